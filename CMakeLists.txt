@@ -1,0 +1,77 @@
+cmake_minimum_required(VERSION 3.16)
+project(smoothsplines CXX)
+
+option(SPLINES_OPENMP "Use OpenMP where the compiler has it; otherwise std::thread" ON)
+option(SPLINES_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+set(EIGEN_INCLUDE_DIR "" CACHE PATH "The folder that holds Eigen/Dense")
+
+if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  message(FATAL_ERROR "smoothsplines uses GCC's vector types: build it with GCC, MinGW-w64 or Clang")
+endif()
+if(NOT EXISTS "${EIGEN_INCLUDE_DIR}/Eigen/Dense")
+  message(FATAL_ERROR "Eigen was not found. Build with `npm run build`, which finds or fetches it")
+endif()
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+
+include_directories(native)
+# No -ffast-math and no -march=native: results must not depend on the machine that built them.
+add_compile_options(-Wall -Wextra -Wno-missing-field-initializers -fno-math-errno -ftree-vectorize)
+if(SPLINES_SANITIZE)
+  add_compile_options(-O1 -g1 -fsanitize=address,undefined,float-cast-overflow
+                      -fno-sanitize-recover=all -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+file(GLOB_RECURSE SOURCES CONFIGURE_DEPENDS native/*.cpp)
+list(FILTER SOURCES EXCLUDE REGEX "simd/kernels\\.cpp$")
+add_library(smoothsplines MODULE ${SOURCES} ${CMAKE_JS_SRC})
+set_target_properties(smoothsplines PROPERTIES PREFIX "" SUFFIX ".node")
+target_compile_options(smoothsplines PRIVATE -ffp-contract=off)
+target_include_directories(smoothsplines SYSTEM PRIVATE ${CMAKE_JS_INC} ${EIGEN_INCLUDE_DIR})
+target_link_libraries(smoothsplines PRIVATE ${CMAKE_JS_LIB})
+target_compile_definitions(smoothsplines PRIVATE
+  NAPI_VERSION=8
+  NAPI_CPP_EXCEPTIONS
+  NODE_API_NO_EXTERNAL_BUFFERS_ALLOWED # Electron forbids them.
+  NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS # A worker may end mid-call.
+  EIGEN_DONT_PARALLELIZE
+  EIGEN_MPL2_ONLY)
+
+function(add_kernels table)
+  add_library(${table} OBJECT native/simd/kernels.cpp)
+  target_compile_definitions(${table} PRIVATE SPLINES_KERNELS=${table})
+  target_compile_options(${table} PRIVATE -ffp-contract=fast ${ARGN})
+  target_sources(smoothsplines PRIVATE $<TARGET_OBJECTS:${table}>)
+endfunction()
+
+add_kernels(kBaseline)
+include(CheckCXXSourceCompiles)
+check_cxx_source_compiles("#ifndef __x86_64__\n#error\n#endif\nint main() {}" SPLINES_X86)
+if(SPLINES_X86)
+  add_kernels(kAvx2 -mavx2 -mfma)
+  add_kernels(kAvx512 -mavx512f -mavx512dq -mavx512vl -mfma)
+  target_compile_definitions(smoothsplines PRIVATE SPLINES_X86_KERNELS)
+endif()
+
+find_package(Threads REQUIRED)
+target_link_libraries(smoothsplines PRIVATE Threads::Threads)
+if(SPLINES_OPENMP)
+  find_package(OpenMP COMPONENTS CXX)
+  if(OpenMP_CXX_FOUND)
+    target_link_libraries(smoothsplines PRIVATE OpenMP::OpenMP_CXX)
+  endif()
+endif()
+
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  # Unloading the addon when a worker ends would pull the code from under OpenMP's idle threads.
+  target_link_options(smoothsplines PRIVATE -Wl,-z,nodelete)
+elseif(APPLE)
+  target_link_options(smoothsplines PRIVATE -undefined dynamic_lookup)
+endif()
