@@ -1,0 +1,63 @@
+// What a computation may use: threads, memory for results, and a signal to stop.
+#pragma once
+
+#include <atomic>
+#include <functional>
+
+#include "core/record.h"
+
+namespace splines {
+
+// The JavaScript side of a call. Only the thread that runs the operation may use it.
+class Host {
+ public:
+  virtual ~Host() = default;
+  // A new Float64Array that no user code can reach yet, so that a large result is never copied.
+  virtual Array allocate(size_t size) = 0;
+  // Hands over part of the result early.
+  virtual void emit(const Record& part) = 0;
+};
+
+class Context {
+ public:
+  Context(size_t threads, Host* host, const std::atomic<bool>* cancelled)
+      : threads_(threads), host_(host), cancelled_(cancelled) {}
+
+  // For work that is itself one task of a parallelFor.
+  Context serial() const { return {1, nullptr, cancelled_}; }
+  size_t threads() const { return threads_; }
+
+  // Runs task(0) ... task(count - 1) in any order. When tasks throw, the lowest index wins, so that
+  // not even an error depends on the thread count.
+  void parallelFor(size_t count, const std::function<void(size_t)>& task) const;
+  // parallelFor over [first, last) spans of `span` items.
+  void parallelSpans(size_t size, size_t span,
+                     const std::function<void(size_t, size_t)>& task) const;
+
+  // Memory that will be returned to JavaScript. The caller writes every entry.
+  Array result(size_t size) const;
+  void emit(const Record& part) const;
+  // Throws if the caller has given up.
+  void checkpoint() const;
+
+ private:
+  size_t threads_;
+  Host* host_;
+  const std::atomic<bool>* cancelled_;
+};
+
+// Counts an operation as running while it lives. Running operations split the CPUs evenly,
+// whichever worker or background thread they are on.
+class CpuShare {
+ public:
+  CpuShare();
+  ~CpuShare();
+  CpuShare(const CpuShare&) = delete;
+  CpuShare& operator=(const CpuShare&) = delete;
+};
+
+bool usesOpenMp();
+
+inline size_t divideUp(size_t size, size_t step) { return (size + step - 1) / step; }
+
+}  // namespace splines

@@ -1,0 +1,67 @@
+// A column-major matrix, and the dense linear algebra that the models share.
+// Eigen does the factorisations, behind this header so that only one file pays to compile it.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+namespace splines {
+
+class Matrix {
+ public:
+  Matrix() = default;
+  Matrix(size_t rows, size_t columns) : rows_(rows), columns_(columns), values_(rows * columns) {}
+  Matrix(size_t rows, size_t columns, const double* values)
+      : rows_(rows), columns_(columns), values_(values, values + rows * columns) {}
+  static Matrix identity(size_t size);
+
+  size_t rows() const { return rows_; }
+  size_t columns() const { return columns_; }
+  double& operator()(size_t row, size_t column) { return values_[column * rows_ + row]; }
+  double operator()(size_t row, size_t column) const { return values_[column * rows_ + row]; }
+  double* column(size_t index) { return values_.data() + index * rows_; }
+  const double* column(size_t index) const { return values_.data() + index * rows_; }
+  const std::vector<double>& values() const { return values_; }
+
+  Matrix block(size_t row, size_t column, size_t rows, size_t columns) const;
+  void place(size_t row, size_t column, const Matrix& part);
+  Matrix transposed() const;
+  // A copy with zeros added to the right and below.
+  Matrix padded(size_t rows, size_t columns) const;
+  void scaleColumn(size_t index, double factor);
+  double columnNorm(size_t index) const;
+
+ private:
+  size_t rows_ = 0;
+  size_t columns_ = 0;
+  std::vector<double> values_;
+};
+
+Matrix operator*(const Matrix& left, const Matrix& right);
+
+// [I 0; 0 block], with an identity of the given size.
+Matrix besideIdentity(size_t size, const Matrix& block);
+
+// The square upper-triangular R with R'R = A'A.
+Matrix triangularFactor(const Matrix& rows);
+// R^-1 B for upper-triangular R.
+Matrix solveTriangular(const Matrix& upper, const Matrix& right);
+// Orthonormal columns that span the vectors orthogonal to the columns of `a`.
+Matrix orthogonalComplement(const Matrix& a);
+
+// A = U diag(values) V' for square A, with the values descending.
+struct SingularValues {
+  Matrix u;
+  std::vector<double> values;
+  Matrix v;
+};
+SingularValues singularValues(const Matrix& square);
+
+// A = vectors diag(values) vectors' for symmetric A, with the values ascending.
+struct Eigenvalues {
+  std::vector<double> values;
+  Matrix vectors;
+};
+Eigenvalues eigenvalues(const Matrix& symmetric);
+
+}  // namespace splines

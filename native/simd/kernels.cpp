@@ -1,0 +1,23 @@
+// Compiled once for each instruction set, with SPLINES_KERNELS naming the table. All that it
+// includes has internal linkage.
+#include "simd/kernels.h"
+
+#include "simd/cells.h"
+#include "simd/chain_sweep.h"
+#include "simd/curves.h"
+#include "simd/moments.h"
+#include "simd/plate.h"
+#include "simd/products.h"
+#include "simd/scans.h"
+
+namespace splines::simd {
+
+extern const Kernels SPLINES_KERNELS;
+const Kernels SPLINES_KERNELS = {
+    kInstructionSet,    kLanes,           scanColumn,    isAscending,  markChanges,
+    keepUsable,         gridCells,        addToCells,    locate,       addMoments,
+    addIntervalMoments, nearestToTargets, evaluateCurve, leaveOneOut,  evaluateTwoSided,
+    assemblePlate,      claimNearer,      addProduct,    multiplyRows, sweepChain,
+};
+
+}  // namespace splines::simd

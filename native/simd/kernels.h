@@ -1,0 +1,234 @@
+// The loops that see every row. kernels.cpp is compiled once for each instruction set, and
+// kernels() picks one at run time.
+//
+// Only plain data crosses this header. An inline function or a template that both sides used could
+// be merged by the linker, and would then run AVX code on a processor without it.
+//
+// Every table index is clamped, because another thread may rewrite a SharedArrayBuffer mid-call.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace splines::simd {
+
+constexpr size_t kMaxDimensions = 3;
+// The most rows that a summing kernel takes at once: a few columns of them stay in the L1 cache.
+constexpr size_t kChunkRows = 1024;
+// A multiple of every vector width. Matrix sides and index buffers are padded to it.
+constexpr size_t kTile = 8;
+static inline size_t padToTile(size_t size) { return (size + kTile - 1) / kTile * kTile; }
+
+struct Rows {
+  const double* x[kMaxDimensions];
+  const double* y;
+  const double* weights;  // Null when all are 1.
+  size_t dimensions;
+  size_t count;
+};
+
+// Up to `most` rows, starting at `first`.
+static inline Rows someRows(const Rows& rows, size_t first, size_t most) {
+  Rows part = rows;
+  if (first > rows.count) first = rows.count;
+  for (size_t axis = 0; axis < rows.dimensions; ++axis) part.x[axis] += first;
+  if (rows.y != nullptr) part.y += first;
+  if (rows.weights != nullptr) part.weights += first;
+  part.count = rows.count - first < most ? rows.count - first : most;
+  return part;
+}
+
+struct ColumnScan {
+  double min;
+  double max;
+  double sum;  // NaN or infinite if any value is.
+};
+
+// key = roundHalfEven(((x - origin) / width) / step), for keys firstKey ... firstKey + size - 1.
+struct GridAxis {
+  double origin;
+  double width;
+  double step;
+  double firstKey;
+  double size;
+};
+
+// Running sums of each cell: {count, sum y}, or {sum w, sum w y, count, unused} with weights.
+// Neighbouring rows go to different copies of a cell, so that no add waits for the one before.
+struct CellTable {
+  double* sums;  // [cell][copy][2 or 4]
+  size_t copies;
+};
+
+// Finds the piece j with edges[j] <= x < edges[j + 1]. The two outer pieces have no outer bound.
+struct Locator {
+  const double* edges;  // pieces + 1 values, from -infinity to NaN, which no x reaches.
+  size_t pieces;
+  // An even grid over the edges. The piece of an x in slot g is from firstPiece[g] to
+  // firstPiece[g + 1].
+  const int32_t* firstPiece;
+  size_t slots;
+  double origin;
+  double slotsPerUnit;
+  // With few pieces, the edges again as a search tree of 5 or 6 levels, and otherwise 0 levels.
+  // The root is node 1, and node k has children 2k and 2k + 1.
+  const double* tree;
+  size_t treeLevels;
+};
+constexpr size_t kTreeNodes = 64;
+
+// The moments of one interval, with t running from -1 to 1 across it:
+// sum w t^k for k = 0 ... 8, then sum w y t^k for k = 0 ... 4, then sum w y^2, then a free slot.
+constexpr size_t kMaxOrder = 5;
+constexpr size_t kMomentsOfY = 9;
+constexpr size_t kMomentOfSquares = 14;
+constexpr size_t kMomentSlots = 16;
+
+struct MomentTable {
+  Locator locator;
+  const double* frames;  // [piece]{left, 2 / width}, padded to at least 32 pieces.
+  double* sums;          // [piece][copy][kMomentSlots]
+  size_t copies;
+};
+
+// One piece of a curve is {left, 1 / width, c0 ... c4, unused}: sum c_k t^k, with t from 0 to 1.
+constexpr size_t kPieceSlots = 8;
+// Its variance is the sum of squares of five polynomials in t, of degrees 0 to 4, stored in turn.
+constexpr size_t kRootSlots = 16;
+
+struct Curve {
+  Locator locator;
+  const double* pieces;
+  const double* roots;  // Null when only values are wanted.
+  double periodStart;
+  double period;  // 0 if the curve is not periodic.
+  double least;   // Values are clamped to [least, most], where a constraint proves them inside.
+  double most;
+};
+
+// se = sigma sqrt(variance + noise); the band is the value plus and minus multiplier * se.
+struct Band {
+  double* se;
+  double* lower;
+  double* upper;
+  double noise;
+  double multiplier;
+  double sigma;
+};
+
+// A function that is one polynomial in d = u - centre where d < 0, and another where d >= 0.
+constexpr size_t kSideTerms = 7;
+struct TwoSided {
+  double centre;
+  double below[kSideTerms];
+  double above[kSideTerms];
+};
+
+// The thin-plate basis in the coordinates v = (x - centre) * inverseScale.
+struct Plate {
+  const double* knots;  // [dimension][stride], already scaled.
+  size_t knotCount;
+  size_t stride;  // A padded row: the kernels, then 1, v and y, then filler to be ignored.
+  double centre[kMaxDimensions];
+  double inverseScale;
+  int partial;  // The axis to differentiate along, or -1.
+};
+
+// C += A B, with A and C column-major and B(k, j) = b[k * bRowStep + j * bColumnStep].
+// `rows` and `columns` are multiples of kTile.
+struct Product {
+  const double* a;
+  const double* b;
+  size_t bRowStep;
+  size_t bColumnStep;
+  size_t rows;
+  size_t columns;
+  size_t depth;
+  bool lowerOnly;  // Skips the tiles above the diagonal.
+};
+
+// A cubic smoothing problem in the state-space form of chain_step.h.
+constexpr size_t kChainRowSlots = 5;
+struct Chain {
+  const double* widths;  // One for each knot; the last is 0.
+  size_t knots;
+  const uint32_t* firstRow;  // knots + 1 offsets into `rows`.
+  const double* rows;        // [row]{g, G, F, P, y}
+  const uint8_t* clamped;    // knots + 1 flags, or null.
+};
+
+// One lambda in each lane.
+struct ChainTrials {
+  double s[kTile];
+  double df[kTile];
+  double rss[kTile];
+  double penalisedRss[kTile];
+  double logDeterminant[kTile];
+};
+constexpr size_t kChainSegment = 512;
+static inline size_t chainScratchSize(size_t knots) {
+  return kTile * (5 * kChainSegment + 9 * (knots / kChainSegment + 1));
+}
+
+struct Kernels {
+  const char* name;
+  size_t lanes;
+
+  ColumnScan (*scanColumn)(const double* values, size_t count);
+  bool (*isAscending)(const double* values, size_t count);
+  // marks[i] is 1 where x[i + 1] and x[i] differ in roundHalfEven((x - origin) / step), or in value
+  // if step is 0. Returns how many do.
+  size_t (*markChanges)(const double* x, size_t count, double origin, double step, uint8_t* marks);
+  // Copies the rows that are finite, of positive weight and in [low, high] to `kept`, whose columns
+  // hold kChunkRows + kTile values each, in the order x..., y, weights. Returns how many there are.
+  // Adds the rows with a NaN to `missing`, and those outside [low, high] to `outside`, and sets
+  // `invalid` on an infinity or a negative weight.
+  size_t (*keepUsable)(const Rows& rows, double low, double high, double* kept, size_t& missing,
+                       size_t& outside, bool& invalid);
+
+  // The first axis varies slowest. Index buffers are padded to a multiple of kTile.
+  void (*gridCells)(const Rows& rows, const GridAxis* axes, int32_t* cells);
+  // Adds y - level to the rows' cells, and returns sum w (y - level)^2. `ahead` is what will be
+  // read next, and is fetched meanwhile.
+  double (*addToCells)(const Rows& rows, const int32_t* cells, double level, const CellTable& table,
+                       const Rows& ahead);
+
+  void (*locate)(const Locator& locator, const double* x, size_t count, int32_t* pieces);
+  void (*addMoments)(const Rows& rows, double level, const MomentTable& table, const Rows& ahead);
+  // For any number of rows that all lie in one interval.
+  void (*addIntervalMoments)(const Rows& rows, double level, const double* frame, double* sums);
+  // The least of |v - round(v) - (frac(phase + round(v) turn) - 1/2) / 2| over v = (x - min) scale,
+  // as `sum`, with the least and greatest v.
+  ColumnScan (*nearestToTargets)(const double* x, size_t count, double min, double scale,
+                                 double phase, double turn);
+
+  // Returns how many it wrote, and stops short of an infinite x. `values` may be `x` itself.
+  size_t (*evaluateCurve)(const Curve& curve, const double* x, size_t count, double* values,
+                          const Band& band);
+  // sum w ((y - f) / (1 - w v))^2 over rows in one piece, where v is the sum of the squares of four
+  // cubics. `cubics` holds f and then those four. Weights are multiplied by `weightScale`.
+  double (*leaveOneOut)(const Rows& rows, double left, double inverseWidth, const double* cubics,
+                        double weightScale);
+  void (*evaluateTwoSided)(const TwoSided& function, const double* u, size_t count, double* values);
+
+  // Writes one padded row for each row of `rows`, times the root of its weight. y may be null.
+  void (*assemblePlate)(const Plate& plate, const Rows& rows, double level, double* block);
+  // Where a point in three columns is nearer to point `site` than its squared distance so far, that
+  // distance is lowered and its owner becomes `claimant`.
+  void (*claimNearer)(const Rows& points, size_t site, double claimant, double* distances,
+                      double* owners);
+  void (*addProduct)(const Product& product, double* c);
+  // The dot product of each of `count` padded rows with `vector`, or with itself if that is null.
+  void (*multiplyRows)(const double* block, size_t stride, size_t count, const double* vector,
+                       double* products);
+
+  void (*sweepChain)(const Chain& chain, bool wantDeterminant, double* scratch,
+                     ChainTrials& trials);
+};
+
+const Kernels& kernels();
+
+// Uses the best instruction set up to "baseline", "avx2" or "avx512" that this processor has.
+void capInstructionSet(const char* name);
+
+}  // namespace splines::simd

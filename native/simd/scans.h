@@ -1,0 +1,163 @@
+// Kernels that look at rows without summing them: ranges, validity, and the draw of knots.
+#pragma once
+
+#include "simd/vector.h"
+
+namespace splines::simd {
+
+static ColumnScan scanColumn(const double* values, size_t count) {
+  constexpr size_t kChains = 4;
+  Vec least[kChains];
+  Vec most[kChains];
+  Vec sum[kChains];
+  SPLINES_UNROLL
+  for (size_t chain = 0; chain < kChains; ++chain) {
+    least[chain] = splat(kInfinity);
+    most[chain] = splat(-kInfinity);
+    sum[chain] = Vec{};
+  }
+  const auto add = [&](size_t chain, Vec value, size_t lanes) SPLINES_STEP {
+    least[chain] = lesser(value, least[chain]);
+    most[chain] = greater(value, most[chain]);
+    sum[chain] += keepFirst(value, lanes);
+  };
+  size_t done = 0;
+  for (; done + kChains * kLanes <= count; done += kChains * kLanes) {
+    SPLINES_UNROLL
+    for (size_t chain = 0; chain < kChains; ++chain) {
+      add(chain, load(values + done + chain * kLanes), kLanes);
+    }
+  }
+  forVectors(count - done, [&](size_t i, size_t lanes)
+                               SPLINES_STEP { add(0, loadSome(values + done + i, lanes), lanes); });
+  SPLINES_UNROLL
+  for (size_t chain = 1; chain < kChains; ++chain) {
+    least[0] = lesser(least[chain], least[0]);
+    most[0] = greater(most[chain], most[0]);
+    sum[0] += sum[chain];
+  }
+  return {leastOf(least[0]), greatestOf(most[0]), sumOf(sum[0])};
+}
+
+static bool isAscending(const double* values, size_t count) {
+  if (count < 2) return true;
+  Vec leastStep{};
+  forVectors(count - 1, [&](size_t i, size_t lanes) SPLINES_STEP {
+    leastStep = lesser(loadSome(values + i + 1, lanes) - loadSome(values + i, lanes), leastStep);
+  });
+  return leastOf(leastStep) >= 0;
+}
+
+// One bit for each lane where `values` is 0.
+SPLINES_INLINE unsigned zeroLanes(Vec values) {
+#if SPLINES_LANES == 8
+  return _mm512_cmp_pd_mask(values, Vec{}, _CMP_EQ_OQ);
+#elif SPLINES_LANES == 4
+  return unsigned(_mm256_movemask_pd(Vec(values == 0)));
+#else
+  return unsigned(values[0] == 0) | unsigned(values[1] == 0) << 1;
+#endif
+}
+
+static size_t markChanges(const double* x, size_t count, double origin, double step,
+                          uint8_t* marks) {
+  size_t changes = 0;
+  forVectors(count, [&](size_t i, size_t lanes) SPLINES_STEP {
+    Vec before = loadSome(x + i, lanes);
+    Vec after = loadSome(x + i + 1, lanes);
+    if (step > 0) {
+      before = roundNearest((before - origin) / step);
+      after = roundNearest((after - origin) / step);
+    }
+    const unsigned changed = ~zeroLanes(after - before) & ((1U << lanes) - 1);
+    changes += size_t(__builtin_popcount(changed));
+    // Spreads bit k to byte k.
+    const uint64_t spread = (changed * 0x0101010101010101ULL) & 0x8040201008040201ULL;
+    const uint64_t bytes = ((spread + 0x7f7f7f7f7f7f7f7fULL) >> 7) & 0x0101010101010101ULL;
+    __builtin_memcpy(marks + i, &bytes, lanes);
+  });
+  return changes;
+}
+
+// Stores the chosen lanes side by side. May write a whole vector.
+SPLINES_INLINE void storeChosen(double* to, Vec values, unsigned chosen) {
+#if SPLINES_LANES == 8
+  store(to, _mm512_maskz_compress_pd(__mmask8(chosen), values));
+#else
+  SPLINES_UNROLL
+  for (size_t lane = 0; lane < kLanes; ++lane) {
+    *to = values[lane];
+    to += (chosen >> lane) & 1;
+  }
+#endif
+}
+
+template <size_t Dimensions>
+static size_t keepUsableIn(const Rows rows, double low, double high, double* kept, size_t& missing,
+                           size_t& outside, bool& invalid) {
+  constexpr size_t kStride = kChunkRows + kTile;
+  constexpr size_t kWeights = Dimensions + 1;
+  Vec largest{};
+  Vec leastWeight{};
+  size_t count = 0;
+  size_t complete = 0;
+  size_t weighty = 0;
+  forVectors(rows.count, [&](size_t i, size_t lanes) SPLINES_STEP {
+    Vec columns[kWeights + 1];
+    SPLINES_UNROLL
+    for (size_t axis = 0; axis < Dimensions; ++axis) {
+      columns[axis] = loadSome(rows.x[axis] + i, lanes);
+    }
+    columns[Dimensions] = loadSome(rows.y + i, lanes);
+    columns[kWeights] = loadWeights(rows.weights, i, lanes);
+    Vec zeroIfFinite{};
+    SPLINES_UNROLL
+    for (const Vec& column : columns) {
+      zeroIfFinite += column * 0;
+      largest = greater(magnitude(column), largest);
+    }
+    leastWeight = lesser(columns[kWeights], leastWeight);
+    const unsigned finite = zeroLanes(zeroIfFinite) & ((1U << lanes) - 1);
+    const unsigned positive = finite & ~zeroLanes(columns[kWeights]);
+    const unsigned chosen = positive & zeroLanes(clamp(columns[0], low, high) - columns[0]);
+    SPLINES_UNROLL
+    for (size_t k = 0; k < kWeights; ++k)
+      storeChosen(kept + k * kStride + count, columns[k], chosen);
+    if (rows.weights != nullptr) {
+      storeChosen(kept + kWeights * kStride + count, columns[kWeights], chosen);
+    }
+    complete += size_t(__builtin_popcount(finite));
+    weighty += size_t(__builtin_popcount(positive));
+    count += size_t(__builtin_popcount(chosen));
+  });
+  missing += rows.count - complete;
+  outside += weighty - count;
+  invalid = greatestOf(largest) == kInfinity || leastOf(leastWeight) < 0;
+  return count;
+}
+
+static size_t keepUsable(const Rows& rows, double low, double high, double* kept, size_t& missing,
+                         size_t& outside, bool& invalid) {
+  const auto keep = rows.dimensions == 1   ? keepUsableIn<1>
+                    : rows.dimensions == 2 ? keepUsableIn<2>
+                                           : keepUsableIn<3>;
+  return keep(rows, low, high, kept, missing, outside, invalid);
+}
+
+static ColumnScan nearestToTargets(const double* x, size_t count, double min, double scale,
+                                   double phase, double turn) {
+  Vec least = splat(kInfinity);
+  Vec most = splat(-kInfinity);
+  Vec nearest = splat(kInfinity);
+  forVectors(count, [&](size_t i, size_t lanes) SPLINES_STEP {
+    const Vec v = (loadSome(x + i, lanes) - min) * scale;
+    const Vec bin = roundNearest(v);
+    const Vec angle = bin * turn + (phase - 0.5);
+    nearest = lesser(magnitude(v - bin - (angle - roundNearest(angle)) * 0.5), nearest);
+    least = lesser(v, least);
+    most = greater(v, most);
+  });
+  return {leastOf(least), greatestOf(most), leastOf(nearest)};
+}
+
+}  // namespace splines::simd
