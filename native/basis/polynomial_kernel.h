@@ -1,0 +1,20 @@
+// The reproducing kernels of polynomial splines of order m on [0, 1].
+//
+//   Bernoulli   k_m(u) k_m(z) + (-1)^(m - 1) k_2m(|u - z|), where k_r = B_r / r!
+//   periodic    (-1)^(m - 1) k_2m(|u - z|)
+//   classic     integral of (u - t)_+^(m - 1) (z - t)_+^(m - 1) dt / (m - 1)!^2
+#pragma once
+
+#include <cstdint>
+
+#include "basis/curve_basis.h"
+
+namespace splines {
+
+enum class KernelForm : uint8_t { kBernoulli, kPeriodic, kClassic };
+
+// The constant, the rest of the null space, and the kernel at each knot. m is 1, 2 or 3.
+CurveBasis polynomialBasis(int m, KernelForm form, double min, double max,
+                           const std::vector<double>& knots);
+
+}  // namespace splines

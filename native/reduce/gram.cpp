@@ -1,0 +1,150 @@
+#include "reduce/gram.h"
+
+#include "core/aligned.h"
+#include "core/failure.h"
+#include "core/limits.h"
+#include "reduce/pseudo_rows.h"
+
+namespace splines {
+namespace {
+
+using simd::padToTile;
+
+// Makes the products those of y - shift.
+void raiseLevel(Matrix& products, size_t constant, double shift) {
+  const size_t y = products.rows() - 1;
+  for (size_t j = 0; j <= y; ++j) products(y, j) -= shift * products(constant, j);
+  for (size_t i = 0; i <= y; ++i) products(i, y) -= shift * products(i, constant);
+}
+
+// The cross-products of the assembled rows, each first multiplied by `change` if that is given.
+// `level` fixes what is subtracted from y; without it, each block picks its own.
+Gram sumChanged(RowReader& reader, const ThinPlate& plate, const Matrix* change,
+                std::optional<double> level) {
+  require(reader.shape().dimensions == plate.dimensions(),
+          "one column of x for each of the knots'");
+  const simd::Plate frame = plate.frame();
+  const size_t side = plate.columns() + 1;
+  const size_t stride = frame.stride;
+  const Matrix padded = change != nullptr ? change->padded(stride, change->columns()) : Matrix();
+  const size_t batch = frame.stride <= 128 ? 48 : 64;
+  const simd::Kernels& kernels = simd::kernels();
+
+  const auto sumBlock = [&](Block& block) {
+    const AlignedZeros products(stride * stride);
+    const AlignedZeros assembled(batch * frame.stride);
+    const AlignedZeros changed(change != nullptr ? batch * stride : 0);
+    Gram part{Matrix(side, side), level.value_or(0)};
+    block.forChunks([&](const Rows& chunk, const Rows&) {
+      reader.context().checkpoint();
+      if (part.rows == 0 && !level) part.level = pilotOf(chunk);
+      part.rows += double(chunk.count);
+      for (size_t first = 0; first < chunk.count; first += batch) {
+        const Rows rows = simd::someRows(chunk, first, batch);
+        kernels.assemblePlate(frame, rows, part.level, assembled.data());
+        const double* source = assembled.data();
+        if (change != nullptr) {
+          std::fill_n(changed.data(), batch * stride, 0.0);
+          kernels.addProduct({padded.column(0), source, 1, frame.stride, stride,
+                              padToTile(rows.count), padded.columns(), false},
+                             changed.data());
+          source = changed.data();
+        }
+        kernels.addProduct({source, source, stride, 1, stride, stride, rows.count, true},
+                           products.data());
+      }
+    });
+    for (size_t j = 0; j < side; ++j) {
+      for (size_t i = j; i < side; ++i) {
+        part.products(i, j) = part.products(j, i) = products.data()[j * stride + i];
+      }
+    }
+    return part;
+  };
+  Gram total{Matrix(side, side)};
+  const size_t blockRows = reader.shape().count < (1 << 17) ? 1 << 11 : 1 << 14;
+  reader.reduce(blockRows, side * side * 8, sumBlock,
+                [&](const Gram& part) { mergeGram(total, part, plate.constantColumn()); });
+  if (!std::isfinite(kernels.scanColumn(total.products.column(0), side * side).sum)) {
+    reader.explainOverflow();
+  }
+  return total;
+}
+
+// The map from an assembled row to the Gram columns and y.
+Matrix changeOf(const ThinPlate& plate) {
+  const size_t size = plate.columns();
+  Matrix change(size + 1, plate.columns() + 1);
+  change.place(0, 0, plate.gramBasis().transposed());
+  change(size, plate.columns()) = 1;
+  return change;
+}
+
+GramRows rowsOf(const GramFactor& factor, const Gram& gram, const ThinPlate& plate) {
+  const size_t size = plate.columns();
+  const size_t constant = plate.constantColumn();
+  const Matrix& products = gram.products;
+  const double centred = products(size, size) - products(size, constant) *
+                                                    products(size, constant) /
+                                                    products(constant, constant);
+  return {Matrix(size + 1, factor.rank, factor.rows.data()).transposed(), gram.level,
+          std::max(factor.floor, 0.0), centred > 0 ? factor.floor / centred : 1};
+}
+
+}  // namespace
+
+Gram sumGram(RowReader& reader, const ThinPlate& plate) {
+  if (!plate.isPreconditioned()) return sumChanged(reader, plate, nullptr, std::nullopt);
+  const Matrix change = changeOf(plate);
+  return sumChanged(reader, plate, &change, std::nullopt);
+}
+
+void mergeGram(Gram& total, const Gram& part, size_t constantColumn) {
+  const size_t side = total.products.rows();
+  require(part.products.rows() == side && constantColumn + 1 < side, "products of the same size");
+  if (part.rows == 0) return;
+  if (total.rows == 0) total.level = part.level;
+  total.rows += part.rows;
+  Matrix added = part.products;
+  raiseLevel(added, constantColumn, total.level - part.level);
+  for (size_t k = 0; k < side * side; ++k) total.products.column(0)[k] += added.column(0)[k];
+}
+
+GramRows factorPlateGram(const Gram& gram, const ThinPlate& plate) {
+  require(gram.products.rows() == plate.columns() + 1, "products that match the knots");
+  return rowsOf(factorGram(gram.products.column(0), plate.columns()), gram, plate);
+}
+
+GramRows reduceRows(RowReader& reader, const ThinPlate& plate) {
+  const size_t size = plate.columns();
+  const Gram gram = sumGram(reader, plate);
+  const GramFactor factor = factorGram(gram.products.column(0), size);
+  GramRows rows = rowsOf(factor, gram, plate);
+  if (rows.floorShare >= 100 * kTrustedFloor || gram.rows == 0) return rows;
+
+  // Sum again with the least-squares residual in place of y, and add the fit back afterwards.
+  const Matrix solution(size, 1, factor.solution.data());
+  const Matrix trend = plate.gramBasis() * solution;
+  Matrix change = changeOf(plate);
+  for (size_t j = 0; j < plate.columns(); ++j) change(size, j) = -trend(j, 0);
+  rows = factorPlateGram(sumChanged(reader, plate, &change, gram.level), plate);
+  const Matrix fitted = rows.rows.block(0, 0, rows.rows.rows(), size) * solution;
+  for (size_t i = 0; i < fitted.rows(); ++i) rows.rows(i, size) += fitted(i, 0);
+  rows.floorShare = 1;
+  return rows;
+}
+
+Record toRecord(const Gram& gram, size_t constantColumn) {
+  Record record;
+  record.set("kind", "gram").set("n", gram.rows).set("level", gram.level);
+  record.set("side", double(gram.products.rows())).set("constant", double(constantColumn));
+  return record.set("products", gram.products.values());
+}
+
+Gram gramFrom(const Record& record) {
+  const size_t side = record.count("side", 2, limits::kDenseKnots + 5);
+  return {Matrix(side, side, record.array("products", side * side).data()), record.number("level"),
+          record.number("n")};
+}
+
+}  // namespace splines

@@ -1,0 +1,265 @@
+#include "reduce/intervals.h"
+
+#include "core/aligned.h"
+#include "core/failure.h"
+#include "reduce/locator.h"
+#include "reduce/pseudo_rows.h"
+
+namespace splines {
+namespace {
+
+using simd::kChunkRows;
+using simd::kMaxOrder;
+using simd::kMomentOfSquares;
+using simd::kMomentSlots;
+using simd::kMomentsOfY;
+constexpr size_t kMeanSlot = kMomentSlots - 1;
+
+// Makes the sums those of y - shift.
+void raiseMean(double* sums, double shift) {
+  sums[kMomentOfSquares] += shift * (shift * sums[0] - 2 * sums[kMomentsOfY]);
+  for (size_t k = 0; k < kMaxOrder; ++k) sums[kMomentsOfY + k] -= shift * sums[k];
+  sums[kMeanSlot] += shift;
+}
+
+void centre(double* sums) {
+  if (sums[0] > 0) raiseMean(sums, sums[kMomentsOfY] / sums[0]);
+}
+
+// y as `trend` predicts it: kMaxOrder coefficients in the t of the moments, which is -1 to 1.
+double trendAt(const double* trend, const double* frame, double x) {
+  const double t = (x - frame[0]) * frame[1] - 1;
+  return (((trend[4] * t + trend[3]) * t + trend[2]) * t + trend[1]) * t + trend[0];
+}
+
+// Writes up to `order` pseudo-rows for centred sums of y - trend, and returns how many. `trend`
+// then becomes the interval's least-squares polynomial.
+size_t factorInterval(const double* sums, size_t order, double* trend, double* rows,
+                      double& floor) {
+  const size_t width = order + 1;
+  double gram[(kMaxOrder + 1) * (kMaxOrder + 1)];
+  for (size_t i = 0; i < order; ++i) {
+    for (size_t j = 0; j < order; ++j) gram[i * width + j] = sums[i + j];
+    gram[i * width + order] = gram[order * width + i] = sums[kMomentsOfY + i];
+  }
+  gram[order * width + order] = sums[kMomentOfSquares];
+  const GramFactor factor = factorGram(gram, order);
+  floor = factor.floor;
+  trend[0] += sums[kMeanSlot];
+  std::copy(factor.rows.begin(), factor.rows.end(), rows);
+  for (size_t r = 0; r < factor.rank; ++r) {
+    double* row = rows + r * width;
+    for (size_t k = 0; k < order; ++k) row[order] += row[k] * trend[k];
+    // From powers of t to powers of (t + 1) / 2, by repeated averaging.
+    for (size_t power = 1; power < order; ++power) {
+      for (size_t k = order - 1; k >= power; --k) row[k] = (row[k] + row[k - 1]) / 2;
+    }
+  }
+  for (size_t k = 0; k < order; ++k) trend[k] += factor.solution[k];
+  return factor.rank;
+}
+
+IntervalRows factorAll(const Moments& moments, size_t order, std::vector<double>& trends) {
+  const size_t intervals = moments.sums.size() / kMomentSlots;
+  IntervalRows rows{order, {0}, std::vector<double>(intervals * order * (order + 1))};
+  rows.level = moments.level;
+  trends.resize(intervals * kMaxOrder);
+  double squares = 0;
+  for (size_t j = 0; j < intervals; ++j) {
+    const double* sums = &moments.sums[j * kMomentSlots];
+    double floor = 0;
+    const size_t rank =
+        factorInterval(sums, order, &trends[j * kMaxOrder], rows.row(rows.size()), floor);
+    rows.firstRow.push_back(uint32_t(rows.size() + rank));
+    rows.floor += floor;
+    // A block is centred as a whole, so an interval's distance from the level costs digits too.
+    squares += sums[kMomentOfSquares] + 1e-2 * sums[0] * sums[kMeanSlot] * sums[kMeanSlot];
+  }
+  rows.floorShare = squares > 0 ? rows.floor / squares : 1;
+  rows.floor = std::max(rows.floor, 0.0);
+  return rows;
+}
+
+// The moments of y, or of y - level - trend.
+Moments sumAbout(RowReader& reader, const std::vector<double>& breaks, double level,
+                 const std::vector<double>* trends) {
+  require(reader.shape().dimensions == 1 && breaks.size() >= 2, "one column of x, and two breaks");
+  const size_t intervals = breaks.size() - 1;
+  const std::vector<double> edges = edgesOf(breaks);
+  const LocatorTable locator(edges.data(), intervals, reader.shape().count);
+  std::vector<double> frames(2 * std::max<size_t>(intervals, 32));
+  for (size_t j = 0; j < intervals; ++j) {
+    frames[2 * j] = breaks[j];
+    frames[2 * j + 1] = 2 / (breaks[j + 1] - breaks[j]);
+  }
+  const size_t copies = intervals <= 32 ? 4 : intervals <= 128 ? 2 : 1;
+  const auto sumBlock = [&](Block& block) {
+    const AlignedZeros table(intervals * copies * kMomentSlots);
+    Moments part;
+    double residuals[kChunkRows];
+    int32_t pieces[kChunkRows];
+    block.forChunks([&](Rows chunk, const Rows& ahead) {
+      if (trends != nullptr) {
+        simd::kernels().locate(locator.locator(), chunk.x[0], chunk.count, pieces);
+        for (size_t i = 0; i < chunk.count; ++i) {
+          const auto j = size_t(pieces[i]);
+          residuals[i] = chunk.y[i] - level -
+                         trendAt(&(*trends)[j * kMaxOrder], &frames[2 * j], chunk.x[0][i]);
+        }
+        chunk.y = residuals;
+      } else if (part.rows == 0) {
+        part.level = pilotOf(chunk);
+      }
+      part.rows += double(chunk.count);
+      simd::kernels().addMoments(chunk, part.level,
+                                 {locator.locator(), frames.data(), table.data(), copies}, ahead);
+    });
+    part.sums.resize(intervals * kMomentSlots);
+    for (size_t j = 0; j < intervals; ++j) {
+      double* sums = &part.sums[j * kMomentSlots];
+      for (size_t copy = 0; copy < copies; ++copy) {
+        const double* entry = table.data() + (j * copies + copy) * kMomentSlots;
+        for (size_t k = 0; k < kMeanSlot; ++k) sums[k] += entry[k];
+      }
+      centre(sums);
+    }
+    return part;
+  };
+  Moments total{std::vector<double>(intervals * kMomentSlots)};
+  reader.reduce(RowReader::blockRowsFor(4 * intervals), intervals * kMomentSlots * 8, sumBlock,
+                [&](const Moments& part) { mergeMoments(total, part); });
+  if (!std::isfinite(simd::kernels().scanColumn(total.sums.data(), total.sums.size()).sum)) {
+    reader.explainOverflow();
+  }
+  return total;
+}
+
+void pointRow(const Rows& rows, size_t i, double left, double right, size_t order, double* row) {
+  const double t = (rows.x[0][i] - left) / (right - left);
+  row[0] = std::sqrt(weightOf(rows, i));
+  row[order] = row[0] * rows.y[i];
+  for (size_t k = 1; k < order; ++k) row[k] = row[k - 1] * t;
+}
+
+// Writes min(count, order) pseudo-rows over zeros, and returns their floor.
+double reduceOneInterval(const Rows& rows, double left, double right, size_t order, double* out) {
+  const size_t width = order + 1;
+  double floor = 0;
+  if (rows.count <= order) {
+    for (size_t i = 0; i < rows.count; ++i) pointRow(rows, i, left, right, order, out + i * width);
+    return floor;
+  }
+  constexpr size_t kFewRows = 24;
+  if (rows.count > kFewRows) {
+    const double frame[] = {left, 2 / (right - left)};
+    double trend[kMaxOrder] = {pilotOf(rows)};
+    double sums[kMomentSlots] = {};
+    simd::kernels().addIntervalMoments(rows, trend[0], frame, sums);
+    const double squares = sums[kMomentOfSquares];
+    centre(sums);
+    const size_t rank = factorInterval(sums, order, trend, out, floor);
+    if (rank == order && floor >= kTrustedFloor * squares) return floor;
+    // Rotations are slower, but lose nothing to clustered x or tiny residuals.
+    std::fill_n(out, order * width, 0.0);
+    floor = 0;
+  }
+  for (size_t i = 0; i < rows.count; ++i) {
+    double row[kMaxOrder + 1];
+    pointRow(rows, i, left, right, order, row);
+    rotateInto(out, order, width, row);
+    floor += row[order] * row[order];
+  }
+  return floor;
+}
+
+}  // namespace
+
+Moments sumMoments(RowReader& reader, const std::vector<double>& breaks) {
+  return sumAbout(reader, breaks, 0, nullptr);
+}
+
+void mergeMoments(Moments& total, const Moments& part) {
+  require(total.sums.size() == part.sums.size(), "moments over the same intervals");
+  if (part.rows == 0) return;
+  if (total.rows == 0) total.level = part.level;
+  total.rows += part.rows;
+  for (size_t start = 0; start < total.sums.size(); start += kMomentSlots) {
+    double* sums = &total.sums[start];
+    double added[kMomentSlots];
+    std::copy_n(&part.sums[start], kMomentSlots, added);
+    if (added[0] == 0) continue;
+    const double gap = ((part.level - total.level) - sums[kMeanSlot]) + added[kMeanSlot];
+    const double shift = gap * (added[0] / (sums[0] + added[0]));
+    raiseMean(sums, shift);
+    raiseMean(added, shift - gap);
+    for (size_t k = 0; k < kMeanSlot; ++k) sums[k] += added[k];
+  }
+}
+
+IntervalRows factorMoments(const Moments& moments, size_t order) {
+  std::vector<double> trends;
+  return factorAll(moments, order, trends);
+}
+
+IntervalRows reduceRows(RowReader& reader, const std::vector<double>& breaks, size_t order) {
+  std::vector<double> trends;
+  IntervalRows rows = factorAll(sumMoments(reader, breaks), order, trends);
+  if (rows.floorShare >= kTrustedFloor) return rows;
+  Moments residuals = sumAbout(reader, breaks, rows.level, &trends);
+  residuals.level = rows.level;
+  rows = factorAll(residuals, order, trends);
+  rows.floorShare = 1;
+  return rows;
+}
+
+std::vector<size_t> firstInEachInterval(const double* x, size_t count,
+                                        const std::vector<double>& breaks) {
+  std::vector<size_t> firsts(breaks.size());
+  for (size_t j = 1; j + 1 < breaks.size(); ++j) {
+    // Gallop, so that the cost suits both few rows to an interval and many.
+    size_t low = firsts[j - 1];
+    size_t step = 1;
+    for (; low + step < count && x[low + step] <= breaks[j]; step *= 2) low += step;
+    firsts[j] = size_t(std::upper_bound(x + low, x + std::min(count, low + step), breaks[j]) - x);
+  }
+  firsts.back() = count;
+  return firsts;
+}
+
+IntervalRows reduceSorted(const Rows& rows, const std::vector<double>& breaks, size_t order,
+                          const Context& context) {
+  const size_t intervals = breaks.size() - 1;
+  const std::vector<size_t> firsts = firstInEachInterval(rows.x[0], rows.count, breaks);
+  IntervalRows reduced{order, std::vector<uint32_t>(intervals + 1), {}};
+  for (size_t j = 0; j < intervals; ++j) {
+    reduced.firstRow[j + 1] =
+        reduced.firstRow[j] + uint32_t(std::min(order, firsts[j + 1] - firsts[j]));
+  }
+  reduced.entries.resize((reduced.size() + 1) * (order + 1));
+  const size_t span = divideUp(intervals, rows.count / RowReader::kBlockRows + 1);
+  std::vector<double> floors(divideUp(intervals, span));
+  context.parallelSpans(intervals, span, [&](size_t first, size_t last) {
+    double floor = 0;
+    for (size_t j = first; j < last; ++j) {
+      floor += reduceOneInterval(simd::someRows(rows, firsts[j], firsts[j + 1] - firsts[j]),
+                                 breaks[j], breaks[j + 1], order, reduced.row(reduced.firstRow[j]));
+    }
+    floors[first / span] = floor;
+  });
+  for (const double floor : floors) reduced.floor += floor;
+  return reduced;
+}
+
+Record toRecord(Moments moments) {
+  Record record;
+  record.set("kind", "moments").set("n", moments.rows).set("level", moments.level);
+  return record.set("sums", std::move(moments.sums));
+}
+
+Moments momentsFrom(const Record& record) {
+  const Array& sums = record.array("sums");
+  require(!sums.empty() && sums.size() % kMomentSlots == 0, "16 moments for each interval");
+  return {sums.toVector(), record.number("level"), record.number("n")};
+}
+
+}  // namespace splines

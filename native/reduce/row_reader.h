@@ -1,0 +1,121 @@
+// Passes over the usable rows of a source: finite, of positive weight, and inside the range.
+//
+// Rows are cut into blocks by their index alone, each block is summed by itself, and the sums are
+// merged in order. So the thread count never changes a bit of the result.
+//
+// The first pass checks x and the weights while they are in the cache anyway. A bad y shows as a
+// sum that is not finite, which the caller reports with explainOverflow().
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "core/context.h"
+#include "reduce/row_source.h"
+
+namespace splines {
+
+struct RowRule {
+  bool omitMissing = false;
+  bool omitOutside = false;
+  bool sampled = false;    // Whether the first pass keeps a sample. One-dimensional x only.
+  double low = -HUGE_VAL;  // The bounds of the first column of x.
+  double high = HUGE_VAL;
+};
+
+struct Survey {
+  size_t used = 0;
+  size_t missing = 0;
+  size_t outside = 0;
+  double min[simd::kMaxDimensions] = {HUGE_VAL, HUGE_VAL, HUGE_VAL};
+  double max[simd::kMaxDimensions] = {-HUGE_VAL, -HUGE_VAL, -HUGE_VAL};
+
+  void merge(const Survey& other);
+};
+
+class RowReader;
+
+class Block {
+ public:
+  // `chunk` holds 1 to kChunkRows usable rows; `ahead` is what will be read after it.
+  using Visit = std::function<void(const Rows& chunk, const Rows& ahead)>;
+
+  Block(const RowReader& reader, const Rows& rows, size_t first)
+      : reader_(reader), rows_(rows), first_(first) {}
+  // May be called more than once.
+  void forChunks(const Visit& visit);
+  size_t first() const { return first_; }
+  const Survey& survey() const { return survey_; }
+
+ private:
+  bool passesAsItIs(const Rows& chunk);
+  Rows keepUsable(const Rows& chunk, size_t first, Array& kept);
+
+  const RowReader& reader_;
+  Rows rows_;
+  size_t first_;
+  Survey survey_;
+};
+
+class RowReader {
+ public:
+  static constexpr size_t kBlockRows = size_t{1} << 16;
+
+  RowReader(RowSource& source, const RowRule& rule, const Context& context)
+      : source_(source), rule_(rule), context_(context) {}
+
+  const Context& context() const { return context_; }
+  RowSource& source() const { return source_; }
+  RowShape shape() const { return source_.shape(); }
+
+  // A block size that makes light of a table of `entries` entries for each block.
+  static size_t blockRowsFor(size_t entries);
+
+  // Calls sum(block) in parallel, and merge(part) on the results in order.
+  // `partBytes` bounds how many parts wait at once.
+  template <class Sum, class Merge>
+  void reduce(size_t blockRows, size_t partBytes, Sum sum, Merge merge) {
+    std::vector<std::optional<decltype(sum(std::declval<Block&>()))>> parts(
+        waveSize(blockRows, partBytes));
+    run(
+        blockRows, parts.size(), [&](Block& block, size_t slot) { parts[slot] = sum(block); },
+        [&](size_t slot) {
+          merge(std::move(*parts[slot]));
+          parts[slot].reset();
+        });
+  }
+  // Calls visit(chunk) on one thread, in order.
+  void forChunksInOrder(const std::function<void(const Rows&)>& visit);
+
+  // These two make a pass only if there has been none.
+  const Survey& survey();
+  // The usable rows among at most kSampleRows that are spread over the source.
+  Rows sample();
+  static constexpr size_t kSampleRows = 2048;
+  // The kth of `picks` ascending positions below `size`, one from each of `picks` equal strata.
+  static size_t samplePosition(size_t k, size_t picks, size_t size, double seed);
+
+  // Throws an error that names the first bad value, or says that the values are too large.
+  [[noreturn]] void explainOverflow();
+
+ private:
+  friend class Block;
+  size_t waveSize(size_t blockRows, size_t partBytes) const;
+  void run(size_t blockRows, size_t wave, const std::function<void(Block&, size_t)>& sum,
+           const std::function<void(size_t)>& merge);
+  void takeSample(const Slice& slice, size_t& nextPick);
+  void throwOnBadRow(const Rows& rows, size_t first) const;
+
+  RowSource& source_;
+  RowRule rule_;
+  const Context& context_;
+  std::optional<Survey> survey_;
+  bool allUsable_ = false;
+  RowBuffer sample_;
+};
+
+// A value near the y of a chunk, to subtract before summing. One wild y does not move it.
+double pilotOf(const Rows& chunk);
+
+}  // namespace splines
