@@ -1,0 +1,82 @@
+#include "solve/spectral.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace splines {
+
+SpectralSmoother::SpectralSmoother(const Matrix& rows, size_t nullity, double floor, double noise)
+    : nullity_(nullity), upper_(triangularFactor(rows)) {
+  const size_t last = rows.columns() - 1;
+  const size_t size = last - nullity;
+  svd_ = singularValues(upper_.block(nullity, nullity, size, size));
+  shape_.total = floor + squaresAboutMean(rows.column(0), rows.column(last), rows.rows(), 1);
+  shape_.floor = floor + upper_(last, last) * upper_(last, last);
+  for (size_t k = 0; k < size; ++k) {
+    double along = 0;
+    for (size_t i = 0; i < size; ++i) along += svd_.u(i, k) * upper_(nullity + i, last);
+    if (svd_.values[k] > std::max(noise, 1e-14 * svd_.values[0])) {
+      rotated_.push_back(along);
+    } else {
+      shape_.floor += along * along;
+    }
+  }
+  shape_.nullity = double(nullity);
+  shape_.rank = double(nullity + rotated_.size());
+  if (!rotated_.empty()) {
+    shape_.smoothest = std::pow(svd_.values[0], 2);
+    shape_.roughest = std::pow(svd_.values[rotated_.size() - 1], 2);
+  }
+}
+
+double SpectralSmoother::nullSpaceSpread() const {
+  double least = 1;
+  for (size_t j = 0; j < nullity_; ++j) {
+    const double norm = upper_.columnNorm(j);
+    least = std::min(least, norm > 0 ? std::abs(upper_(j, j)) / norm : 0);
+  }
+  return least;
+}
+
+void SpectralSmoother::evaluate(std::vector<Trial>& trials, Criterion criterion) {
+  for (Trial& trial : trials) {
+    trial = {trial.s, shape_.nullity};
+    for (size_t k = 0; k < rotated_.size(); ++k) {
+      const double signal = svd_.values[k] * svd_.values[k] / trial.s;
+      const double shrinkage = 1 / (1 + signal);
+      const double square = rotated_[k] * rotated_[k];
+      trial.df += signal > 1 ? 1 - shrinkage : signal * shrinkage;
+      trial.rss += shrinkage * shrinkage * square;
+      trial.penalisedRss += shrinkage * square;
+      if (criterion == Criterion::kReml) trial.logDeterminant += std::log1p(signal);
+    }
+  }
+}
+
+Matrix SpectralSmoother::solve(double s) const {
+  const size_t size = svd_.values.size();
+  const size_t columns = 1 + nullity_ + size;
+  Matrix penalised(size, columns);
+  for (size_t k = 0; k < size; ++k) {
+    const bool seen = k < rotated_.size();
+    const double precision = s + (seen ? svd_.values[k] * svd_.values[k] : 0);
+    const double weight = seen ? svd_.values[k] * rotated_[k] / precision : 0;
+    const double spread = precision > 0 ? 1 / std::sqrt(precision) : 0;
+    for (size_t i = 0; i < size; ++i) {
+      penalised(i, 0) += weight * svd_.v(i, k);
+      penalised(i, 1 + nullity_ + k) = spread * svd_.v(i, k);
+    }
+  }
+  Matrix rest = upper_.block(0, nullity_, nullity_, size) * penalised;
+  for (size_t j = 0; j < columns; ++j) rest.scaleColumn(j, -1);
+  for (size_t i = 0; i < nullity_; ++i) {
+    rest(i, 0) += upper_(i, nullity_ + size);
+    rest(i, 1 + i) = 1;
+  }
+  Matrix solution(nullity_ + size, columns);
+  solution.place(0, 0, solveTriangular(upper_.block(0, 0, nullity_, nullity_), rest));
+  solution.place(nullity_, 0, penalised);
+  return solution;
+}
+
+}  // namespace splines
