@@ -1,0 +1,46 @@
+// The fit that bigSpline, bigTps and ordSpline share: pseudo-rows in, coefficients and their
+// covariance root out.
+#pragma once
+
+#include "basis/curve_basis.h"
+#include "models/common.h"
+#include "reduce/intervals.h"
+
+namespace splines {
+
+struct DenseProblem {
+  Matrix rows;  // Pseudo-rows, with y - level in the last column.
+  // From the model's columns (the null space, then directions of unit penalty) to the columns of
+  // `rows`, and to the reported coefficients.
+  const Matrix& toRows;
+  const Matrix& toCoefficients;
+  size_t nullity;
+  double floor;
+  double level;
+};
+
+struct DenseFit {
+  Estimate estimate;
+  Matrix terms;  // The coefficients, then a root of their covariance for unit noise.
+};
+
+// Throws if x spreads over the null space by less than `leastSpread`.
+DenseFit fitDense(const DenseProblem& problem, const Selection& selection, double leastSpread,
+                  const Context& context);
+DenseFit fitCurve(const CurveBasis& basis, const Matrix& modelBasis, const IntervalRows& rows,
+                  const Selection& selection, const Context& context);
+
+// Cells at ascending `positions`, reduced to the intervals between `breaks`.
+IntervalRows reduceCells(const CellSums& cells, const std::vector<double>& positions,
+                         const std::vector<double>& breaks, size_t order, const Context& context);
+
+// residualsFollowX for a dense curve.
+bool leavesStructure(const CurveBasis& basis, const DenseFit& fit, const Rows& sortedSample,
+                     const Context& context);
+
+Record toRecord(const DenseFit& fit, const Selection& selection);
+
+// The basis of a bigSpline of this type.
+CurveBasis bigSplineBasis(const std::string& type, Range range, const std::vector<double>& knots);
+
+}  // namespace splines

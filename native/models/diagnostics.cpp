@@ -1,0 +1,102 @@
+#include "models/diagnostics.h"
+
+#include "core/random.h"
+#include "evaluate/curve_table.h"
+
+namespace splines {
+namespace {
+
+// Below this share of the variation, what is left over is not worth more knots.
+constexpr double kNegligibleResidual = 1e-6;
+
+size_t distinctAmong(const double* sorted, size_t count) {
+  size_t distinct = count > 0 ? 1 : 0;
+  for (size_t i = 1; i < count; ++i) distinct += sorted[i] != sorted[i - 1] ? 1 : 0;
+  return distinct;
+}
+
+}  // namespace
+
+RowBuffer sortedSample(const Rows& sample) {
+  // Ties are shuffled, lest the order in which rows arrived pass for structure in x.
+  std::vector<std::pair<double, uint64_t>> order(sample.count);
+  constexpr uint64_t kIndexBits = 0xffffffff;
+  for (size_t i = 0; i < sample.count; ++i) order[i] = {sample.x[0][i], (scramble(i) << 32) | i};
+  std::sort(order.begin(), order.end());
+  RowBuffer sorted;
+  for (const auto& entry : order) sorted.push(sample, entry.second & kIndexBits);
+  return sorted;
+}
+
+RowBuffer neighbourSample(const Rows& sorted) {
+  constexpr size_t kRun = 8;
+  const size_t runs = divideUp(sorted.count, kRun);
+  const size_t picks = std::min(runs, RowReader::kSampleRows / kRun);
+  RowBuffer sample;
+  for (size_t k = 0; k < picks; ++k) {
+    const size_t first = RowReader::samplePosition(k, picks, runs, 0) * kRun;
+    for (size_t i = first; i < std::min(sorted.count, first + kRun); ++i) sample.push(sorted, i);
+  }
+  return sample;
+}
+
+bool residualsFollowX(const Rows& sample, const Record& table, const Estimate& estimate,
+                      double knots, const Context& context) {
+  if (estimate.rss() <= kNegligibleResidual * estimate.shape.total) return false;
+  if (double(distinctAmong(sample.x[0], sample.count)) <= knots) return false;
+  std::vector<double> fitted(sample.count);
+  evaluateCurve(table, sample.x[0], sample.count, fitted.data(), {}, context);
+  const double unit = 1 / std::sqrt(estimate.rss());
+  double squares = 0;
+  double products = 0;
+  double productSquares = 0;
+  double previous = 0;
+  for (size_t i = 0; i < sample.count; ++i) {
+    const double residual = std::sqrt(weightOf(sample, i)) * (sample.y[i] - fitted[i]) * unit;
+    const double product = residual * std::exchange(previous, residual);
+    squares += residual * residual;
+    products += product;
+    productSquares += product * product;
+  }
+  // A correlation above 0.2, and 4.5 standard errors from 0 whatever the noise's distribution.
+  return products > 0.2 * squares && products > 4.5 * std::sqrt(productSquares);
+}
+
+bool isSaturated(const Estimate& estimate, double columns, double share) {
+  return estimate.trial.df > share * columns &&
+         estimate.rss() > kNegligibleResidual * estimate.shape.total;
+}
+
+std::optional<double> finerRounding(const Rows& sample, Range range, double rounding) {
+  const size_t tail = sample.count / 20;
+  const size_t count = sample.count - 2 * tail;
+  if (count < 2 || rounding == 0) return std::nullopt;
+  const double* x = sample.x[0] + tail;
+  const double share = (x[count - 1] - x[0]) / range.width();
+  const double cells = share / rounding + 1;
+  if (cells >= 8 || double(distinctAmong(x, count)) < 4 * cells) return std::nullopt;
+  return std::pow(10, std::floor(std::log10(share / 50)));
+}
+
+void growKnots(size_t first, size_t most, const std::function<KnotTrial(size_t)>& attempt,
+               const std::function<void()>& keep) {
+  double best = HUGE_VAL;
+  for (size_t count = first;; count = std::min(2 * count, most)) {
+    const KnotTrial trial = attempt(count);
+    const bool improved = count == first || trial.gcv < best;
+    if (improved) {
+      best = trial.gcv;
+      keep();
+    }
+    // While the knots are too sparse to follow the signal at all, GCV does not move; go on anyway.
+    if (count >= most || !(trial.structureLeft || (trial.saturated && improved))) return;
+  }
+}
+
+Selection searchingSelection(Selection selection) {
+  selection.lambdas.clear();
+  selection.df.reset();
+  return selection;
+}
+
+}  // namespace splines

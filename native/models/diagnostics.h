@@ -1,0 +1,40 @@
+// Signs that a fit has too few knots or too coarse a rounding, and the search of knots: 'auto'.
+#pragma once
+
+#include <functional>
+
+#include "models/common.h"
+
+namespace splines {
+
+// A sample of one-dimensional rows, in ascending order of x.
+RowBuffer sortedSample(const Rows& sample);
+// Short runs of neighbours, from all over rows that are already sorted.
+RowBuffer neighbourSample(const Rows& sorted);
+
+// Whether the residuals of neighbouring rows go together, beyond chance and enough to matter.
+// This sees structure so fine that the basis misses it altogether, which df cannot show.
+bool residualsFollowX(const Rows& sample, const Record& table, const Estimate& estimate,
+                      double knots, const Context& context);
+
+// Whether the fit spends more than this share of the df that its knots allow.
+bool isSaturated(const Estimate& estimate, double columns, double share);
+
+// If nine tenths of the sample fall in a handful of cells, a rounding that would resolve them.
+std::optional<double> finerRounding(const Rows& sample, Range range, double rounding);
+
+struct KnotTrial {
+  double gcv;
+  bool structureLeft;
+  bool saturated;
+};
+
+// Doubles the knots from `first`, up to `most`, until more no longer help. Calls keep() after each
+// attempt that is the best so far.
+void growKnots(size_t first, size_t most, const std::function<KnotTrial(size_t)>& attempt,
+               const std::function<void()>& keep);
+
+// The selection by which knots are compared: the caller's if it searches, and otherwise GCV.
+Selection searchingSelection(Selection selection);
+
+}  // namespace splines

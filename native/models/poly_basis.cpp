@@ -1,0 +1,116 @@
+// basisPoly and penaltyPoly: the kernels of bigSpline, as matrices.
+#include "basis/polynomial_kernel.h"
+#include "models/common.h"
+
+namespace splines {
+namespace {
+
+Range rangeOf(const Array& values, const char* name, const Record& settings) {
+  const simd::ColumnScan scan = simd::kernels().scanColumn(values.data(), values.size());
+  for (size_t i = 0; i < values.size() && !std::isfinite(scan.sum); ++i) {
+    if (std::isinf(values[i])) refuseInfinite(name, values.data(), i, i + 1);
+    if (std::isnan(values[i])) {
+      throw Failure("MISSING", name + ("[" + text(i)) + "] is missing (NaN, null or undefined)");
+    }
+  }
+  if (settings.has("range")) return {scan.min, scan.max};
+  if (!(scan.min < scan.max)) {
+    throw Failure("DEGENERATE", std::string(name) +
+                                    " must take at least 2 distinct values, or "
+                                    "range must be given; all are equal");
+  }
+  return checkedRange(scan.min, scan.max);
+}
+
+void requireInside(const Array& values, const char* name, Range range) {
+  for (size_t i = 0; i < values.size(); ++i) {
+    if (values[i] >= range.min && values[i] <= range.max) continue;
+    throw Failure("RANGE", name + ("[" + text(i)) + "] must be within the range [" +
+                               text(range.min) + ", " + text(range.max) + "]; got " +
+                               text(values[i]) + ". Pass range to widen it");
+  }
+}
+
+// The default range is that of `points`.
+CurveBasis basisFor(const Record& settings, const Array& points, const char* name) {
+  const Range seen = rangeOf(points, name, settings);
+  const Range range = settings.has("range") ? rangeFrom(settings) : seen;
+  if (seen.min < range.min || seen.max > range.max) requireInside(points, name, range);
+  const Array& knots = settings.array("knots");
+  requireInside(knots, "knots", range);
+  const KernelForm form = settings.flag("periodic")    ? KernelForm::kPeriodic
+                          : settings.flag("bernoulli") ? KernelForm::kBernoulli
+                                                       : KernelForm::kClassic;
+  CurveBasis basis = polynomialBasis(int(settings.count("order", 1, 3)), form, range.min, range.max,
+                                     knots.toVector());
+  if (!settings.flag("rescale") || settings.flag("ridge")) return basis;
+  const auto kernels = basis.columns.begin() + std::ptrdiff_t(basis.nullity);
+  double diagonal = 0;
+  std::for_each(kernels, basis.columns.end(), [&](const TwoSided& k) { diagonal += k.above[0]; });
+  if (!(diagonal > 0)) {
+    throw Failure("DEGENERATE",
+                  "rescale needs a knot above the start of the range; the kernel is 0");
+  }
+  std::for_each(kernels, basis.columns.end(), [&](TwoSided& kernel) {
+    for (size_t k = 0; k < simd::kSideTerms; ++k) {
+      kernel.below[k] *= double(knots.size()) / diagonal;
+      kernel.above[k] *= double(knots.size()) / diagonal;
+    }
+  });
+  return basis;
+}
+
+void dropColumns(CurveBasis& basis, size_t count) {
+  basis.columns.erase(basis.columns.begin(), basis.columns.begin() + std::ptrdiff_t(count));
+  basis.nullity -= count;
+}
+
+}  // namespace
+
+Record basisPoly(const Record& settings, const Context& context) {
+  const Array& x = settings.array("x");
+  const size_t knots = settings.array("knots").size();
+  requireMatrixSize(std::max<size_t>(1, x.size()), knots);
+  CurveBasis basis = basisFor(settings, x, "x");
+  const int derivative = int(settings.count("derivative", 0, 2));
+  dropColumns(basis, settings.flag("intercept") ? 0 : 1);
+  const size_t columns = basis.columns.size();
+  requireMatrixSize(x.size(), columns);
+  if (!settings.flag("ridge")) {
+    const Array data = context.result(x.size() * columns);
+    basis.design(x.data(), x.size(), derivative, data.data(), context);
+    return Record().set("columns", double(columns)).set("data", data);
+  }
+  requireAtMost(knots, limits::kDenseKnots, "the knots of a ridge basis");
+  const Matrix change = besideIdentity(
+      basis.nullity, whitening(basis.roughnessRoot(int(settings.count("order", 1, 3)))));
+  const Array data = context.result(x.size() * change.columns());
+  context.parallelSpans(x.size(), 512, [&](size_t first, size_t last) {
+    Matrix plain(last - first, columns);
+    basis.design(&x[first], last - first, derivative, plain.column(0), context.serial());
+    const Matrix ridge = plain * change;
+    for (size_t c = 0; c < ridge.columns(); ++c) {
+      std::copy_n(ridge.column(c), ridge.rows(), &data[c * x.size() + first]);
+    }
+  });
+  return Record().set("columns", double(change.columns())).set("data", data);
+}
+
+Record penaltyPoly(const Record& settings, const Context& context) {
+  const Array& knots = settings.array("knots");
+  const size_t size = knots.size();
+  requireMatrixSize(size, size);
+  CurveBasis basis = basisFor(settings, knots, "knots");
+  dropColumns(basis, basis.nullity);
+  const Array data = context.result(size * size);
+  basis.design(knots.data(), size, 0, data.data(), context);
+  // Rounding would leave the two halves a last bit apart. The side above a knot cancels least.
+  for (size_t j = 0; j < size; ++j) {
+    for (size_t i = 0; i < size; ++i) {
+      if (knots[i] < knots[j]) data[j * size + i] = data[i * size + j];
+    }
+  }
+  return Record().set("columns", double(size)).set("data", data);
+}
+
+}  // namespace splines
