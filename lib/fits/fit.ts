@@ -1,0 +1,354 @@
+// What every fit has.
+import { types } from 'node:util';
+import type { BandScale, Evaluation } from '../../binding.js';
+import { refusal, splineError } from '../errors.js';
+import { readAll } from '../input/numbers.js';
+import { pointsOf, type Rows } from '../input/rows.js';
+import type { Matrix } from '../matrix.js';
+import { native } from '../native.js';
+import {
+  integerFrom,
+  type Options,
+  optionsIn,
+  readChoice,
+  readNumber,
+  requireAtMost,
+} from '../options/check.js';
+import { readSeed } from '../options/common.js';
+import { requireKnownOptions } from '../options/names.js';
+import { type Saved, seal } from '../saved/envelope.js';
+import { type Evaluator, type Expansion, type View, WHOLE } from './evaluator.js';
+import type { Attachments, FitState, ModelName } from './state.js';
+import { studentMultiplier } from './student.js';
+import { printed, type Summary } from './summary.js';
+import type { BandOptions, Cells, Data, Interval, OutOption } from './types.js';
+import type { Warning } from './warnings.js';
+
+/** Where to evaluate: one point, or columns of points. */
+export type Location = readonly number[] | readonly Float64Array[];
+
+/** What each model supplies to the common fit. */
+export interface FitParts<X> {
+  readonly expansion: Expansion;
+  readonly evaluator: Evaluator;
+  /** The names of the options that `viewOf` reads. */
+  readonly viewOptions: readonly string[];
+  viewOf(options: Options): View;
+  /** From the caller's x to what the evaluator takes. */
+  locate(x: unknown): Location;
+  /** From x as the rows and cells hold it to what the evaluator takes, if those differ. */
+  positionsOf?(columns: Float64Array[]): Float64Array[];
+  /** From x as the rows and cells hold it to the reported form. */
+  report(columns: Float64Array[]): X;
+  /** Copies of the knots, as the rows would hold them. */
+  knots(): Float64Array[];
+  /** What the summary says of this model in particular. */
+  details(): Partial<Omit<Summary, 'toString'>> & Pick<Summary, 'knots'>;
+}
+
+const isPoint = (location: Location): location is readonly number[] =>
+  typeof location[0] === 'number';
+
+function columnsAt(location: Location): readonly Float64Array[] {
+  return isPoint(location) ? location.map((value) => Float64Array.of(value)) : location;
+}
+
+function overlaps(a: Float64Array, b: Float64Array): boolean {
+  // Two SharedArrayBuffer objects may wrap the same memory.
+  const sameMemory =
+    a.buffer === b.buffer || [a, b].every((view) => types.isSharedArrayBuffer(view.buffer));
+  return (
+    sameMemory &&
+    a.byteOffset < b.byteOffset + b.byteLength &&
+    b.byteOffset < a.byteOffset + a.byteLength
+  );
+}
+
+const LEVEL = {
+  text: 'strictly between 0 and 1',
+  holds: (level: number) => level > 0 && level < 1,
+};
+
+/**
+ * A fitted model. It is immutable: the arrays that it hands out are copies, made on first use.
+ *
+ * `One` is a single x, `Many` is a column of them, `X` is how it reports x, and `Which` picks a
+ * derivative or an effect.
+ */
+export abstract class Fit<One, Many, X, Which> {
+  /** The fitter that made this. */
+  abstract readonly model: ModelName;
+  /** The rows with positive weight. */
+  readonly n: number;
+  /** The smoothing parameter. Passing it back gives the same fit. */
+  readonly lambda: number;
+  /** The effective degrees of freedom: the trace of the smoother. */
+  readonly df: number;
+  /** The standard deviation of the noise; NaN if the fit interpolates every row. */
+  readonly sigma: number;
+  /** The weighted residual sum of squares over the rows. */
+  readonly rss: number;
+  readonly gcv: number;
+  readonly rSquared: number;
+  readonly aic: number;
+  readonly bic: number;
+  readonly warnings: readonly Warning[];
+
+  readonly #state: FitState;
+  readonly #attachments: Attachments;
+  readonly #parts: FitParts<X>;
+  #remembered: Map<string, unknown> | undefined;
+
+  /** @internal */
+  constructor(state: FitState, attachments: Attachments, parts: FitParts<X>) {
+    const { n, df, rss, tss } = state;
+    const slack = n - state.dfOffset - state.alpha * df;
+    const deviance = n * (1 + Math.log((2 * Math.PI * rss) / n));
+    this.n = n;
+    this.lambda = state.lambda;
+    this.df = df;
+    this.sigma = n - df > 1e-9 * n ? Math.sqrt(rss / (n - df)) : NaN;
+    this.rss = rss;
+    this.gcv = slack > 1e-9 * n ? (n * rss) / slack ** 2 : Infinity;
+    this.rSquared = tss > 0 ? 1 - rss / tss : 1;
+    this.aic = deviance + 2 * df;
+    this.bic = deviance + Math.log(n) * df;
+    this.warnings = Object.freeze(
+      state.warnings.map(({ code, message }) => Object.freeze({ code, message })),
+    );
+    this.#state = state;
+    this.#attachments = attachments;
+    this.#parts = parts;
+  }
+
+  /** @internal */
+  protected remember<Value>(key: string, make: () => Value): Value {
+    this.#remembered ??= new Map();
+    if (!this.#remembered.has(key)) this.#remembered.set(key, make());
+    return this.#remembered.get(key) as Value;
+  }
+
+  /** The distinct knots, in x's units. */
+  get knots(): X {
+    return this.remember('knots', () => this.#parts.report(this.#parts.knots()));
+  }
+
+  /** One for each column of `design(x)`. */
+  get coefficients(): Float64Array {
+    return this.remember('coefficients', () => this.#parts.expansion.coefficients());
+  }
+
+  /** This times its transpose is the Bayesian covariance of the coefficients. */
+  get covarianceRoot(): Matrix {
+    return this.remember('covarianceRoot', () => {
+      const root = this.#parts.expansion.covarianceRoot();
+      for (let i = 0; i < root.data.length; i++) root.data[i] *= this.sigma;
+      return root;
+    });
+  }
+
+  /** The pooled data; undefined if the rows were not pooled. */
+  get cells(): Cells<X> | undefined {
+    return this.remember('cells', () => {
+      const { cellX, cellY, cellCount, cellWeight = cellCount } = this.#state;
+      if (!cellX || !cellY || !cellCount || !cellWeight) return undefined;
+      const x = splitColumns(cellX, cellX.length / cellY.length);
+      return Object.freeze({
+        x: this.#parts.report(x.map((column) => column.slice())),
+        y: cellY.slice(),
+        weight: cellWeight.slice(),
+        count: cellCount.slice(),
+        fitted: this.#valuesAtRows(x),
+      });
+    });
+  }
+
+  /** The input rows, read afresh; undefined if the fit does not have them. */
+  get data(): Data<X> | undefined {
+    const rows = this.#attachments.rows?.();
+    return (
+      rows && {
+        x: this.#parts.report(rows.x.map(readAll)),
+        y: readAll(rows.y),
+        weights: rows.weights && readAll(rows.weights),
+      }
+    );
+  }
+
+  /** The fitted value at x. A missing x gives NaN. */
+  predict(x: One, options?: Which): number;
+  predict(x: Many, options?: Which & OutOption): Float64Array;
+  predict(x: unknown, given?: unknown): number | Float64Array {
+    const options = optionsIn(given);
+    if (given !== undefined)
+      requireKnownOptions('predict', options, [...this.#parts.viewOptions, 'out']);
+    const view = given === undefined ? WHOLE : this.#parts.viewOf(options);
+    const location = this.#parts.locate(x);
+    const { out } = options;
+    if (isPoint(location)) {
+      if (out !== undefined)
+        throw refusal('ERR_SPLINE_OPTION', 'out', 'left out when x is a single point', out);
+      return this.#parts.evaluator.valueAt(view, location);
+    }
+    if (out === undefined) return this.#values(view, location);
+    if (!types.isFloat64Array(out)) throw refusal('ERR_SPLINE_TYPE', 'out', 'a Float64Array', out);
+    if (out.length !== location[0].length) {
+      throw refusal(
+        'ERR_SPLINE_LENGTH',
+        "out's length",
+        `${location[0].length}, as x's is`,
+        out.length,
+      );
+    }
+    // Writing straight over x would lose part of it to an error further on.
+    if (location.some((column) => overlaps(column, out))) out.set(this.#values(view, location));
+    else this.#parts.evaluator.evaluate(view, { ...this.#request(location), out });
+    return out;
+  }
+
+  /** The fitted value at x, with its standard error and a band around it. */
+  interval(x: One, options?: Which & BandOptions): Interval<number>;
+  interval(x: Many, options?: Which & BandOptions): Interval;
+  interval(x: unknown, given?: unknown): Interval<number> | Interval {
+    const options = optionsIn(given);
+    requireKnownOptions('interval', options, [
+      ...this.#parts.viewOptions,
+      'level',
+      'kind',
+      'seed',
+      'draws',
+    ]);
+    const view = this.#parts.viewOf(options);
+    const location = this.#parts.locate(x);
+    const band = this.#parts.evaluator.evaluate(view, {
+      ...this.#request(columnsAt(location)),
+      ...this.#bandScale(view, options),
+    });
+    if (!isPoint(location)) return band;
+    return { fit: band.fit[0], se: band.se[0], lower: band.lower[0], upper: band.upper[0] };
+  }
+
+  /** One value for each input row, in input order, at its unrounded x; NaN for an omitted row. */
+  fitted(): Float64Array {
+    return this.#atRows('fitted').fitted;
+  }
+
+  /** y less `fitted()`. */
+  residuals(): Float64Array {
+    const { fitted, y } = this.#atRows('residuals');
+    for (let i = 0; i < fitted.length; i++) fitted[i] = y[i] - fitted[i];
+    return fitted;
+  }
+
+  /** The basis at x, one row for each point. Times `coefficients`, it gives `predict(x)`. */
+  design(x: One | Many): Matrix {
+    const location = this.#parts.locate(x);
+    return this.#parts.expansion.design(pointsOf(columnsAt(location)));
+  }
+
+  /** The fit's statistics as a plain object. Turned into a string, it is the printed form. */
+  summary(): Summary {
+    const { model, n, lambda, df, sigma, rss, gcv, rSquared, aic, bic, warnings } = this;
+    const summary = {
+      model,
+      ...this.#parts.details(),
+      n,
+      cells: this.#state.cellY?.length,
+      lambda,
+      df,
+      sigma,
+      rss,
+      gcv,
+      rSquared,
+      aic,
+      bic,
+      warnings,
+    };
+    return Object.defineProperty(summary, 'toString', { value: () => printed(summary) });
+  }
+
+  /** Everything but the input rows. `loadFit` restores it. */
+  toJSON(): Saved {
+    return seal('fit', this.#state);
+  }
+
+  toString(): string {
+    return printed(this.summary());
+  }
+
+  /** @internal */
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return this.toString();
+  }
+
+  #request(columns: readonly Float64Array[]): Evaluation {
+    return { ...pointsOf(columns), threads: this.#attachments.threads };
+  }
+
+  #values(view: View, columns: readonly Float64Array[]): Float64Array {
+    return this.#parts.evaluator.evaluate(view, this.#request(columns)).fit;
+  }
+
+  #valuesAtRows(columns: Float64Array[]): Float64Array {
+    return this.#values(WHOLE, this.#parts.positionsOf?.(columns) ?? columns);
+  }
+
+  #rows(method: string): Rows {
+    const rows = this.#attachments.rows?.();
+    if (rows) return rows;
+    throw splineError(
+      'ERR_SPLINE_UNAVAILABLE',
+      `${method}() needs the input rows, and this fit has none: it was loaded, made from sums, or made with keepData: false. Use predict(x)`,
+    );
+  }
+
+  #atRows(method: string): { fitted: Float64Array; y: Float64Array } {
+    const rows = this.#rows(method);
+    const fitted = this.#valuesAtRows(rows.x.map(readAll));
+    const y = readAll(rows.y);
+    for (const column of rows.weights ? [y, readAll(rows.weights)] : [y]) {
+      for (let i = 0; i < column.length; i++) if (Number.isNaN(column[i])) fitted[i] = NaN;
+    }
+    return { fitted, y };
+  }
+
+  #bandScale(view: View, options: Options): BandScale {
+    const level = readNumber('level', options.level, LEVEL) ?? 0.95;
+    const kind =
+      readChoice('kind', options.kind, ['confidence', 'prediction', 'simultaneous']) ??
+      'confidence';
+    const seed = readSeed(options.seed);
+    const draws = readNumber('draws', options.draws, integerFrom(100)) ?? 10_000;
+    requireAtMost('draws', draws, native.limits.draws);
+    if (kind === 'prediction' && (view.derivative !== 0 || view.effect !== 'all')) {
+      throw splineError(
+        'ERR_SPLINE_OPTION',
+        "kind 'prediction' contradicts derivative and effect: a new row has neither",
+      );
+    }
+    const scale = { sigma: this.sigma, noise: Number(kind === 'prediction'), multiplier: NaN };
+    if (Number.isNaN(this.sigma)) return scale;
+    const residualDf = this.n - this.df;
+    const pointwise = this.remember(`t ${level}`, () => studentMultiplier(level, residualDf));
+    if (kind !== 'simultaneous') return { ...scale, multiplier: pointwise };
+    if (draws * (1 - level) < 5 - 1e-9) {
+      throw refusal(
+        'ERR_SPLINE_RANGE',
+        'draws',
+        `at least ${Math.ceil(5 / (1 - level))} for level ${level}`,
+        draws,
+      );
+    }
+    const simulated = this.remember(
+      `band ${level} ${seed} ${draws} ${view.derivative} ${view.effect}`,
+      () => this.#parts.expansion.bandMultiplier(view, { level, seed, draws, residualDf }),
+    );
+    return { ...scale, multiplier: Math.max(pointwise, simulated) };
+  }
+}
+
+/** Views of the columns of a column-major matrix. */
+export function splitColumns(data: Float64Array, columns: number): Float64Array[] {
+  const rows = data.length / columns;
+  return Array.from({ length: columns }, (_, j) => data.subarray(j * rows, (j + 1) * rows));
+}

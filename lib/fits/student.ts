@@ -1,0 +1,59 @@
+// Quantiles of Student's t distribution.
+
+/** Stirling's series, after the argument is raised to where it converges to rounding. */
+function logGamma(z: number): number {
+  let product = 1;
+  for (; z < 16; z++) product *= z;
+  const w = 1 / (z * z);
+  const series = (1 / 12 - w * (1 / 360 - w * (1 / 1260 - w * (1 / 1680 - w / 1188)))) / z;
+  return (z - 0.5) * Math.log(z) - z + 0.5 * Math.log(2 * Math.PI) + series - Math.log(product);
+}
+
+/** log B(a, 1/2). For large a, a difference of log-gammas would lose its digits. */
+function logBetaHalf(a: number): number {
+  const gap =
+    a < 500
+      ? logGamma(a + 0.5) - logGamma(a)
+      : 0.5 * Math.log(a) - 1 / (8 * a) + 1 / (192 * a ** 3);
+  return 0.5 * Math.log(Math.PI) - gap;
+}
+
+/** The continued fraction of the incomplete beta function I_x(a, b), summed from its tail. */
+function betaFraction(a: number, b: number, x: number): number {
+  let tail = 1;
+  for (let m = 300; m >= 0; m--) {
+    const even = ((m + 1) * (b - m - 1) * x) / ((a + 2 * m + 1) * (a + 2 * m + 2));
+    const odd = (-(a + m) * (a + b + m) * x) / ((a + 2 * m) * (a + 2 * m + 1));
+    tail = 1 + odd / (1 + even / tail);
+  }
+  return 1 / (a * tail);
+}
+
+/** Whether P(|T| <= t) reaches `level`, from whichever side keeps the digits. */
+function covers(t: number, df: number, level: number): boolean {
+  const a = df / 2;
+  const ratio = (t * t) / df;
+  const inside = ratio / (1 + ratio);
+  const front = Math.exp(0.5 * Math.log(inside) - a * Math.log1p(ratio) - logBetaHalf(a));
+  return inside < 1.5 / (a + 2.5)
+    ? front * betaFraction(0.5, a, inside) >= level
+    : front * betaFraction(a, 0.5, 1 / (1 + ratio)) <= 1 - level;
+}
+
+function bisect(level: number, df: number): number {
+  let [low, high] = [-340, 340];
+  while (high - low > 1e-13) {
+    const middle = (low + high) / 2;
+    if (covers(Math.exp(middle), df, level)) high = middle;
+    else low = middle;
+  }
+  return Math.exp(high);
+}
+
+/** The t with P(|T| <= t) = level. */
+export function studentMultiplier(level: number, df: number): number {
+  if (df <= 1e6) return bisect(level, df);
+  // Beyond this the quantile is linear in 1 / df to rounding, and the fraction loses digits.
+  const t = bisect(level, 1e6);
+  return t + ((t ** 3 + t) / 4) * (1 / df - 1e-6);
+}

@@ -1,0 +1,45 @@
+// The public API. test/exports.test.mjs holds this list, and index.mts repeats its values for `import`.
+export { BigSplineFit } from './fits/big-spline-fit.js';
+export { BigTpsFit } from './fits/big-tps-fit.js';
+export { OrdSplineFit } from './fits/ord-spline-fit.js';
+export { SmoothSplineFit } from './fits/smooth-spline-fit.js';
+export {
+  bigSpline,
+  bigSplineAsync,
+  bigTps,
+  bigTpsAsync,
+  ordSpline,
+  ordSplineAsync,
+  smoothSpline,
+  smoothSplineAsync,
+} from './fitters.js';
+export { Matrix } from './matrix.js';
+export { loadFit } from './models/registry.js';
+export { defaultKnotCount } from './models/smooth-spline.js';
+export { runtimeInfo } from './native.js';
+export { basisPoly, penaltyPoly } from './poly.js';
+export { Accumulator, accumulator, loadAccumulator } from './run/accumulator.js';
+export { fitGroups, fitGroupsAsync } from './run/groups.js';
+
+export type { ErrorCode, SplineError } from './errors.js';
+export type { BandedSystem } from './fits/banded-system.js';
+export type { SplineType } from './fits/big-spline-fit.js';
+export type { Effect } from './fits/evaluator.js';
+export type { Pieces } from './fits/pieces.js';
+export type { SmoothSplineCells } from './fits/smooth-spline-fit.js';
+export type { ModelName } from './fits/state.js';
+export type { Summary } from './fits/summary.js';
+export type { BandOptions, Cells, Data, Interval } from './fits/types.js';
+export type { Warning, WarningCode } from './fits/warnings.js';
+export type { Column, Field, Fields, Level, LevelColumn, Table } from './input/types.js';
+export type { BigSplineOptions } from './models/big-spline.js';
+export type { BigTpsOptions } from './models/big-tps.js';
+export type { OrdSplineOptions } from './models/ord-spline.js';
+export type { AnyFit } from './models/registry.js';
+export type { SearchOptions, SearchStep, SmoothSplineOptions } from './models/smooth-spline.js';
+export type { RuntimeInfo } from './native.js';
+export type { BasisPolyOptions, PenaltyPolyOptions } from './poly.js';
+export type { AccumulatorOptions } from './run/accumulator.js';
+export type { AsyncOptions } from './run/background.js';
+export type { GroupFits } from './run/groups.js';
+export type { Saved } from './saved/envelope.js';

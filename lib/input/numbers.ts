@@ -1,0 +1,117 @@
+// Turns values into doubles, all at once or a slice at a time.
+import { types } from 'node:util';
+import { refusal, splineError } from '../errors.js';
+import { allocate } from '../native.js';
+import type { TypedArray } from './types.js';
+import { type Values, valuesOf } from './values.js';
+
+export interface Numbers {
+  readonly length: number;
+  /** Whether read() is free, because the caller's own memory is returned. */
+  readonly inPlace: boolean;
+  /** Rows `first` to `first + count`, with NaN for a missing value. */
+  read(first: number, count: number): Float64Array;
+}
+
+/** Undefined if the value is not a number, a BigInt, a Date or missing. */
+export function toNumber(value: unknown): number | undefined {
+  if (typeof value === 'number') return value;
+  if (value === null || value === undefined) return NaN;
+  if (typeof value === 'bigint') return Number(value);
+  return types.isDate(value) ? value.getTime() : undefined;
+}
+
+function convert(value: unknown, name: string, index: number): number {
+  const number = toNumber(value);
+  if (number !== undefined) return number;
+  const rule = `a number or a Date${typeof value === 'string' ? ' (strings are never parsed)' : ''}`;
+  throw refusal('ERR_SPLINE_TYPE', `${name}[${index}]`, rule, value);
+}
+
+function copyTyped(from: TypedArray, into: Float64Array): void {
+  if (types.isBigInt64Array(from) || types.isBigUint64Array(from)) {
+    // Two halves, because making a BigInt of each value is many times slower. The sum rounds once.
+    const halves = new Uint32Array(from.buffer, from.byteOffset, 2 * from.length);
+    const signed = types.isBigInt64Array(from);
+    for (let i = 0; i < from.length; i++) {
+      const high = halves[2 * i + 1];
+      into[i] = (signed ? high | 0 : high) * 2 ** 32 + halves[2 * i];
+    }
+  } else {
+    into.set(from);
+  }
+}
+
+// Kept apart from the general loop, so that the engine compiles it for arrays of doubles alone.
+function copyWhileNumbers(from: readonly unknown[], first: number, into: Float64Array): number {
+  for (let i = 0; i < into.length; i++) {
+    const value = from[first + i];
+    if (typeof value !== 'number') return i;
+    into[i] = value;
+  }
+  return into.length;
+}
+
+function fill(values: Values, name: string, first: number, into: Float64Array): void {
+  const { array } = values;
+  const parts = types.isTypedArray(array) ? [array] : values.parts;
+  if (parts) {
+    let start = 0;
+    for (const part of parts) {
+      const from = Math.max(first - start, 0);
+      const to = Math.min(first + into.length - start, part.length);
+      if (from < to) copyTyped(part.subarray(from, to), into.subarray(start + from - first));
+      start += part.length;
+    }
+    return;
+  }
+  const done = Array.isArray(array) ? copyWhileNumbers(array, first, into) : 0;
+  for (let i = done; i < into.length; i++) into[i] = convert(values.at(first + i), name, first + i);
+}
+
+export function requireUnchanged(values: Values, name: string): void {
+  const length = values.array?.length ?? values.parts?.reduce((sum, part) => sum + part.length, 0);
+  if (length === undefined || length === values.length) return;
+  throw splineError(
+    'ERR_SPLINE_INPUT_CHANGED',
+    `${name} must keep its length of ${values.length} while a fit uses it; it was transferred or resized to ${length}`,
+  );
+}
+
+export function numbersOf(values: Values, name: string): Numbers {
+  const { length, array } = values;
+  const inPlace = types.isFloat64Array(array);
+  return {
+    length,
+    inPlace,
+    read(first, count) {
+      requireUnchanged(values, name);
+      if (inPlace) return count === length ? array : array.subarray(first, first + count);
+      const into = allocate(count);
+      fill(values, name, first, into);
+      return into;
+    },
+  };
+}
+
+/** Numbers that are worked out from their index. */
+export function computedNumbers(length: number, valueAt: (index: number) => number): Numbers {
+  return {
+    length,
+    inPlace: false,
+    read(first, count) {
+      const into = allocate(count);
+      for (let i = 0; i < count; i++) into[i] = valueAt(first + i);
+      return into;
+    },
+  };
+}
+
+export function readAll(numbers: Numbers): Float64Array {
+  return numbers.read(0, numbers.length);
+}
+
+/** A whole column. A Float64Array is returned as it is. */
+export function doublesOf(column: unknown, name: string): Float64Array {
+  return readAll(numbersOf(valuesOf(column, name), name));
+}

@@ -1,0 +1,218 @@
+import type { FitSettings } from '../../binding.js';
+import { refusal, splineError } from '../errors.js';
+import { BigTpsFit, type BigTpsState, checkBigTpsState } from '../fits/big-tps-fit.js';
+import { splitColumns } from '../fits/fit.js';
+import { commonState } from '../fits/state.js';
+import { columnName, type Rows } from '../input/rows.js';
+import type { Column } from '../input/types.js';
+import { isColumn, isObject, requireLength } from '../input/values.js';
+import { native } from '../native.js';
+import {
+  FINITE,
+  integerFrom,
+  type Options,
+  POSITIVE,
+  readNumber,
+  requireList,
+  requireNumber,
+} from '../options/check.js';
+import {
+  commonSettings,
+  readSeed,
+  requireKnotCount,
+  type RowOptions,
+  type Smoothness,
+  SMOOTHNESS_OPTIONS,
+} from '../options/common.js';
+import { requireKnownOptions } from '../options/names.js';
+import { type Model, present } from './model.js';
+
+export interface BigTpsBasis {
+  /**
+   * A count, an array of coordinate columns, or `{ rows }` with indices from 0.
+   * Default 30, 100 or 200 for one, two or three columns.
+   */
+  readonly knots?: number | Column | readonly Column[] | { readonly rows: Column };
+  /** The eigenvectors of the knots' kernel matrix to keep: a count, or a share below 1. Default: all. */
+  readonly rank?: number;
+  /** A step in x's units, one for all columns or one for each, or false. Default false. */
+  readonly rounding?: number | readonly number[] | false;
+  /** For drawing the knots; `null` draws a new one. Default 1234. */
+  readonly seed?: number | null;
+}
+
+export type BigTpsOptions = BigTpsBasis & Smoothness & RowOptions;
+
+const DEFAULT_KNOTS = [30, 100, 200];
+// Before repeats are dropped, after which the limit on knots applies.
+const MOST_LISTED = 1_000_000;
+
+function coordinateColumns(knots: unknown): unknown[] {
+  return Array.isArray(knots) && isColumn(knots[0]) ? Array.from(knots) : [knots];
+}
+
+function impliedDimensions({ knots, rounding }: Options): number {
+  const implied = isColumn(knots)
+    ? coordinateColumns(knots).length
+    : Array.isArray(rounding)
+      ? rounding.length
+      : undefined;
+  if (implied !== undefined)
+    return requireNumber('the number of columns', implied, integerFrom(1, 3));
+  throw splineError(
+    'ERR_SPLINE_OPTION',
+    'the sums of bigTps need knots as coordinate columns, or rounding as one step for each column',
+  );
+}
+
+function joinColumns(columns: readonly Float64Array[]): Float64Array {
+  const joined = new Float64Array(columns.length * columns[0].length);
+  columns.forEach((column, axis) => {
+    joined.set(column, axis * column.length);
+  });
+  return joined;
+}
+
+function coordinates(knots: unknown, dimensions: number): Float64Array {
+  const given = coordinateColumns(knots);
+  if (given.length !== dimensions)
+    throw refusal(
+      'ERR_SPLINE_LENGTH',
+      'knots',
+      `an array of ${dimensions} coordinate columns, as x is`,
+      knots,
+    );
+  const columns = given.map((column, axis) =>
+    requireList(`knots[${axis}]`, column, FINITE, MOST_LISTED),
+  );
+  columns.forEach((column, axis) => {
+    requireLength(`knots[${axis}]`, column.length, 'knots[0]', columns[0].length);
+  });
+  return joinColumns(columns);
+}
+
+function roundHalfEven(value: number): number {
+  const rounded = Math.round(value);
+  return rounded - value === 0.5 && rounded % 2 !== 0 ? rounded - 1 : rounded;
+}
+
+function knotsAtRows(
+  indices: Float64Array,
+  rows: Rows,
+  steps: Float64Array | undefined,
+): Float64Array {
+  indices.forEach((index, k) =>
+    requireNumber(`knots.rows[${k}]`, index, integerFrom(0, rows.length - 1)),
+  );
+  const columns = rows.x.map((column, axis) =>
+    indices.map((index) => {
+      const name = `${columnName(axis, rows.x.length)}[${index}], which is a knot,`;
+      const value = requireNumber(name, column.read(index, 1)[0], FINITE);
+      return steps ? roundHalfEven(value / steps[axis]) * steps[axis] : value;
+    }),
+  );
+  return joinColumns(columns);
+}
+
+function readSteps(rounding: unknown, dimensions: number): Float64Array | undefined {
+  if (rounding === undefined || rounding === false) return undefined;
+  if (!isColumn(rounding))
+    return new Float64Array(dimensions).fill(requireNumber('rounding', rounding, POSITIVE));
+  const steps = requireList('rounding', rounding, POSITIVE, MOST_LISTED);
+  if (steps.length !== dimensions)
+    throw refusal(
+      'ERR_SPLINE_LENGTH',
+      'rounding',
+      `one step, or one for each of ${dimensions} columns`,
+      rounding,
+    );
+  return steps;
+}
+
+function readRank(value: unknown): number | undefined {
+  return readNumber('rank', value, {
+    text: 'a count, or a share between 0 and 1',
+    holds: (rank) => rank > 0 && (rank < 1 || Number.isSafeInteger(rank)),
+  });
+}
+
+function knotCountOf(count: number, dimensions: number): number {
+  if (count >= 0 && count < dimensions + 2) {
+    throw splineError(
+      'ERR_SPLINE_TOO_FEW',
+      `too few knots: knots must number at least ${dimensions + 2} in ${dimensions}-D; got ${count}`,
+    );
+  }
+  return requireKnotCount(count, native.limits.denseKnots, dimensions + 2);
+}
+
+export const bigTpsModel: Model<BigTpsFit> = {
+  name: 'bigTps',
+  suffix: 'BigTps',
+  severalColumns: true,
+  basisOptions: ['knots', 'rank', 'rounding', 'seed'],
+  fitOptions: SMOOTHNESS_OPTIONS,
+
+  plan(options, dimensions = impliedDimensions(options)) {
+    const { knots: given = DEFAULT_KNOTS[dimensions - 1] } = options;
+    const rounding = readSteps(options.rounding, dimensions);
+    const settings: FitSettings = {
+      ...commonSettings(options),
+      dimensions,
+      rounding,
+      rank: readRank(options.rank),
+      seed: readSeed(options.seed),
+    };
+    let indices: Float64Array | undefined;
+    if (typeof given === 'number') {
+      settings.knotCount = knotCountOf(given, dimensions);
+    } else if (isColumn(given)) {
+      settings.knots = coordinates(given, dimensions);
+    } else if (isObject(given)) {
+      requireKnownOptions('knots', given, ['rows']);
+      indices = requireList('knots.rows', given.rows, integerFrom(0), MOST_LISTED);
+    } else {
+      throw refusal('ERR_SPLINE_TYPE', 'knots', 'a count, coordinate columns or { rows }', given);
+    }
+    const { knots, knotCount, rank, seed } = settings;
+    return {
+      settings,
+      settingsFromRows: indices && ((rows) => ({ knots: knotsAtRows(indices, rows, rounding) })),
+      passes: rounding || !knotCount ? 2 : 3,
+      fixedOptions() {
+        if (!knots && (!rounding || indices)) {
+          throw refusal(
+            'ERR_SPLINE_OPTION',
+            'knots',
+            `${rounding ? 'a count or ' : ''}coordinate columns, since the sums of bigTps cannot look at the rows first`,
+            options.knots,
+          );
+        }
+        return {
+          rounding: rounding ? [...rounding] : false,
+          knots: knots ? splitColumns(knots, dimensions).map((column) => [...column]) : knotCount,
+          rank,
+          seed: knots ? undefined : seed,
+        };
+      },
+      build: (result, attachments) =>
+        new BigTpsFit(
+          {
+            ...commonState('bigTps', result, settings, 'Try more knots, or a higher rank'),
+            rounding,
+            range: present(result.range),
+            rank: present(result.rank),
+            centre: present(result.centre),
+            scale: present(result.scale),
+            terms: present(result.terms),
+          },
+          attachments,
+        ),
+    };
+  },
+
+  restore(state: BigTpsState) {
+    checkBigTpsState(state);
+    return new BigTpsFit(state, {});
+  },
+};

@@ -1,0 +1,92 @@
+import { refusal } from '../errors.js';
+import { checkOrdSplineState, OrdSplineFit, type OrdSplineState } from '../fits/ord-spline-fit.js';
+import { commonState } from '../fits/state.js';
+import { Levels, undeclaredLevels } from '../input/levels.js';
+import { readAll } from '../input/numbers.js';
+import type { LevelColumn } from '../input/types.js';
+import { isColumn, valuesOf } from '../input/values.js';
+import { native } from '../native.js';
+import {
+  commonSettings,
+  type Monotonicity,
+  readMonotone,
+  requireKnotCount,
+  requireKnotPositions,
+  type RowOptions,
+  signOf,
+  type Smoothness,
+  SMOOTHNESS_OPTIONS,
+} from '../options/common.js';
+import { type Model, present } from './model.js';
+
+export interface OrdSplineBasis {
+  /** A count, or values among the levels. Default 50, or all the levels if there are fewer. */
+  readonly knots?: number | LevelColumn;
+  /** The values in their order; required for strings. A level may have no rows. Default: ascending. */
+  readonly levels?: LevelColumn;
+}
+
+export type OrdSplineOptions = OrdSplineBasis & Smoothness & Monotonicity & RowOptions;
+
+function knotValues(given: unknown, levels: Levels | undefined): Float64Array {
+  const values =
+    levels && isColumn(given) ? readAll(levels.ranksOf(valuesOf(given, 'knots'), 'knots')) : given;
+  const knots = requireKnotPositions(
+    values,
+    native.limits.denseKnots,
+    'a count or values found in x',
+  );
+  if (knots.length < 2)
+    throw refusal('ERR_SPLINE_TOO_FEW', 'knots', 'at least 2 distinct values', given);
+  return knots;
+}
+
+export const ordSplineModel: Model<OrdSplineFit> = {
+  name: 'ordSpline',
+  suffix: 'OrdSpline',
+  basisOptions: ['knots', 'levels', 'monotone'],
+  fitOptions: [...SMOOTHNESS_OPTIONS, 'monotone'],
+
+  plan(options) {
+    const { knots: given = 50 } = options;
+    const levels = options.levels === undefined ? undefined : Levels.declared(options.levels);
+    const declared = levels && Array.from<number | string>(levels.values);
+    const monotone = readMonotone(options);
+    const knotCount =
+      typeof given === 'number' ? requireKnotCount(given, native.limits.denseKnots) : undefined;
+    const knots = knotCount ? undefined : knotValues(given, levels);
+    const settings = {
+      ...commonSettings(options),
+      knots,
+      knotCount,
+      monotone: signOf(monotone),
+      levelCount: declared?.length,
+    };
+    return {
+      settings,
+      encodeX: levels ? (values, name) => levels.ranksOf(values, name) : undeclaredLevels,
+      passes: 1,
+      fixedOptions: () => ({
+        levels: declared,
+        knots: knots ? Array.from(knots, (knot) => declared?.[knot - 1] ?? knot) : knotCount,
+        monotone,
+      }),
+      build: (result, attachments) =>
+        new OrdSplineFit(
+          {
+            ...commonState('ordSpline', result, settings, 'Try more knots'),
+            cellX: present(result.cellX),
+            levels: declared,
+            monotone,
+            terms: present(result.terms),
+          },
+          attachments,
+        ),
+    };
+  },
+
+  restore(state: OrdSplineState) {
+    checkOrdSplineState(state);
+    return new OrdSplineFit(state, {});
+  },
+};

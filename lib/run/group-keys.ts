@@ -1,0 +1,104 @@
+// Numbers the groups in order of first appearance.
+import { types } from 'node:util';
+import { refusal, splineError } from '../errors.js';
+import { type Numbers, readAll, requireUnchanged } from '../input/numbers.js';
+import { mapColumns, type Rows } from '../input/rows.js';
+import type { Values } from '../input/values.js';
+import { allocate, native } from '../native.js';
+import { requireAtMost } from '../options/check.js';
+
+const SMALL_INTEGERS = 2 ** 16;
+
+export class GroupKeys {
+  readonly keys: unknown[] = [];
+  /** Each row's group, or -1 for a missing key. */
+  readonly numbers: Float64Array;
+  readonly #byValue = new Map<unknown, number>();
+  readonly #byTime = new Map<unknown, number>();
+  // Each entry is 1 more than the group. An array is several times faster than a Map.
+  readonly #bySmallInteger = new Int32Array(SMALL_INTEGERS);
+
+  constructor(
+    private readonly values: Values,
+    private readonly omitMissing: boolean,
+  ) {
+    this.numbers = allocate(values.length);
+  }
+
+  /** Numbers the rows from `first` up to `last`. */
+  read(first: number, last: number): void {
+    const { values, numbers } = this;
+    const { array } = values;
+    requireUnchanged(values, 'keys');
+    let [previous, group]: [unknown, number] = [NaN, -1];
+    for (let i = first; i < last; i++) {
+      const key = array ? array[i] : values.at(i);
+      if (key !== previous) group = this.#groupOf(key, i);
+      previous = key;
+      numbers[i] = group;
+    }
+  }
+
+  #groupOf(key: unknown, row: number): number {
+    if (typeof key === 'number' && (key & (SMALL_INTEGERS - 1)) === key) {
+      return (this.#bySmallInteger[key] ||= this.#add(key) + 1) - 1;
+    }
+    const isDate = typeof key === 'object' && types.isDate(key);
+    const value = isDate ? key.getTime() : key;
+    if (value === null || value === undefined || Number.isNaN(value)) {
+      if (this.omitMissing) return -1;
+      throw splineError(
+        'ERR_SPLINE_MISSING',
+        `keys[${row}] is missing (NaN, null or undefined); pass missing: 'omit' to leave such rows out`,
+      );
+    }
+    if (typeof value === 'object' || typeof value === 'function') {
+      throw refusal(
+        'ERR_SPLINE_TYPE',
+        `keys[${row}]`,
+        'a string, a number, a boolean or a Date',
+        key,
+      );
+    }
+    const known = isDate ? this.#byTime : this.#byValue;
+    let group = known.get(value);
+    if (group === undefined) known.set(value, (group = this.#add(key)));
+    return group;
+  }
+
+  #add(key: unknown): number {
+    requireAtMost('the groups', this.keys.length + 1, native.limits.groups);
+    return this.keys.push(key) - 1;
+  }
+}
+
+/** Gives the rows of any one group. The rows are split only when the first is asked for. */
+export function rowsByGroup(
+  rows: Rows,
+  numbers: Float64Array,
+  groups: number,
+): (group: number) => Rows {
+  let members: Uint32Array[] | undefined;
+  const whole = new Map<Numbers, Float64Array>();
+  const listMembers = (): Uint32Array[] => {
+    const sizes = new Uint32Array(groups);
+    for (const group of numbers) if (group >= 0) sizes[group]++;
+    const lists = Array.from(sizes, (size) => new Uint32Array(size));
+    for (let i = numbers.length; i-- > 0;)
+      if (numbers[i] >= 0) lists[numbers[i]][--sizes[numbers[i]]] = i;
+    return lists;
+  };
+  return (group) => {
+    const indices = (members ??= listMembers())[group];
+    return mapColumns(rows, indices.length, (column) => ({
+      length: indices.length,
+      inPlace: false,
+      read(first, count) {
+        // Converting the whole column again for every group would take quadratic time.
+        const values = column.inPlace ? readAll(column) : (whole.get(column) ?? readAll(column));
+        whole.set(column, values);
+        return Float64Array.from(indices.subarray(first, first + count), (index) => values[index]);
+      },
+    }));
+  };
+}

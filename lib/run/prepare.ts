@@ -1,0 +1,39 @@
+// Everything that comes before the rows are read, for a fit on this thread or in the background.
+import type { FitSettings } from '../../binding.js';
+import type { Attachments } from '../fits/state.js';
+import { numbersOf } from '../input/numbers.js';
+import { type Call, type Rows, rowsOf } from '../input/rows.js';
+import type { Model, Plan } from '../models/model.js';
+import { readBoolean } from '../options/check.js';
+import { ROW_OPTIONS } from '../options/common.js';
+import { requireKnownOptions } from '../options/names.js';
+
+export interface Prepared<Fit> {
+  readonly plan: Plan<Fit>;
+  readonly rows: Rows;
+  readonly settings: FitSettings;
+  readonly attachments: Attachments;
+}
+
+export function prepare<Fit>(
+  model: Model<Fit>,
+  call: Call,
+  extraOptions: readonly string[] = [],
+): Prepared<Fit> {
+  const known = [
+    ...new Set([...model.basisOptions, ...model.fitOptions, ...ROW_OPTIONS, ...extraOptions]),
+  ];
+  requireKnownOptions(model.name, call.options, known);
+  const keepData = readBoolean('keepData', call.options.keepData) ?? true;
+  const plan = model.plan(call.options, call.x?.length ?? 1);
+  const rows = rowsOf(call, plan.encodeX ?? numbersOf);
+  const settings = plan.settingsFromRows
+    ? { ...plan.settings, ...plan.settingsFromRows(rows) }
+    : plan.settings;
+  return {
+    plan,
+    rows,
+    settings,
+    attachments: { rows: keepData ? () => rows : undefined, threads: settings.threads },
+  };
+}
