@@ -47,7 +47,8 @@ target_compile_definitions(smoothsplines PRIVATE
 function(add_kernels table)
   add_library(${table} OBJECT native/simd/kernels.cpp)
   target_compile_definitions(${table} PRIVATE SPLINES_KERNELS=${table})
-  target_compile_options(${table} PRIVATE -ffp-contract=fast ${ARGN})
+  # The kernels are vectorised by hand, and GCC 12's vectoriser crashes on one of them.
+  target_compile_options(${table} PRIVATE -ffp-contract=fast -fno-tree-vectorize ${ARGN})
   target_sources(smoothsplines PRIVATE $<TARGET_OBJECTS:${table}>)
 endfunction()
 
@@ -56,7 +57,7 @@ include(CheckCXXSourceCompiles)
 check_cxx_source_compiles("#ifndef __x86_64__\n#error\n#endif\nint main() {}" SPLINES_X86)
 if(SPLINES_X86)
   add_kernels(kAvx2 -mavx2 -mfma)
-  add_kernels(kAvx512 -mavx512f -mavx512dq -mavx512vl -mfma)
+  add_kernels(kAvx512 -mavx512f -mavx512dq -mavx512vl -mavx512bw -mfma)
   target_compile_definitions(smoothsplines PRIVATE SPLINES_X86_KERNELS)
 endif()
 

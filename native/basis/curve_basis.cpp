@@ -132,13 +132,4 @@ std::vector<double> breaksAround(double min, const std::vector<double>& knots, d
   return breaks;
 }
 
-Matrix whitening(const Matrix& root) {
-  SingularValues svd = singularValues(triangularFactor(root));
-  size_t rank = 0;
-  for (; rank < svd.values.size() && svd.values[rank] > 1e-10 * svd.values[0]; ++rank) {
-    svd.v.scaleColumn(rank, 1 / svd.values[rank]);
-  }
-  return svd.v.block(0, 0, svd.v.rows(), rank);
-}
-
 }  // namespace splines

@@ -48,7 +48,4 @@ double valueAt(const TwoSided& function, double u);
 // min, the knots that lie strictly between, and max.
 std::vector<double> breaksAround(double min, const std::vector<double>& knots, double max);
 
-// The shortest T with |A T a| = |a| for every a. Drops the directions in which A is numerically 0.
-Matrix whitening(const Matrix& root);
-
 }  // namespace splines

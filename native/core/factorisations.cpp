@@ -58,6 +58,23 @@ Matrix orthogonalComplement(const Matrix& a) {
   return fromEigen(q).block(0, a.columns(), a.rows(), a.rows() - a.columns());
 }
 
+Matrix whitening(const Matrix& root) {
+  if (root.columns() == 0) return {};
+  Eigen::ColPivHouseholderQR<Dense> pivoted;
+  pivoted.setThreshold(1e-10).compute(toEigen(triangularFactor(root)));
+  const Eigen::Index rank = pivoted.rank();
+  if (rank == 0) return {root.columns(), 0};
+  // T is the pseudo-inverse of the leading rows B. With B' = Q R, that is Q R'^-1.
+  const Dense leading = pivoted.matrixR().topRows(rank).triangularView<Eigen::Upper>();
+  Dense work = pivoted.colsPermutation() * leading.transpose();
+  const Eigen::HouseholderQR<Eigen::Ref<Dense>> second(work);
+  Dense inverse = Dense::Zero(work.rows(), rank);
+  inverse.topRows(rank) =
+      toEigen(solveTriangular(fromEigen(work.topRows(rank)), Matrix::identity(size_t(rank))))
+          .transpose();
+  return fromEigen(second.householderQ() * inverse);
+}
+
 SingularValues singularValues(const Matrix& square) {
   if (square.rows() == 0) return {};
   Dense a = toEigen(square);
@@ -65,7 +82,9 @@ SingularValues singularValues(const Matrix& square) {
   const double scale = largest > 0 ? largest : 1;
   a /= scale;
   constexpr unsigned kVectors = Eigen::ComputeFullU | Eigen::ComputeFullV;
-  const Eigen::BDCSVD<Dense> fast(a, kVectors);
+  Eigen::BDCSVD<Dense> fast;
+  fast.setSwitchSize(6);  // Below this it uses Jacobi rotations, which are slow.
+  fast.compute(a, kVectors);
   // Divide and conquer can go astray on clusters of equal values, so try its answer on a vector.
   const Eigen::VectorXd probe = Eigen::VectorXd::LinSpaced(a.cols(), 1, 2);
   const Eigen::VectorXd stretched = fast.singularValues().cwiseProduct(probe);

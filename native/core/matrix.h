@@ -49,6 +49,9 @@ Matrix solveTriangular(const Matrix& upper, const Matrix& right);
 // Orthonormal columns that span the vectors orthogonal to the columns of `a`.
 Matrix orthogonalComplement(const Matrix& a);
 
+// The shortest T with |A T a| = |a| for every a. Drops the directions in which A is numerically 0.
+Matrix whitening(const Matrix& root);
+
 // A = U diag(values) V' for square A, with the values descending.
 struct SingularValues {
   Matrix u;

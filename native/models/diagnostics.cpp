@@ -2,6 +2,7 @@
 
 #include "core/random.h"
 #include "evaluate/curve_table.h"
+#include "reduce/sort.h"
 
 namespace splines {
 namespace {
@@ -19,12 +20,15 @@ size_t distinctAmong(const double* sorted, size_t count) {
 
 RowBuffer sortedSample(const Rows& sample) {
   // Ties are shuffled, lest the order in which rows arrived pass for structure in x.
-  std::vector<std::pair<double, uint64_t>> order(sample.count);
-  constexpr uint64_t kIndexBits = 0xffffffff;
-  for (size_t i = 0; i < sample.count; ++i) order[i] = {sample.x[0][i], (scramble(i) << 32) | i};
-  std::sort(order.begin(), order.end());
+  std::vector<size_t> order = sortedOrder(sample.x[0], sample.count);
+  Random random(0);
+  for (size_t i = 1, firstTied = 0; i < order.size(); ++i) {
+    if (sample.x[0][order[i]] != sample.x[0][order[i - 1]]) firstTied = i;
+    if (firstTied == i) continue;
+    std::swap(order[i], order[firstTied + size_t(random.uniform() * double(i - firstTied + 1))]);
+  }
   RowBuffer sorted;
-  for (const auto& entry : order) sorted.push(sample, entry.second & kIndexBits);
+  for (const size_t index : order) sorted.push(sample, index);
   return sorted;
 }
 

@@ -93,7 +93,7 @@ class BlockPooler {
     const auto knownMean = [&](size_t cell) {
       return means != nullptr && cell < means->size() ? (*means)[cell] : 0;
     };
-    block.forChunks([&](Rows chunk, const Rows& ahead) {
+    block.forChunks([&](Rows chunk) {
       if (!levelled) cells.level = pilotOf(chunk);
       levelled = true;
       findCells(chunk, found);
@@ -105,7 +105,7 @@ class BlockPooler {
         chunk.y = residuals;
       }
       squares += simd::kernels().addToCells(chunk, found, means != nullptr ? 0 : cells.level,
-                                            {table.data(), copies_}, ahead);
+                                            {table.data(), copies_});
     });
     resize(cells, table.size() / stride);
     double explained = 0;
@@ -186,7 +186,7 @@ class KeyedTotal {
 CellSums poolByKey(RowReader& reader, const std::vector<GridAxis>& axes) {
   KeyedTotal total(axes.size());
   reader.reduce(
-      RowReader::kBlockRows, 1 << 17,
+      2 * RowReader::kBlockRows, 1 << 15,
       [&](Block& block) { return BlockPooler(axes, 0, reader.shape().weighted).pool(block); },
       [&](const CellSums& part) { total.add(part); });
   return total.sorted();
@@ -198,7 +198,7 @@ CellSums poolOnGrid(RowReader& reader, const std::vector<GridAxis>& axes, size_t
   resize(total, gridSize);
   bool levelled = false;
   reader.reduce(
-      RowReader::blockRowsFor(gridSize), gridSize * 24,
+      RowReader::blockRowsFor(32 * gridSize), gridSize * 24,
       [&](Block& block) {
         return BlockPooler(axes, gridSize, reader.shape().weighted).pool(block);
       },

@@ -35,7 +35,7 @@ Gram sumChanged(RowReader& reader, const ThinPlate& plate, const Matrix* change,
     const AlignedZeros assembled(batch * frame.stride);
     const AlignedZeros changed(change != nullptr ? batch * stride : 0);
     Gram part{Matrix(side, side), level.value_or(0)};
-    block.forChunks([&](const Rows& chunk, const Rows&) {
+    block.forChunks([&](const Rows& chunk) {
       reader.context().checkpoint();
       if (part.rows == 0 && !level) part.level = pilotOf(chunk);
       part.rows += double(chunk.count);

@@ -10,10 +10,28 @@ namespace {
 
 using simd::kChunkRows;
 using simd::kMaxOrder;
-using simd::kMomentOfSquares;
 using simd::kMomentSlots;
-using simd::kMomentsOfY;
-constexpr size_t kMeanSlot = kMomentSlots - 1;
+constexpr size_t kMomentsOfY = 9;
+constexpr size_t kMomentOfSquares = 14;
+constexpr size_t kMeanSlot = 15;
+
+double centreOf(double left, double right) { return left + (right - left) / 2; }
+
+// From the kernels' sums, in (x - centreOf(left, right)) scale, to those of Moments.
+void fromKernelSums(const double* raw, double left, double right, double scale, double* sums) {
+  constexpr size_t kSource[kMeanSlot] = {0, 1, 2, 3, 4, 6, 14, 7, 15, 8, 9, 10, 11, 12, 13};
+  for (size_t k = 0; k < kMeanSlot; ++k) sums[k] = raw[kSource[k]];
+  const double stretch = 2 / ((right - left) * scale);
+  // The centre was rounded, which matters where x is large, as timestamps are.
+  const double shift = 2 * (centreOf(left, right) - left) / (right - left) - 1;
+  for (const auto& [moments, count] :
+       {std::pair(sums, kMomentsOfY), std::pair(sums + kMomentsOfY, kMaxOrder)}) {
+    for (size_t power = 1; power < count; ++power) {
+      for (size_t k = count - 1; k >= power; --k)
+        moments[k] = stretch * moments[k] + shift * moments[k - 1];
+    }
+  }
+}
 
 // Makes the sums those of y - shift.
 void raiseMean(double* sums, double shift) {
@@ -27,8 +45,7 @@ void centre(double* sums) {
 }
 
 // y as `trend` predicts it: kMaxOrder coefficients in the t of the moments, which is -1 to 1.
-double trendAt(const double* trend, const double* frame, double x) {
-  const double t = (x - frame[0]) * frame[1] - 1;
+double trendAt(const double* trend, double t) {
   return (((trend[4] * t + trend[3]) * t + trend[2]) * t + trend[1]) * t + trend[0];
 }
 
@@ -87,24 +104,23 @@ Moments sumAbout(RowReader& reader, const std::vector<double>& breaks, double le
   const size_t intervals = breaks.size() - 1;
   const std::vector<double> edges = edgesOf(breaks);
   const LocatorTable locator(edges.data(), intervals, reader.shape().count);
-  std::vector<double> frames(2 * std::max<size_t>(intervals, 32));
-  for (size_t j = 0; j < intervals; ++j) {
-    frames[2 * j] = breaks[j];
-    frames[2 * j + 1] = 2 / (breaks[j + 1] - breaks[j]);
-  }
-  const size_t copies = intervals <= 32 ? 4 : intervals <= 128 ? 2 : 1;
+  std::vector<double> centres(std::max<size_t>(intervals, 32));
+  for (size_t j = 0; j < intervals; ++j) centres[j] = centreOf(breaks[j], breaks[j + 1]);
+  const double scale = 2 * double(intervals) / (breaks.back() - breaks.front());
+  const size_t copies = intervals <= 32 ? simd::kTile : 2;
   const auto sumBlock = [&](Block& block) {
     const AlignedZeros table(intervals * copies * kMomentSlots);
     Moments part;
     double residuals[kChunkRows];
     int32_t pieces[kChunkRows];
-    block.forChunks([&](Rows chunk, const Rows& ahead) {
+    block.forChunks([&](Rows chunk) {
       if (trends != nullptr) {
         simd::kernels().locate(locator.locator(), chunk.x[0], chunk.count, pieces);
         for (size_t i = 0; i < chunk.count; ++i) {
           const auto j = size_t(pieces[i]);
           residuals[i] = chunk.y[i] - level -
-                         trendAt(&(*trends)[j * kMaxOrder], &frames[2 * j], chunk.x[0][i]);
+                         trendAt(&(*trends)[j * kMaxOrder],
+                                 2 * (chunk.x[0][i] - breaks[j]) / (breaks[j + 1] - breaks[j]) - 1);
         }
         chunk.y = residuals;
       } else if (part.rows == 0) {
@@ -112,22 +128,21 @@ Moments sumAbout(RowReader& reader, const std::vector<double>& breaks, double le
       }
       part.rows += double(chunk.count);
       simd::kernels().addMoments(chunk, part.level,
-                                 {locator.locator(), frames.data(), table.data(), copies}, ahead);
+                                 {locator.locator(), centres.data(), scale, table.data(), copies});
     });
     part.sums.resize(intervals * kMomentSlots);
     for (size_t j = 0; j < intervals; ++j) {
       double* sums = &part.sums[j * kMomentSlots];
-      for (size_t copy = 0; copy < copies; ++copy) {
-        const double* entry = table.data() + (j * copies + copy) * kMomentSlots;
-        for (size_t k = 0; k < kMeanSlot; ++k) sums[k] += entry[k];
-      }
+      double* raw = table.data() + j * copies * kMomentSlots;
+      for (size_t k = kMomentSlots; k < copies * kMomentSlots; ++k) raw[k % kMomentSlots] += raw[k];
+      fromKernelSums(raw, breaks[j], breaks[j + 1], scale, sums);
       centre(sums);
     }
     return part;
   };
   Moments total{std::vector<double>(intervals * kMomentSlots)};
-  reader.reduce(RowReader::blockRowsFor(4 * intervals), intervals * kMomentSlots * 8, sumBlock,
-                [&](const Moments& part) { mergeMoments(total, part); });
+  reader.reduce(RowReader::blockRowsFor(32 * intervals * copies), intervals * kMomentSlots * 8,
+                sumBlock, [&](const Moments& part) { mergeMoments(total, part); });
   if (!std::isfinite(simd::kernels().scanColumn(total.sums.data(), total.sums.size()).sum)) {
     reader.explainOverflow();
   }
@@ -151,10 +166,12 @@ double reduceOneInterval(const Rows& rows, double left, double right, size_t ord
   }
   constexpr size_t kFewRows = 24;
   if (rows.count > kFewRows) {
-    const double frame[] = {left, 2 / (right - left)};
+    const double scale = 2 / (right - left);
     double trend[kMaxOrder] = {pilotOf(rows)};
     double sums[kMomentSlots] = {};
-    simd::kernels().addIntervalMoments(rows, trend[0], frame, sums);
+    double raw[kMomentSlots] = {};
+    simd::kernels().addIntervalMoments(rows, trend[0], centreOf(left, right), scale, raw);
+    fromKernelSums(raw, left, right, scale, sums);
     const double squares = sums[kMomentOfSquares];
     centre(sums);
     const size_t rank = factorInterval(sums, order, trend, out, floor);

@@ -27,8 +27,9 @@ struct IntervalRows {
   double* row(size_t index) { return &entries[index * (order + 1)]; }
 };
 
-// The mergeable form: simd::kMomentSlots sums for each interval. y is centred on the interval's
-// mean, and the last slot holds that mean less `level`.
+// The mergeable form: 16 slots for each interval, with t from -1 to 1 across it. They hold sum w
+// t^k for k = 0 ... 8, sum w y t^k for k = 0 ... 4, and sum w y^2, with y centred on the interval's
+// mean; and last, that mean less `level`.
 struct Moments {
   std::vector<double> sums;
   double level = 0;

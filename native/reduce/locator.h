@@ -21,8 +21,13 @@ class LocatorTable {
   const simd::Locator& locator() const { return locator_; }
 
  private:
+  void buildTree();
+  void buildSmallGrid();
+
   std::vector<int32_t> firstPiece_;
   double tree_[simd::kTreeNodes] = {};
+  int16_t smallFirstPiece_[simd::kSmallSlots] = {};
+  double nextEdges_[simd::kTreeNodes / 2] = {};
   simd::Locator locator_;
 };
 

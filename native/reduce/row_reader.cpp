@@ -79,7 +79,7 @@ void Block::forChunks(const Visit& visit) {
       chunk = keepUsable(chunk, first_ + first, kept);
       lastWasWhole = chunk.count == count;
     }
-    if (chunk.count > 0) visit(chunk, someRows(rows_, first + kChunkRows, kChunkRows));
+    if (chunk.count > 0) visit(chunk);
   }
 }
 
@@ -100,7 +100,7 @@ void RowReader::run(size_t blockRows, size_t wave, const std::function<void(Bloc
                     const std::function<void(size_t)>& merge) {
   Survey total;
   std::vector<Survey> surveys(wave);
-  size_t nextPick = 0;
+  std::vector<RowBuffer> samples(wave);
   source_.forEachSlice([&](const Slice& slice) {
     const size_t blocks = divideUp(slice.rows.count, blockRows);
     for (size_t done = 0; done < blocks; done += wave) {
@@ -110,13 +110,15 @@ void RowReader::run(size_t blockRows, size_t wave, const std::function<void(Bloc
         Block block(*this, someRows(slice.rows, first, blockRows), slice.first + first);
         sum(block, slot);
         surveys[slot] = block.survey();
+        if (rule_.sampled && !survey_) samples[slot] = block.sample();
       });
       for (size_t slot = 0; slot < count; ++slot) {
         total.merge(surveys[slot]);
+        const Rows picked = samples[slot].rows();
+        for (size_t i = 0; i < picked.count; ++i) sample_.push(picked, i);
         merge(slot);
       }
     }
-    if (!survey_) takeSample(slice, nextPick);
   });
   if (survey_) return;
   survey_ = total;
@@ -125,19 +127,15 @@ void RowReader::run(size_t blockRows, size_t wave, const std::function<void(Bloc
 
 void RowReader::forChunksInOrder(const std::function<void(const Rows&)>& visit) {
   survey();
-  source_.forEachSlice([&](const Slice& slice) {
-    Block(*this, slice.rows, slice.first).forChunks([&](const Rows& chunk, const Rows&) {
-      visit(chunk);
-    });
-  });
+  source_.forEachSlice(
+      [&](const Slice& slice) { Block(*this, slice.rows, slice.first).forChunks(visit); });
 }
 
 const Survey& RowReader::survey() {
   if (!survey_) {
     run(
         kBlockRows, waveSize(kBlockRows, 0),
-        [](Block& block, size_t) { block.forChunks([](const Rows&, const Rows&) {}); },
-        [](size_t) {});
+        [](Block& block, size_t) { block.forChunks([](const Rows&) {}); }, [](size_t) {});
   }
   return *survey_;
 }
@@ -154,24 +152,28 @@ size_t RowReader::samplePosition(size_t k, size_t picks, size_t size, double see
   return first + size_t(Random(seed, k).uniform() * double(span));
 }
 
-void RowReader::takeSample(const Slice& slice, size_t& nextPick) {
-  const Rows& rows = slice.rows;
-  const size_t size = shape().count;
+RowBuffer Block::sample() const {
+  const RowRule& rule = reader_.rule_;
+  const size_t size = reader_.shape().count;
+  const size_t count = std::min(size, RowReader::kSampleRows);
   std::vector<size_t> picks;
-  for (; rule_.sampled && nextPick < std::min(size, kSampleRows); ++nextPick) {
-    const size_t index = samplePosition(nextPick, kSampleRows, size, 0) - slice.first;
-    if (index >= rows.count) break;
-    __builtin_prefetch(rows.x[0] + index);
-    __builtin_prefetch(rows.y + index);
-    picks.push_back(index);
+  for (size_t k = first_ * count / size; k < count; ++k) {
+    const size_t position = RowReader::samplePosition(k, count, size, 0);
+    if (position >= first_ + rows_.count) break;
+    if (position < first_) continue;
+    picks.push_back(position - first_);
+    __builtin_prefetch(rows_.y + picks.back());
   }
+  RowBuffer sample;
+  sample.reserve(picks.size());
   for (const size_t index : picks) {
-    const double x = rows.x[0][index];
-    if (weightOf(rows, index) > 0 && std::isfinite(rows.y[index]) && x >= rule_.low &&
-        x <= rule_.high) {
-      sample_.push(rows, index);
+    const double x = rows_.x[0][index];
+    if (weightOf(rows_, index) > 0 && std::isfinite(rows_.y[index]) && x >= rule.low &&
+        x <= rule.high) {
+      sample.push(rows_, index);
     }
   }
+  return sample;
 }
 
 void RowReader::throwOnBadRow(const Rows& rows, size_t first) const {

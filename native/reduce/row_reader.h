@@ -38,13 +38,15 @@ class RowReader;
 
 class Block {
  public:
-  // `chunk` holds 1 to kChunkRows usable rows; `ahead` is what will be read after it.
-  using Visit = std::function<void(const Rows& chunk, const Rows& ahead)>;
+  // `chunk` holds 1 to kChunkRows usable rows.
+  using Visit = std::function<void(const Rows& chunk)>;
 
   Block(const RowReader& reader, const Rows& rows, size_t first)
       : reader_(reader), rows_(rows), first_(first) {}
   // May be called more than once.
   void forChunks(const Visit& visit);
+  // Its share of RowReader::sample().
+  RowBuffer sample() const;
   size_t first() const { return first_; }
   const Survey& survey() const { return survey_; }
 
@@ -104,7 +106,6 @@ class RowReader {
   size_t waveSize(size_t blockRows, size_t partBytes) const;
   void run(size_t blockRows, size_t wave, const std::function<void(Block&, size_t)>& sum,
            const std::function<void(size_t)>& merge);
-  void takeSample(const Slice& slice, size_t& nextPick);
   void throwOnBadRow(const Rows& rows, size_t first) const;
 
   RowSource& source_;

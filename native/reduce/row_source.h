@@ -55,6 +55,10 @@ class ResidentRows : public RowSource {
 // A few rows, copied.
 class RowBuffer {
  public:
+  void reserve(size_t count) {
+    x_[0].reserve(count);
+    y_.reserve(count);
+  }
   void push(const Rows& rows, size_t index) {
     dimensions_ = rows.dimensions;
     for (size_t axis = 0; axis < dimensions_; ++axis) x_[axis].push_back(rows.x[axis][index]);

@@ -101,7 +101,7 @@ bool isInOrder(RowReader& reader) {
   Run all;
   const auto runOf = [](Block& block) {
     Run run;
-    block.forChunks([&](const Rows& chunk, const Rows&) {
+    block.forChunks([&](const Rows& chunk) {
       const double* x = chunk.x[0];
       if (!run.ascending) return;
       run.append({simd::kernels().isAscending(x, chunk.count), x[0], x[chunk.count - 1]});
@@ -116,10 +116,9 @@ std::vector<double> bucketEdges(RowReader& reader, size_t buckets) {
   std::vector<double> edges{-HUGE_VAL};
   if (buckets > 1) {
     const Rows sample = reader.sample();
-    std::vector<double> x(sample.x[0], sample.x[0] + sample.count);
-    std::sort(x.begin(), x.end());
-    for (size_t k = 1; k < buckets && !x.empty(); ++k) {
-      const double quantile = x[k * x.size() / buckets];
+    const std::vector<size_t> order = sortedOrder(sample.x[0], sample.count);
+    for (size_t k = 1; k < buckets && !order.empty(); ++k) {
+      const double quantile = sample.x[0][order[k * order.size() / buckets]];
       if (quantile > edges.back()) edges.push_back(quantile);
     }
   }
@@ -134,7 +133,7 @@ std::vector<size_t> dealToBuckets(RowReader& reader, const std::vector<double>& 
   const LocatorTable table(edges.data(), buckets, into.x.size());
   const auto forLocated = [&](Block& block, auto visit) {
     int32_t found[kChunkRows];
-    block.forChunks([&](const Rows& chunk, const Rows&) {
+    block.forChunks([&](const Rows& chunk) {
       simd::kernels().locate(table.locator(), chunk.x[0], chunk.count, found);
       visit(chunk, found);
     });
@@ -184,6 +183,20 @@ std::vector<size_t> dealToBuckets(RowReader& reader, const std::vector<double>& 
 }
 
 }  // namespace
+
+std::vector<size_t> sortedOrder(const double* x, size_t count) {
+  if (count == 0) return {};
+  const simd::ColumnScan range = simd::kernels().scanColumn(x, count);
+  std::vector<Entry> sorted(count);
+  countingSort(
+      [=](size_t i) {
+        return Entry{x[i], i};
+      },
+      count, range.min, range.max, 0, sorted.data());
+  std::vector<size_t> order(count);
+  for (size_t i = 0; i < count; ++i) order[i] = sorted[i].row;
+  return order;
+}
 
 SortedRows sortRows(RowReader& reader) {
   const RowShape shape = reader.shape();

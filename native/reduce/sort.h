@@ -17,4 +17,7 @@ struct SortedRows {
 
 SortedRows sortRows(RowReader& reader);
 
+// The indices that put finite x in ascending order.
+std::vector<size_t> sortedOrder(const double* x, size_t count);
+
 }  // namespace splines

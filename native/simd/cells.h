@@ -23,6 +23,7 @@ static bool roundToGrid(const Rows rows, const GridAxis* grid, int32_t* cells) {
     Vec cell{};
     SPLINES_UNROLL
     for (size_t k = 0; k < Dimensions; ++k) {
+      fetchAhead(rows.x[k], i);
       const Vec offset = loadSome(rows.x[k] + i, lanes) - axes[k].origin;
       const Vec position = Divide ? offset / axes[k].width / axes[k].step : offset * scale[k];
       const Vec key = roundNearest(position);
@@ -52,48 +53,49 @@ using Pair = double __attribute__((vector_size(16)));
 
 template <bool Weighted>
 static double addToCellsWith(const Rows rows, const int32_t* cells, double level,
-                             const CellTable table, const Rows ahead) {
+                             const CellTable table) {
   constexpr size_t kSlots = Weighted ? 4 : 2;
-  constexpr size_t kRun = 128;
-  const auto copies = int32_t(table.copies);
   const int shift = __builtin_ctz(unsigned(table.copies * kSlots));
+  const auto add = [&](size_t offset, Pair pair, double count) SPLINES_STEP {
+    double* entry = table.sums + offset;
+    store(entry, load<Pair>(entry) + pair);
+    if (Weighted) entry[2] += count;
+  };
   Vec squares{};
+  const auto termsAt = [&](size_t i, size_t lanes, Vec& w) SPLINES_STEP {
+    fetchAhead(rows.y, i);
+    if (Weighted) fetchAhead(rows.weights, i);
+    w = loadWeights(Weighted ? rows.weights : nullptr, i, lanes);
+    const Vec y = loadSome(rows.y + i, lanes) - level;
+    squares += w * y * y;
+    return w * y;
+  };
+  constexpr size_t kRun = 256;
   for (size_t first = 0; first < rows.count; first += kRun) {
-    const Rows run = someRows(rows, first, kRun);
-    const int32_t* runCells = cells + first;
-    // Rows from the even lanes, then those from the odd lanes, of each vector.
-    alignas(64) double pairs[2 * kRun];
-    alignas(64) int32_t offsets[kRun];
-    Vec weight{};
-    Vec sum{};
-    forVectors(run.count, [&](size_t i, size_t lanes) SPLINES_STEP {
-      Vec w = loadWeights(Weighted ? run.weights : nullptr, i, lanes);
-      const Vec y = loadSome(run.y + i, lanes) - level;
-      Vec wy = w * y;
-      squares += wy * y;
-      weight += w;
-      sum += wy;
-      swapRuns<1>(w, wy);
-      store(pairs + 2 * i, w);
-      store(pairs + 2 * i + kLanes, wy);
-      const Ints copy = (laneNumbers() + int32_t(i)) & (copies - 1);
-      store(offsets + i, (load<Ints>(runCells + i) << shift) + copy * int32_t(kSlots));
-    });
-    const auto add = [&](size_t row, Pair pair, double count) SPLINES_STEP {
-      double* entry = table.sums + uint32_t(offsets[row]);
-      store(entry, load<Pair>(entry) + pair);
-      if (Weighted) entry[2] += count;
-    };
-    if (allEqual(runCells, run.count)) {
-      for (size_t i = 0; i < run.count; i += kTile) fetchAhead(ahead, first + i);
-      add(0, Pair{sumOf(weight), sumOf(sum)}, double(run.count));
+    const size_t size = rows.count - first < kRun ? rows.count - first : kRun;
+    const int32_t* run = cells + first;
+    if (allEqual(run, size)) {
+      Vec weight{};
+      Vec sum{};
+      forVectors(size, [&](size_t i, size_t lanes) SPLINES_STEP {
+        Vec w;
+        sum += termsAt(first + i, lanes, w);
+        weight += w;
+      });
+      add(size_t(uint32_t(run[0])) << shift, Pair{sumOf(weight), sumOf(sum)}, double(size));
       continue;
     }
-    forVectors(run.count, [&](size_t i, size_t lanes) SPLINES_STEP {
-      if (i % kTile == 0) fetchAhead(ahead, first + i);
+    forVectors(size, [&](size_t i, size_t lanes) SPLINES_STEP {
+      // The pairs of the even lanes, then those of the odd lanes.
+      Vec pairs[2];
+      pairs[1] = termsAt(first + i, lanes, pairs[0]);
+      swapRuns<1>(pairs[0], pairs[1]);
       SPLINES_UNROLL
       for (size_t lane = 0; lane < lanes; ++lane) {
-        add(i + lane, load<Pair>(pairs + 2 * i + (lane & 1) * kLanes + (lane & ~size_t{1})), 1);
+        const Vec& half = pairs[lane & 1];
+        const size_t copy = lane & (table.copies - 1);
+        add((size_t(uint32_t(run[i + lane])) << shift) + copy * kSlots,
+            load<Pair>(reinterpret_cast<const char*>(&half) + lane / 2 * sizeof(Pair)), 1);
       }
     });
   }
@@ -101,9 +103,9 @@ static double addToCellsWith(const Rows rows, const int32_t* cells, double level
 }
 
 static double addToCells(const Rows& rows, const int32_t* cells, double level,
-                         const CellTable& table, const Rows& ahead) {
-  return rows.weights != nullptr ? addToCellsWith<true>(rows, cells, level, table, ahead)
-                                 : addToCellsWith<false>(rows, cells, level, table, ahead);
+                         const CellTable& table) {
+  return (rows.weights != nullptr ? addToCellsWith<true> : addToCellsWith<false>)(rows, cells,
+                                                                                  level, table);
 }
 
 }  // namespace splines::simd

@@ -32,7 +32,7 @@ static size_t evaluateCurveWith(const Curve curve, const double* x, size_t count
     if (curve.period > 0) wrapIntoPeriod(curve, inputs, size);
     locate(curve.locator, inputs, size, pieces);
     forVectors(size, [&](size_t i, size_t lanes) SPLINES_STEP {
-      if (first + i + 2 * kRun < count) __builtin_prefetch(x + first + i + 2 * kRun);
+      fetchAhead(x, first + i);
       Vec piece[kPieceSlots];
       loadRecords<kPieceSlots>(curve.pieces, pieces + i, piece);
       const Vec t = (load(inputs + i) - piece[0]) * piece[1];

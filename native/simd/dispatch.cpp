@@ -20,7 +20,8 @@ const Kernels* bestUpTo([[maybe_unused]] std::string_view cap) {
   __builtin_cpu_init();
   const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
   const bool avx512 = avx2 && __builtin_cpu_supports("avx512f") &&
-                      __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl");
+                      __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl") &&
+                      __builtin_cpu_supports("avx512bw");
   if (avx512 && cap == "avx512") return &kAvx512;
   if (avx2 && cap != "baseline") return &kAvx2;
 #endif

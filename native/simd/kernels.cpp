@@ -14,10 +14,10 @@ namespace splines::simd {
 
 extern const Kernels SPLINES_KERNELS;
 const Kernels SPLINES_KERNELS = {
-    kInstructionSet,    kLanes,           scanColumn,    isAscending,  markChanges,
-    keepUsable,         gridCells,        addToCells,    locate,       addMoments,
-    addIntervalMoments, nearestToTargets, evaluateCurve, leaveOneOut,  evaluateTwoSided,
-    assemblePlate,      claimNearer,      addProduct,    multiplyRows, sweepChain,
+    kInstructionSet,    kLanes,        scanColumn,    isAscending,  markChanges,
+    keepUsable,         gridCells,     addToCells,    locate,       addMoments,
+    addIntervalMoments, narrowWindows, evaluateCurve, leaveOneOut,  evaluateTwoSided,
+    assemblePlate,      claimNearer,   addProduct,    multiplyRows, sweepChain,
 };
 
 }  // namespace splines::simd

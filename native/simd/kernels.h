@@ -74,21 +74,38 @@ struct Locator {
   // The root is node 1, and node k has children 2k and 2k + 1.
   const double* tree;
   size_t treeLevels;
+  // With at most 32 pieces and no two edges in one of kSmallSlots slots, firstPiece for that grid,
+  // and otherwise null. The edges after the first are then padded to 32 in `nextEdges`.
+  const int16_t* smallFirstPiece;
+  const double* nextEdges;
+  double smallSlotsPerUnit;
 };
 constexpr size_t kTreeNodes = 64;
+constexpr size_t kSmallSlots = 64;
 
-// The moments of one interval, with t running from -1 to 1 across it:
-// sum w t^k for k = 0 ... 8, then sum w y t^k for k = 0 ... 4, then sum w y^2, then a free slot.
 constexpr size_t kMaxOrder = 5;
-constexpr size_t kMomentsOfY = 9;
-constexpr size_t kMomentOfSquares = 14;
+// The moments of one interval, with t = (x - centre) scale, are the weighted sums of
+//   1, t, t^2, t^3, t^4, y, t^5, t^7,    y, y t, y t^2, y t^3, y t^4, y^2, t^6, t^8.
 constexpr size_t kMomentSlots = 16;
 
 struct MomentTable {
   Locator locator;
-  const double* frames;  // [piece]{left, 2 / width}, padded to at least 32 pieces.
-  double* sums;          // [piece][copy][kMomentSlots]
-  size_t copies;
+  const double* centres;  // Padded to at least 32 intervals.
+  double scale;           // The same for all, which saves a look-up for each row.
+  double* sums;           // [interval][copy][kMomentSlots]
+  size_t copies;          // 2 or kTile.
+};
+
+// For each bin round((x - min) scale), the nearest x on either side of its target so far.
+// The three arrays are padded to at least 32 bins.
+struct Windows {
+  double min;
+  double scale;
+  size_t bins;
+  const double* targets;
+  double* below;  // At or below the target; -infinity at first.
+  double* above;
+  double radius;  // No x that could be the nearest in its bin is farther from the target.
 };
 
 // One piece of a curve is {left, 1 / width, c0 ... c4, unused}: sum c_k t^k, with t from 0 to 1.
@@ -188,19 +205,16 @@ struct Kernels {
 
   // The first axis varies slowest. Index buffers are padded to a multiple of kTile.
   void (*gridCells)(const Rows& rows, const GridAxis* axes, int32_t* cells);
-  // Adds y - level to the rows' cells, and returns sum w (y - level)^2. `ahead` is what will be
-  // read next, and is fetched meanwhile.
-  double (*addToCells)(const Rows& rows, const int32_t* cells, double level, const CellTable& table,
-                       const Rows& ahead);
+  // Adds y - level to the rows' cells, and returns sum w (y - level)^2.
+  double (*addToCells)(const Rows& rows, const int32_t* cells, double level,
+                       const CellTable& table);
 
   void (*locate)(const Locator& locator, const double* x, size_t count, int32_t* pieces);
-  void (*addMoments)(const Rows& rows, double level, const MomentTable& table, const Rows& ahead);
-  // For any number of rows that all lie in one interval.
-  void (*addIntervalMoments)(const Rows& rows, double level, const double* frame, double* sums);
-  // The least of |v - round(v) - (frac(phase + round(v) turn) - 1/2) / 2| over v = (x - min) scale,
-  // as `sum`, with the least and greatest v.
-  ColumnScan (*nearestToTargets)(const double* x, size_t count, double min, double scale,
-                                 double phase, double turn);
+  void (*addMoments)(const Rows& rows, double level, const MomentTable& table);
+  // For any number of rows in one interval.
+  void (*addIntervalMoments)(const Rows& rows, double level, double centre, double scale,
+                             double* sums);
+  void (*narrowWindows)(const double* x, size_t count, const Windows& windows);
 
   // Returns how many it wrote, and stops short of an infinite x. `values` may be `x` itself.
   size_t (*evaluateCurve)(const Curve& curve, const double* x, size_t count, double* values,

@@ -25,6 +25,7 @@ static ColumnScan scanColumn(const double* values, size_t count) {
   for (; done + kChains * kLanes <= count; done += kChains * kLanes) {
     SPLINES_UNROLL
     for (size_t chain = 0; chain < kChains; ++chain) {
+      if (chain * kLanes % kTile == 0) fetchAhead(values, done + chain * kLanes);
       add(chain, load(values + done + chain * kLanes), kLanes);
     }
   }
@@ -104,6 +105,8 @@ static size_t keepUsableIn(const Rows rows, double low, double high, double* kep
   size_t weighty = 0;
   forVectors(rows.count, [&](size_t i, size_t lanes) SPLINES_STEP {
     Vec columns[kWeights + 1];
+    fetchAhead(rows.x[0], i);
+    fetchAhead(rows.y, i);
     SPLINES_UNROLL
     for (size_t axis = 0; axis < Dimensions; ++axis) {
       columns[axis] = loadSome(rows.x[axis] + i, lanes);
@@ -144,20 +147,98 @@ static size_t keepUsable(const Rows& rows, double low, double high, double* kept
   return keep(rows, low, high, kept, missing, outside, invalid);
 }
 
-static ColumnScan nearestToTargets(const double* x, size_t count, double min, double scale,
-                                   double phase, double turn) {
-  Vec least = splat(kInfinity);
-  Vec most = splat(-kInfinity);
+// The bin plus 1.5 * 2^52, which leaves it in the low bits.
+SPLINES_INLINE Vec shiftedBins(Vec x, const Windows& windows) {
+  return (x - windows.min) * windows.scale + 0x1.8p52;
+}
+
+SPLINES_INLINE Vec binsOf(Vec x, const Windows& windows) {
+  return clamp(shiftedBins(x, windows) - 0x1.8p52, 0, double(windows.bins - 1));
+}
+
+SPLINES_INLINE void narrowWindow(const Windows& windows, size_t bin, double x) {
+  if (!(x > windows.below[bin]) || !(x < windows.above[bin])) return;
+  (x <= windows.targets[bin] ? windows.below : windows.above)[bin] = x;
+}
+
+#if SPLINES_LANES == 8
+// Where x is dense all the windows soon become tiny, and one look-up rules out nearly every row.
+SPLINES_INLINE bool anyNearTarget(const double* x, size_t count, const Windows& windows) {
+  Vec targets[4];
+  SPLINES_UNROLL
+  for (size_t k = 0; k < 4; ++k) targets[k] = load(windows.targets + k * kLanes);
   Vec nearest = splat(kInfinity);
   forVectors(count, [&](size_t i, size_t lanes) SPLINES_STEP {
-    const Vec v = (loadSome(x + i, lanes) - min) * scale;
-    const Vec bin = roundNearest(v);
-    const Vec angle = bin * turn + (phase - 0.5);
-    nearest = lesser(magnitude(v - bin - (angle - roundNearest(angle)) * 0.5), nearest);
-    least = lesser(v, least);
-    most = greater(v, most);
+    fetchAhead(x, i);
+    const Vec value = loadSome(x + i, lanes);
+    const Vec gap = value - lookUp32(targets, __m512i(shiftedBins(value, windows)));
+    nearest = lesser(magnitude(gap), nearest);
   });
-  return {leastOf(least), greatestOf(most), leastOf(nearest)};
+  return _mm512_cmp_pd_mask(nearest, splat(windows.radius), _CMP_LE_OQ) != 0;
+}
+#endif
+
+// Whether some x lies inside the window of its bin. After the first few thousand rows, few do.
+SPLINES_INLINE bool anyInWindow(const double* x, size_t count, const Windows& windows,
+                                int32_t* bins) {
+#if SPLINES_LANES == 8
+  if (windows.bins <= 32) {
+    Vec below[4];
+    Vec above[4];
+    SPLINES_UNROLL
+    for (size_t k = 0; k < 4; ++k) {
+      below[k] = load(windows.below + k * kLanes);
+      above[k] = load(windows.above + k * kLanes);
+    }
+    Vec deepest{};
+    forVectors(count, [&](size_t i, size_t lanes) SPLINES_STEP {
+      fetchAhead(x, i);
+      const Vec value = loadSome(x + i, lanes);
+      const auto bin = __m512i(shiftedBins(value, windows));
+      deepest =
+          greater(lesser(value - lookUp32(below, bin), lookUp32(above, bin) - value), deepest);
+    });
+    if (!(greatestOf(deepest) > 0)) return false;
+  }
+#endif
+  forVectors(count, [&](size_t i, size_t lanes) SPLINES_STEP {
+    fetchAhead(x, i);
+    store(bins + i, __builtin_convertvector(binsOf(loadSome(x + i, lanes), windows), Ints));
+  });
+  Vec deepest{};
+  forVectors(count, [&](size_t i, size_t lanes) SPLINES_STEP {
+    const Vec below = gather(windows.below, bins + i);
+    const Vec above = gather(windows.above, bins + i);
+    const Vec value = loadSome(x + i, lanes);
+    deepest = greater(lesser(value - below, above - value), deepest);
+  });
+  return greatestOf(deepest) > 0;
+}
+
+static void narrowWindows(const double* x, size_t count, const Windows& shared) {
+  const Windows windows = shared;
+  const auto binOf = [&](double value) { return size_t(binsOf(splat(value), windows)[0]); };
+  // Sorted rows come in runs that lie on one side of one target, and then only their ends matter.
+  const size_t bin = binOf(x[0]);
+  if (bin == binOf(x[count / 8]) && bin == binOf(x[count / 2])) {
+    const ColumnScan range = scanColumn(x, count);
+    const double target = windows.targets[bin];
+    if (binOf(range.min) == bin && binOf(range.max) == bin &&
+        (range.max <= target || range.min > target)) {
+      return narrowWindow(windows, bin, range.max <= target ? range.max : range.min);
+    }
+  }
+  constexpr size_t kRun = 256;
+  for (size_t first = 0; first < count; first += kRun) {
+    const size_t size = count - first < kRun ? count - first : kRun;
+#if SPLINES_LANES == 8
+    const bool tiny = windows.bins <= 32 && windows.radius * windows.scale < 1e-3;
+    if (tiny && !anyNearTarget(x + first, size, windows)) continue;
+#endif
+    alignas(64) int32_t bins[kRun];
+    if (!anyInWindow(x + first, size, windows, bins)) continue;
+    for (size_t i = 0; i < size; ++i) narrowWindow(windows, uint32_t(bins[i]), x[first + i]);
+  }
 }
 
 }  // namespace splines::simd

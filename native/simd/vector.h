@@ -80,7 +80,7 @@ template <class Step>
 SPLINES_INLINE void forVectors(size_t count, Step step) {
   size_t first = 0;
   for (; first + kLanes <= count; first += kLanes) step(first, kLanes);
-  if (first < count) step(first, count - first);
+  if (count % kLanes != 0) step(count - count % kLanes, count % kLanes);
 }
 #define SPLINES_STEP __attribute__((always_inline))
 
@@ -218,6 +218,13 @@ SPLINES_INLINE void transpose(Vec* square) {
   if constexpr (2 * Run < kLanes) transpose<2 * Run>(square);
 }
 
+SPLINES_INLINE Vec gather(const double* table, const int32_t* indices) {
+  Vec values{};
+  SPLINES_UNROLL
+  for (size_t lane = 0; lane < kLanes; ++lane) values[lane] = table[uint32_t(indices[lane])];
+  return values;
+}
+
 // fields[k] gets field k of the record that each lane names. Faster than gather instructions.
 template <size_t Slots>
 SPLINES_INLINE void loadRecords(const double* table, const int32_t* indices, Vec* fields) {
@@ -231,6 +238,15 @@ SPLINES_INLINE void loadRecords(const double* table, const int32_t* indices, Vec
   }
 }
 
+#if SPLINES_LANES == 8
+// Entry `index` of 32.
+SPLINES_INLINE Vec lookUp32(const Vec* table, __m512i index) {
+  return _mm512_mask_blend_pd(_mm512_test_epi64_mask(index, _mm512_set1_epi64(16)),
+                              _mm512_permutex2var_pd(table[0], index, table[1]),
+                              _mm512_permutex2var_pd(table[2], index, table[3]));
+}
+#endif
+
 template <size_t Terms>
 SPLINES_INLINE Vec horner(const Vec* coefficients, Vec t) {
   Vec value = coefficients[Terms - 1];
@@ -239,19 +255,22 @@ SPLINES_INLINE Vec horner(const Vec* coefficients, Vec t) {
   return value;
 }
 
-// Starts loading row `index` of the next chunk. Without it, memory idles while a chunk is summed.
-SPLINES_INLINE void fetchAhead(const Rows& ahead, size_t index) {
-  if (index >= ahead.count) return;
-  for (size_t axis = 0; axis < ahead.dimensions; ++axis) __builtin_prefetch(ahead.x[axis] + index);
-  __builtin_prefetch(ahead.y + index);
-  if (ahead.weights != nullptr) __builtin_prefetch(ahead.weights + index);
+constexpr size_t kRowsAhead = 1024;
+// Starts loading a later row of a column. Without it, memory idles while a chunk is summed.
+// The address may be past the end, which a prefetch ignores.
+SPLINES_INLINE void fetchAhead(const double* column, size_t index) {
+  const uintptr_t address =
+      reinterpret_cast<uintptr_t>(column) + (index + kRowsAhead) * sizeof(double);
+  __builtin_prefetch(reinterpret_cast<const void*>(address));  // NOLINT(performance-no-int-to-ptr)
 }
 
 SPLINES_INLINE bool allEqual(const int32_t* indices, size_t count) {
   if (indices[0] != indices[count - 1] || indices[0] != indices[count / 2]) return false;
-  int32_t differences = 0;
-  for (size_t i = 0; i < count; ++i) differences |= indices[i] ^ indices[0];
-  return differences == 0;
+  Ints differences{};
+  size_t i = 0;
+  for (; i + kLanes <= count; i += kLanes) differences |= load<Ints>(indices + i) ^ indices[0];
+  for (; i < count; ++i) differences |= indices[i] ^ indices[0];
+  return !anyLane(differences);
 }
 
 }  // namespace splines::simd
