@@ -155,7 +155,7 @@ Record fitBigSpline(const Record& settings, RowSource& source, const Context& co
   DenseFit fit;
   bool structureLeft = false;
   if (settings.flag("autoKnots") && knotCount > 0) {
-    Reduced tried = std::move(reduced);
+    Reduced tried = reduced;
     DenseFit triedFit;
     KnotTrial trial{};
     const auto attempt = [&](size_t count) {

@@ -50,8 +50,12 @@ class KeyIndex {
         uint64_t key[Dimensions];
         for (size_t axis = 0; axis < Dimensions; ++axis) key[axis] = bitsOf(from[axis][i * step]);
         const int32_t found = slots[hashOf(key, Dimensions, multiplier) >> shift];
-        if (found < 0 || std::memcmp(keys + size_t(found) * Dimensions, key, sizeof key) != 0)
-          break;
+        if (found < 0) break;
+        uint64_t differing = 0;
+        for (size_t axis = 0; axis < Dimensions; ++axis) {
+          differing |= key[axis] ^ bitsOf(keys[size_t(found) * Dimensions + axis]);
+        }
+        if (differing != 0) break;
         numbers[i] = found;
       }
       if (i == count) return;

@@ -1,6 +1,7 @@
 // Where rows come from. A fit may read its source several times, always from the start.
 #pragma once
 
+#include <array>
 #include <functional>
 #include <vector>
 
@@ -74,7 +75,7 @@ class RowBuffer {
   }
 
  private:
-  std::vector<double> x_[simd::kMaxDimensions];
+  std::array<std::vector<double>, simd::kMaxDimensions> x_;
   std::vector<double> y_;
   std::vector<double> weights_;
   size_t dimensions_ = 1;
