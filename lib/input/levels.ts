@@ -3,7 +3,7 @@ import { refusal, show, splineError } from '../errors.js';
 import { native } from '../native.js';
 import { requireAtMost } from '../options/check.js';
 import { computedNumbers, type Numbers, numbersOf, requireUnchanged, toNumber } from './numbers.js';
-import { type Values, valuesOf } from './values.js';
+import { unusable, type Values, valuesOf } from './values.js';
 
 export type PlainLevel = number | string;
 
@@ -58,9 +58,13 @@ export class Levels {
 
   requireRank(value: unknown, name: string): number {
     const rank = this.rankOf(value);
-    if (rank !== undefined) return rank;
+    if (rank === undefined) throw this.#unknown(value, name);
+    return rank;
+  }
+
+  #unknown(value: unknown, name: string): Error {
     const known = show(Array.from<PlainLevel>(this.values.slice(0, 1000)));
-    throw splineError(
+    return splineError(
       'ERR_SPLINE_LEVEL',
       `${name} must be one of the levels ${known}; got the unknown level ${show(value)}`,
     );
@@ -69,7 +73,10 @@ export class Levels {
   ranksOf(values: Values, name: string): Numbers {
     const ranks = computedNumbers(values.length, (index) => {
       const value = values.at(index);
-      return this.rankOf(value) ?? this.requireRank(value, `${name}[${index}]`);
+      return (
+        this.rankOf(value) ??
+        unusable(values, index, this.#unknown.bind(this, value, `${name}[${index}]`))
+      );
     });
     return {
       ...ranks,

@@ -3,7 +3,7 @@ import { types } from 'node:util';
 import { refusal, splineError } from '../errors.js';
 import { allocate } from '../native.js';
 import type { TypedArray } from './types.js';
-import { type Values, valuesOf } from './values.js';
+import { unusable, type Values, valuesOf } from './values.js';
 
 export interface Numbers {
   readonly length: number;
@@ -21,11 +21,16 @@ export function toNumber(value: unknown): number | undefined {
   return types.isDate(value) ? value.getTime() : undefined;
 }
 
-function convert(value: unknown, name: string, index: number): number {
-  const number = toNumber(value);
-  if (number !== undefined) return number;
+function notNumeric(value: unknown, name: string): Error {
   const rule = `a number or a Date${typeof value === 'string' ? ' (strings are never parsed)' : ''}`;
-  throw refusal('ERR_SPLINE_TYPE', `${name}[${index}]`, rule, value);
+  return refusal('ERR_SPLINE_TYPE', name, rule, value);
+}
+
+function convert(values: Values, name: string, index: number): number {
+  const value = values.at(index);
+  return (
+    toNumber(value) ?? unusable(values, index, notNumeric.bind(null, value, `${name}[${index}]`))
+  );
 }
 
 function copyTyped(from: TypedArray, into: Float64Array): void {
@@ -66,7 +71,7 @@ function fill(values: Values, name: string, first: number, into: Float64Array): 
     return;
   }
   const done = Array.isArray(array) ? copyWhileNumbers(array, first, into) : 0;
-  for (let i = done; i < into.length; i++) into[i] = convert(values.at(first + i), name, first + i);
+  for (let i = done; i < into.length; i++) into[i] = convert(values, name, first + i);
 }
 
 export function requireUnchanged(values: Values, name: string): void {

@@ -10,6 +10,15 @@ export interface Values {
   readonly array?: TypedArray | readonly unknown[];
   /** The same in several parts, for an Arrow vector without nulls. */
   readonly parts?: readonly TypedArray[];
+  /** Hears of each value that cannot be used, which then stops nothing. */
+  readonly onUnusable?: (index: number, error: () => Error) => void;
+}
+
+/** Throws, unless the caller listens for such values. What it returns, native code refuses. */
+export function unusable(values: Values, index: number, error: () => Error): number {
+  if (!values.onUnusable) throw error();
+  values.onUnusable(index, error);
+  return Infinity;
 }
 
 // Arrow's numbering of its types.

@@ -70,6 +70,8 @@ class Grouping<Fit> {
   readonly result: GroupFits<unknown, Fit> = { fits: new Map(), errors: new Map() };
   readonly #prepared: Prepared<Fit>;
   readonly #knotCounts: number[] = [];
+  /** The first value of each group that could not be converted. */
+  readonly #unusable = new Map<number, Error>();
   #rowsOf: ((group: number) => Rows) | undefined;
   #received = 0;
 
@@ -80,7 +82,17 @@ class Grouping<Fit> {
   ) {
     const { call, keys } = splitCall(model, args);
     this.call = call;
-    this.#prepared = prepare(model, call, extraOptions);
+    const onUnusable = (index: number, error: () => Error): void => {
+      const group = this.keys.numbers[index];
+      if (!this.#unusable.has(group)) this.#unusable.set(group, error());
+    };
+    const tolerant = (values: Values): Values => ({ ...values, onUnusable });
+    const { x, y, weights } = call;
+    this.#prepared = prepare(
+      model,
+      { ...call, x: x?.map(tolerant), y: tolerant(y), weights: weights && tolerant(weights) },
+      extraOptions,
+    );
     if (this.#prepared.plan.settingsFromRows) {
       throw refusal(
         'ERR_SPLINE_OPTION',
@@ -143,10 +155,12 @@ class Grouping<Fit> {
     const { plan, rows, attachments } = this.#prepared;
     const { keys, numbers } = this.keys;
     if (this.result.errors.has(keys[group])) return;
-    if ('code' in result) {
+    const unusable = this.#unusable.get(group);
+    if (unusable || 'code' in result) {
+      const { code, message } = result as GroupFailure;
       this.result.errors.set(
         keys[group],
-        splineError(`ERR_SPLINE_${result.code}` as ErrorCode, result.message),
+        unusable ?? splineError(`ERR_SPLINE_${code}` as ErrorCode, message),
       );
       return;
     }

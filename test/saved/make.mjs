@@ -1,0 +1,26 @@
+// Records samples of the current format versions. It never overwrites: old samples must stay as they are.
+import { existsSync, writeFileSync } from 'node:fs';
+import { accumulator } from 'smoothsplines';
+import { samples, someX, summable } from '../support/samples.mjs';
+import { observed } from '../support/saved.mjs';
+
+function record(kind, entries) {
+  const file = new URL(`${kind}s-v${entries[0].saved.toJSON().version}.json`, import.meta.url);
+  const lines = entries.map((entry) => JSON.stringify(entry));
+  if (!existsSync(file)) writeFileSync(file, `[\n${lines.join(',\n')}\n]\n`);
+}
+
+const plain = (value) => (typeof value === 'object' ? Array.from(value, plain) : value);
+const entry = (title, saved, fit, x) => {
+  const at = plain(someX(x, 0, 5));
+  return { title, saved, at, expected: observed(fit, at) };
+};
+
+record('fit', Object.entries(samples(60)).map(([title, { x, fit }]) => entry(title, fit(), fit(), x)));
+record(
+  'accumulator',
+  Object.entries(summable(120)).map(([title, { model, x, y, options }]) => {
+    const sums = accumulator(model, options).add(x, y);
+    return entry(title, sums, sums.fit(), x);
+  }),
+);

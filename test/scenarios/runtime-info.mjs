@@ -1,0 +1,3 @@
+import { runtimeInfo } from 'smoothsplines';
+
+console.log(JSON.stringify(runtimeInfo()));

@@ -1,0 +1,45 @@
+// A worker scribbles on shared columns while they are read in place.
+import { once } from 'node:events';
+import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads';
+import { random, sine } from '../support/data.mjs';
+
+if (isMainThread) {
+  const api = await import('smoothsplines');
+  const data = sine(150_000);
+  const x = new Float64Array(new SharedArrayBuffer(data.x.byteLength));
+  x.set(data.x);
+  const fitted = api.smoothSpline(data.x, data.y);
+  const worker = new Worker(new URL(import.meta.url), { workerData: x });
+  await once(worker, 'message');
+  const calls = [
+    () => api.bigSpline(x, data.y),
+    () => api.bigSpline(x, data.y, { rounding: false, missing: 'omit' }),
+    () => api.smoothSpline(x, data.y, { missing: 'omit' }),
+    () => api.smoothSpline(x, data.y),
+    () => api.ordSpline(x, data.y),
+    () => api.bigTps([x, data.y], data.y, { knots: 9, rounding: 0.01 }),
+    () => api.bigTps(x, data.y, { knots: 9 }),
+    () => fitted.interval(x),
+    () => api.basisPoly(x, [0.2, 0.7]),
+  ];
+  for (let round = 0; round < Number(process.argv[2] ?? 12); round++) {
+    for (const call of calls) {
+      try {
+        call();
+      } catch (error) {
+        if (!error.code?.startsWith('ERR_SPLINE_')) throw error;
+      }
+    }
+  }
+  await worker.terminate();
+  console.log('survived');
+} else {
+  const { uniform } = random(0);
+  const wild = [NaN, Infinity, -1e300, 1e9, -5];
+  parentPort.postMessage('ready');
+  for (let k = 0; ; k++) {
+    const i = Math.floor(uniform() * workerData.length);
+    workerData[i] = wild[k % wild.length];
+    workerData[i] = uniform();
+  }
+}
