@@ -1,0 +1,66 @@
+// Numbers and dates as text, whatever the machine's locale and time zone.
+
+/** The furthest that a Date lies from 1970, in milliseconds. */
+export const LAST_DATE = 8.64e15;
+
+const withCommas = (digits: string): string =>
+  digits.replace(/\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
+
+const typeset = (digits: string): string => digits.replace('e+', 'e').replaceAll('-', '−');
+
+/** The exponent of the leading digit. */
+export const magnitude = (value: number): number => Number(value.toExponential().split('e')[1]);
+
+export const counted = (count: number, noun: string): string =>
+  `${withCommas(String(count))} ${noun}${count === 1 ? '' : 's'}`;
+
+/** In full. Four digits go without a comma, since they may be a year. */
+export function numberText(value: number): string {
+  const plain = Math.abs(value) < 1e4 ? String(value) : withCommas(String(value));
+  const short = value.toExponential();
+  return typeset(Math.abs(value) >= 1e9 && short.length < 8 ? short : plain);
+}
+
+/** Round numbers, all in one notation and to the same digit. */
+export function tickTexts(values: readonly number[]): string[] {
+  const tidy = values.map((value) => Number(value.toPrecision(12)));
+  const sizes = tidy.filter((value) => value !== 0).map(Math.abs);
+  if (sizes.length === 0) return tidy.map(String);
+  const lastDigit = (size: number): number =>
+    magnitude(size) - size.toExponential().replace(/\.|e.*/g, '').length + 1;
+  const first = magnitude(Math.max(...sizes));
+  const last = Math.min(...sizes.map(lastDigit));
+  return tidy.map((value) => {
+    if (first >= 9 || first < -4)
+      return value === 0 ? '0' : typeset(value.toExponential(Math.max(0, magnitude(value) - last)));
+    const digits = value.toFixed(Math.max(0, -last));
+    return typeset(first >= 4 ? withCommas(digits) : digits);
+  });
+}
+
+/** ISO 8601, without the parts that are zero. */
+export function dateText(time: number): string {
+  if (!(Math.abs(time) <= LAST_DATE)) return numberText(time);
+  return new Date(time)
+    .toISOString()
+    .replace(/(T00:00)?:00\.000Z|\.000Z|Z/, '')
+    .replace('T', ' ');
+}
+
+const MONTHS = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec'];
+
+/** For each date, the part that changes from tick to tick, and the larger part that it lies in. */
+export function dateTickTexts(dates: readonly Date[]): [string, string][] {
+  const multiples = (unit: number): boolean => dates.every((date) => date.getTime() % unit === 0);
+  const days = multiples(86_400_000);
+  const months = days && dates.every((date) => date.getUTCDate() === 1);
+  const years = months && dates.every((date) => date.getUTCMonth() === 0);
+  const clockLength = multiples(60_000) ? 5 : multiples(1000) ? 8 : 12;
+  return dates.map((date) => {
+    const [year, month] = [typeset(String(date.getUTCFullYear())), MONTHS[date.getUTCMonth()]];
+    const day = `${date.getUTCDate()} ${month}`;
+    if (years) return [year, ''];
+    if (days) return [months ? month : day, year];
+    return [date.toISOString().split('T')[1].slice(0, clockLength), `${day} ${year}`];
+  });
+}

@@ -1,0 +1,87 @@
+// The legends of groups and of contours. Both stand to the right of the frame.
+import { types } from 'node:util';
+import { show } from '../errors.js';
+import type { Ticks } from './axes.mjs';
+import { caption, type Legend } from './figure.mjs';
+import { counted, dateText } from './format.mjs';
+import { element, part, rounded, shorten, text, widest, widthOf } from './markup.mjs';
+import type { Settings } from './options.mjs';
+import type { Subject } from './subject.mjs';
+import { CURVE_COLOUR, GREY, GROUP_STROKES, type Stroke } from './theme.mjs';
+
+const GAP = 14;
+const ROW = 17;
+const SAMPLE = 22;
+const BAR = 14;
+/** What the heading and the margins may take of the height. */
+const RESERVED = 90;
+
+export interface Key {
+  /** One for each series. */
+  readonly strokes: readonly Stroke[];
+  readonly legend?: Legend;
+  readonly notes: readonly string[];
+}
+
+function keyText(key: unknown): string {
+  if (types.isDate(key)) return dateText(key.getTime());
+  if (typeof key === 'string') return key || "''";
+  return typeof key === 'bigint' ? String(key) : show(key);
+}
+
+/** Gives each group a stroke. Those that the legend has no room for are grey. */
+export function groupKey({ series, groups }: Subject, settings: Settings): Key {
+  if (groups === undefined) return { strokes: [{ colour: CURVE_COLOUR }], notes: [] };
+  const room = Math.min(180, settings.width / 4);
+  const name = shorten(settings.legendLabel ?? '', (room + SAMPLE) / 1.06);
+  const rows = Math.floor((settings.height - RESERVED) / ROW) - (name ? 1 : 0);
+  const named = Math.min(GROUP_STROKES.length, series.length <= rows ? series.length : rows - 1);
+  const strokes = series.map((_, i) => (i < named ? GROUP_STROKES[i] : { colour: GREY }));
+  const labels = series.slice(0, named).map(({ key }) => shorten(keyText(key), room));
+  if (named < series.length) labels.push(counted(series.length - named, 'other'));
+  const legend: Legend = {
+    width: GAP + Math.max(SAMPLE + widest(labels), 1.06 * widthOf(name)),
+    draw({ right, top }) {
+      const x = right + GAP;
+      const entries = labels.map((label, i) => {
+        const y = top + 6 + ROW * (i + (name ? 1 : 0));
+        const { colour: stroke, dashes } = strokes[i];
+        const sample = { d: `M${x} ${y}h16`, stroke, 'stroke-dasharray': dashes };
+        return element('path', sample) + text(label, { x: x + SAMPLE, y: y + 4 });
+      });
+      const heading = text(name, { x, y: top + 10, 'font-weight': 'bold' });
+      return part('legend', { 'stroke-width': 2.5 }, [heading, ...entries]);
+    },
+  };
+  const cut = `first ${series.length} of ${counted(groups, 'group')}`;
+  return { strokes, legend, notes: groups > series.length ? [cut] : [] };
+}
+
+/** A bar with one colour between each tick and the next. */
+export function colourLegend(
+  colours: readonly string[],
+  { ticks, remark }: Ticks,
+  { legendLabel, height }: Settings,
+): Legend {
+  const name = caption(legendLabel, remark, height - RESERVED);
+  const barAndLabels = GAP + BAR + 6 + widest(ticks.map(({ label }) => label));
+  return {
+    width: barAndLabels + (name ? 20 : 0),
+    draw({ right, top, bottom }) {
+      const x = right + GAP;
+      const step = (bottom - top) / colours.length;
+      const stride = Math.ceil(15 / step);
+      const edge = (i: number): number => Math.round(bottom - i * step);
+      const transform = `translate(${rounded(right + barAndLabels + 16)} ${(top + bottom) / 2})rotate(-90)`;
+      return part('legend', {}, [
+        ...colours.map((fill, i) =>
+          element('rect', { x, y: edge(i + 1), width: BAR, height: edge(i) - edge(i + 1), fill }),
+        ),
+        ...ticks.map(({ label }, i) =>
+          i % stride === 0 ? text(label, { x: x + BAR + 6, y: edge(i) + 4 }) : '',
+        ),
+        text(name, { transform, 'text-anchor': 'middle' }),
+      ]);
+    },
+  };
+}

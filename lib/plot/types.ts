@@ -1,0 +1,53 @@
+// The public types. They are CommonJS, so that both entry points can refer to them.
+import type { Effect } from '../fits/evaluator.js';
+import type { BandOptions } from '../fits/types.js';
+import type { Column, LevelColumn, Numeric } from '../input/types.js';
+import type { AnyFit } from '../models/registry.js';
+
+/** A fit, or curves by key, as in the `fits` of `fitGroups`. */
+export type Plottable = AnyFit | ReadonlyMap<unknown, AnyFit>;
+
+/** Rows to draw, with x as the fitter takes it. Those with a missing value or no weight are left out. */
+export interface PlotData {
+  readonly x: LevelColumn | readonly Column[];
+  readonly y: Column;
+  readonly weights?: Column;
+}
+
+/** `level`, `kind`, `seed` and `draws` shape the band, as they do for `interval`. */
+export interface PlotOptions extends BandOptions {
+  /** `'fit'` (default) is the curve, steps or surface. `'residuals'` are drawn against fitted values. */
+  readonly show?: 'fit' | 'residuals';
+  /** As for `predict`. */
+  readonly derivative?: number | readonly number[];
+  /** As for `predict`. */
+  readonly effect?: Effect;
+  /** Whether curves have a band. By default they do, unless there are more than 10. */
+  readonly band?: boolean;
+  /**
+   * The fit's `'rows'`, its `'cells'`, other rows (by key, for a Map of fits), or `false` for none.
+   * By default the rows if the fit has them, or else its cells.
+   */
+  readonly data?: 'rows' | 'cells' | false | PlotData | ReadonlyMap<unknown, PlotData>;
+  /** In three dimensions, which column (from 0) is held, and where. By default the last, mid-range. */
+  readonly slice?: { readonly column?: 0 | 1 | 2; readonly at?: Numeric };
+  readonly title?: string;
+  /** Names the horizontal axis. */
+  readonly xLabel?: string;
+  /** Names the vertical axis. */
+  readonly yLabel?: string;
+  /** Names a surface's values, or the keys of a Map. */
+  readonly legendLabel?: string;
+  /** `'date'` reads x as epoch milliseconds, and labels it in UTC. Default `'number'`. */
+  readonly xType?: 'number' | 'date';
+  /** The ends of the horizontal axis. The fit is extrapolated to fill it. */
+  readonly xRange?: readonly [Numeric, Numeric];
+  /** The ends of the vertical axis. */
+  readonly yRange?: readonly [Numeric, Numeric];
+  /** In pixels, from 240 to 4000. Default 720. */
+  readonly width?: number;
+  /** In pixels, from 160 to 4000. Default 440. */
+  readonly height?: number;
+  /** `'auto'` (default) is transparent and suits any page. The others paint their own background. */
+  readonly theme?: 'auto' | 'light' | 'dark';
+}
