@@ -14,6 +14,7 @@ export {
   defaultKnotCount,
   fitGroups,
   fitGroupsAsync,
+  fitSql,
   loadAccumulator,
   loadFit,
   Matrix,

@@ -20,6 +20,7 @@ export { runtimeInfo } from './native.js';
 export { basisPoly, penaltyPoly } from './poly.js';
 export { Accumulator, accumulator, loadAccumulator } from './run/accumulator.js';
 export { fitGroups, fitGroupsAsync } from './run/groups.js';
+export { fitSql } from './sql/fit-sql.js';
 
 export type { ErrorCode, SplineError } from './errors.js';
 export type { BandedSystem } from './fits/banded-system.js';
@@ -43,3 +44,6 @@ export type { AccumulatorOptions } from './run/accumulator.js';
 export type { AsyncOptions } from './run/background.js';
 export type { GroupFits } from './run/groups.js';
 export type { Saved } from './saved/envelope.js';
+export type { SqlDialect } from './sql/dialects.js';
+export type { SqlOptions } from './sql/fit-sql.js';
+export type { SqlRunner } from './sql/session.js';

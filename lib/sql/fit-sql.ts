@@ -1,0 +1,103 @@
+// Fits to rows that stay in a database: the engine pools them, and only the cells come back.
+import { refusal, splineError } from '../errors.js';
+import type { Column } from '../input/types.js';
+import type { BigSplineBasis } from '../models/big-spline.js';
+import type { BigTpsBasis } from '../models/big-tps.js';
+import type { Model } from '../models/model.js';
+import type { OrdSplineBasis } from '../models/ord-spline.js';
+import { type FitOf, modelNamed } from '../models/registry.js';
+import { optionsIn, requireChoice } from '../options/check.js';
+import type { RowOptions } from '../options/common.js';
+import type { SmoothnessOf } from '../run/accumulator.js';
+import { emptySums, fitFromSums } from '../run/sums.js';
+import { findColumns } from './columns.js';
+import type { SqlDialect } from './dialects.js';
+import { findRange, sumCells } from './passes.js';
+import { readRequest } from './request.js';
+import { Session, type SqlRunner } from './session.js';
+
+interface FromTable {
+  /** A name, or its parts, as in `['schema', 'table']`. Each is quoted. */
+  readonly table: string | readonly string[];
+  readonly query?: undefined;
+}
+
+interface FromQuery {
+  /** A SELECT statement. It is run as it is, so it must be trusted. */
+  readonly query: string;
+  readonly table?: undefined;
+}
+
+interface SqlRowOptions extends Pick<RowOptions, 'missing' | 'threads'> {
+  readonly dialect: SqlDialect;
+  /** A condition in SQL that picks the rows. It is run as it is, so it must be trusted. */
+  readonly where?: string;
+  /** The name of a column. */
+  readonly y: string;
+  /** The name of a column. Default: all 1. */
+  readonly weights?: string;
+}
+
+interface BasisOf {
+  bigSpline: Omit<BigSplineBasis, 'knots' | 'rounding'> & {
+    /** The name of a column. */
+    readonly x: string;
+    /** A count, or positions in x's units. Default 30. */
+    readonly knots?: number | Column;
+    /** The width of a cell as a share of the range. Default 0.01. */
+    readonly rounding?: number;
+    /** What to do with a row outside the range. `'omit'` counts it and leaves it out. Default `'error'`. */
+    readonly outside?: 'error' | 'omit';
+  };
+  bigTps: Omit<BigTpsBasis, 'knots' | 'rounding'> & {
+    /** The names of one to three columns. */
+    readonly x: string | readonly string[];
+    /** A count, or an array of coordinate columns. Default 30, 100 or 200 by dimension. */
+    readonly knots?: number | Column | readonly Column[];
+    /** A step in x's units, one for all columns or one for each. */
+    readonly rounding: number | readonly number[];
+  };
+  ordSpline: OrdSplineBasis & {
+    /** The name of a column. One that holds strings needs `levels`. */
+    readonly x: string;
+  };
+}
+
+type SqlModelName = keyof BasisOf;
+
+export type SqlOptions<Name extends SqlModelName> = (FromTable | FromQuery) &
+  SqlRowOptions &
+  BasisOf[Name] &
+  SmoothnessOf[Name];
+
+/** Fits `model` to rows in a database. `run` is given a few SELECT statements, one at a time. */
+export function fitSql<Name extends SqlModelName>(
+  model: Name,
+  run: SqlRunner,
+  options: SqlOptions<Name>,
+): Promise<FitOf[Name]>;
+export async function fitSql(name: unknown, run: unknown, options: unknown): Promise<unknown> {
+  if (name === 'smoothSpline') {
+    throw splineError(
+      'ERR_SPLINE_OPTION',
+      "model must be one that rounds x, which 'smoothSpline' does not. Use 'bigSpline', or stream the rows into an accumulator",
+    );
+  }
+  const model: Model<unknown> = modelNamed(
+    requireChoice('model', name, ['bigSpline', 'bigTps', 'ordSpline']),
+  );
+  if (typeof run !== 'function')
+    throw refusal('ERR_SPLINE_TYPE', 'run', 'a function from SQL to its rows', run);
+  const request = readRequest(model, optionsIn(options));
+
+  const session = new Session(run as SqlRunner, request);
+  const source = { session, request, columns: await findColumns(session, request, model.name) };
+  let { plan } = request;
+  if (request.needsRange) {
+    plan = { ...plan, settings: { ...plan.settings, range: await findRange(source) } };
+    // Refuses knots outside the range before the rows are read again.
+    emptySums(model, plan.settings);
+  }
+  const { cells, tally } = await sumCells(source, plan.settings);
+  return fitFromSums(model, plan, cells, tally);
+}

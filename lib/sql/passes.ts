@@ -1,0 +1,131 @@
+// The passes that the engine makes over the rows.
+import type { CellSums, FitSettings, Tally } from '../../binding.js';
+import { splineError } from '../errors.js';
+import { native } from '../native.js';
+import { FINITE, integerFrom, requireAtMost, requireNumber } from '../options/check.js';
+import { type Fault, FaultCounts, faultsOf } from './faults.js';
+import { Pieces } from './pieces.js';
+import type { ResultRow } from './session.js';
+import { cellStatement, rangeStatement, type Source } from './statements.js';
+
+/** If the engine has this many rows to return, it is first asked how many. */
+const UNCOUNTED_ROWS = 100_000;
+/** Each gains about ten digits of the sum of squares, and one is nearly always enough. */
+const MOST_REFINEMENTS = 3;
+const COUNT = integerFrom(1);
+
+interface Group {
+  readonly count: number;
+  readonly low: number;
+  readonly high: number;
+}
+
+interface Scan {
+  /** The rows that came back. */
+  readonly size: number;
+  readonly unused: FaultCounts;
+}
+
+/** Visits the groups of rows that are used, and counts the others. */
+async function scan(
+  { session }: Source,
+  sql: string,
+  faults: readonly Fault[],
+  visit: (row: ResultRow, group: Group) => void,
+): Promise<Scan> {
+  const unused = new FaultCounts(faults);
+  const statuses = integerFrom(0, faults.length);
+  const size = await session.forEachRow(sql, (row) => {
+    const status = row.number('status', statuses);
+    const count = row.number('count', COUNT);
+    const [low, high] = [row.number('low', FINITE), row.number('high', FINITE)];
+    if (high < low) throw row.refuse('high', `at least ${low}`);
+    if (status > 0) unused.add(status, count, low);
+    else visit(row, { count, low, high });
+  });
+  return { size, unused };
+}
+
+export async function findRange(source: Source): Promise<Float64Array> {
+  const faults = faultsOf(source.request, source.columns);
+  let [min, max] = [Infinity, -Infinity];
+  const { unused } = await scan(source, rangeStatement(source, faults), faults, (_, group) => {
+    [min, max] = [Math.min(min, group.low), Math.max(max, group.high)];
+  });
+  unused.tally();
+  if (min > max) throw unused.noRows();
+  if (min === max) {
+    throw splineError(
+      'ERR_SPLINE_DEGENERATE',
+      `${source.request.x[0].label} must take at least 2 distinct values; all are equal to ${min}`,
+    );
+  }
+  return Float64Array.of(min, max);
+}
+
+function keyOf({ request, columns }: Source, row: ResultRow): number[] {
+  const { x, levels } = request;
+  if (!levels) return x.map((_, axis) => row.double(`x${axis}`) + 0);
+  const level = columns.text ? row.text('text') : row.number('x0', FINITE);
+  return [levels.requireRank(level, x[0].label)];
+}
+
+async function readPieces(
+  source: Source,
+  sql: string,
+  faults: readonly Fault[],
+  width: number | undefined,
+): Promise<Scan & { pieces: Pieces }> {
+  const { x, weights } = source.request;
+  const pieces = new Pieces(x.length);
+  const scanned = await scan(source, sql, faults, (row, group) => {
+    const weight = weights ? row.double('weight') : group.count;
+    const squares = row.double('squares');
+    if (weight <= 0) throw row.refuse('weight', 'above 0');
+    if (squares < 0) throw row.refuse('squares', 'at least 0');
+    pieces.add({
+      ...{ count: group.count, low: group.low, high: group.high, weight, squares },
+      key: keyOf(source, row),
+      centre: width === undefined ? 0 : row.double('band') * width,
+      total: row.double('total'),
+    });
+  });
+  return { ...scanned, pieces };
+}
+
+/** The first sums. Too many cells are refused before they are sent. */
+async function readWithinLimit(
+  source: Source,
+  sql: string,
+  faults: readonly Fault[],
+): Promise<Scan & { pieces: Pieces }> {
+  const { session } = source;
+  const first = await readPieces(source, `${sql}\nLIMIT ${UNCOUNTED_ROWS}`, faults, undefined);
+  if (first.size < UNCOUNTED_ROWS) return first;
+  first.unused.tally();
+  const counted = await session.onlyRow(
+    `SELECT ${session.list({ cells: 'count(*)' })} FROM (${sql}) AS cells WHERE ${session.alias('status')} = 0`,
+  );
+  const cells = counted.number('cells', integerFrom(0));
+  requireAtMost('the distinct values or occupied cells of x', cells, native.limits.cells);
+  return readPieces(source, sql, faults, undefined);
+}
+
+/** Every number comes from the last statement, so rows that change meanwhile are never mixed. */
+export async function sumCells(
+  source: Source,
+  settings: FitSettings,
+): Promise<{ cells: CellSums; tally: Tally }> {
+  const faults = faultsOf(source.request, source.columns, settings.range);
+  let read = await readWithinLimit(source, cellStatement(source, faults, settings), faults);
+  for (let refinements = 0; ; refinements++) {
+    const { missing, outside } = read.unused.tally();
+    if (read.pieces.size === 0) throw read.unused.noRows();
+    const cells = read.pieces.toCells();
+    requireNumber('the number of rows', cells.n, COUNT);
+    const width = read.pieces.betterWidth(cells);
+    if (width === undefined || refinements === MOST_REFINEMENTS)
+      return { cells, tally: { missing, outside } };
+    read = await readPieces(source, cellStatement(source, faults, settings, width), faults, width);
+  }
+}

@@ -1,0 +1,154 @@
+// Writes the statements that read the rows. Each groups by `status`, which is 0 for a row that is
+// used and otherwise numbers its fault, so the rows are checked in the pass that sums them.
+import type { FitSettings } from '../../binding.js';
+import type { Columns } from './columns.js';
+import type { Fault } from './faults.js';
+import type { Request } from './request.js';
+import type { Session } from './session.js';
+
+type Expressions = Record<string, string>;
+
+export interface Source {
+  readonly session: Session;
+  readonly request: Request;
+  readonly columns: Columns;
+}
+
+/** A SELECT whose values are built up in steps. */
+class Statement {
+  /** SQL for each value of the last step. */
+  values: Expressions = {};
+  #from: string;
+
+  constructor(private readonly source: Source) {
+    const { from, where } = source.request;
+    this.#from = where ? `${from}\nWHERE ${where}` : from;
+  }
+
+  /** Where a subquery would cost traffic, the SQL is repeated instead; the engine runs it once. */
+  step(values: Expressions): Expressions {
+    const { session, request } = this.source;
+    const inline = request.dialect.gathersSubqueries;
+    // OFFSET 0 keeps PostgreSQL from working a value out again at every place that names it.
+    if (!inline)
+      this.#from = `(SELECT ${session.list(values)}\nFROM ${this.#from} OFFSET 0) AS step`;
+    const references = Object.entries(values).map(
+      ([name, sql]) => [name, inline ? `(${sql})` : session.alias(name)] as const,
+    );
+    return (this.values = Object.fromEntries(references));
+  }
+
+  /** One row for each group, with its `count`. All but `status` and `text` are doubles. */
+  grouped(keys: Expressions, aggregates: Expressions): string {
+    const { session, request } = this.source;
+    const { output } = request.dialect;
+    const shown = Object.entries({ ...keys, ...aggregates }).map(
+      ([name, sql]) => [name, name === 'status' || name === 'text' ? sql : output(sql)] as const,
+    );
+    const list = session.list({ ...Object.fromEntries(shown), count: 'count(*)' });
+    return `SELECT ${list}\nFROM ${this.#from}\nGROUP BY ${Object.values(keys).join(', ')}`;
+  }
+}
+
+function caseOf(
+  branches: readonly (readonly [when: string, then: string])[],
+  rest: string,
+): string {
+  return `CASE ${branches.map(([when, then]) => `WHEN ${when} THEN ${then}`).join(' ')} ELSE ${rest} END`;
+}
+
+/** The engines' own rounding functions disagree about halves. This is exact, and never gives -0. */
+function roundHalfEven(value: string): string {
+  const below = `floor(${value})`;
+  const part = `${value} - ${below}`;
+  const up = `${part} > 0.5 OR (${part} = 0.5 AND floor(${below} / 2) * 2 <> ${below})`;
+  return `${below} + ${caseOf([[up, '1']], '0')}`;
+}
+
+/** Starts a statement whose values are the columns and `status`. */
+function checkedRows(source: Source, faults: readonly Fault[]): Statement {
+  const { doubles, text } = source.columns;
+  const statement = new Statement(source);
+  const columns = statement.step({
+    ...Object.fromEntries(Array.from(doubles, ([name, { sql }]) => [name, sql])),
+    ...(text && { text }),
+  });
+  const tests = faults.map(({ column, test }, i) => [test(columns[column]), `${i + 1}`] as const);
+  statement.step({ ...columns, status: caseOf(tests, '0') });
+  return statement;
+}
+
+/** `value` in a row that is used. A row with a fault has the value at fault, if that is of use. */
+function valueOrExample(value: string, row: Expressions, faults: readonly Fault[]): string {
+  const examples = faults.flatMap(({ column, hasExample }, i) =>
+    hasExample ? [[`${row.status} = ${i + 1}`, row[column]] as const] : [],
+  );
+  return caseOf([[`${row.status} = 0`, value], ...examples], '0');
+}
+
+/** For each status: `count`, and the `low` and `high` of x. */
+export function rangeStatement(source: Source, faults: readonly Fault[]): string {
+  const statement = checkedRows(source, faults);
+  const row = statement.values;
+  const { status, x } = statement.step({
+    status: row.status,
+    x: valueOrExample(row.x0, row, faults),
+  });
+  return statement.grouped({ status }, { low: `min(${x})`, high: `max(${x})` });
+}
+
+/** Where x lies among the cells, by the operations of native/reduce/cells.h in their order. */
+function position(source: Source, settings: FitSettings, x: string, axis: number): string {
+  const { literal } = source.request.dialect;
+  const { rounding, range } = settings;
+  if (typeof rounding === 'object') return `${x} / ${literal(rounding[axis])}`;
+  if (!rounding || !range) return x;
+  return `(${x} - ${literal(range[0])}) / ${literal(range[1] - range[0])} / ${literal(rounding)}`;
+}
+
+/**
+ * One row for each cell, or with a `width` for each band of y in a cell. It has `status`, the keys
+ * `x0` to `x2` or `text`, `count`, the `low` and `high` of y, and with r = y - `band` * width the
+ * sums `weight`, `total` (of w r) and `squares` (of w r^2).
+ */
+export function cellStatement(
+  source: Source,
+  faults: readonly Fault[],
+  settings: FitSettings,
+  width?: number,
+): string {
+  const { dialect, x, weights } = source.request;
+  const { literal, product } = dialect;
+  const statement = checkedRows(source, faults);
+  const row = statement.values;
+  const ifUsed = (value: string, otherwise = literal(0)): string =>
+    caseOf([[`${row.status} = 0`, value]], otherwise);
+  const axes = source.columns.text ? [] : x.map((_, axis) => `x${axis}`);
+  const used = statement.step({
+    status: row.status,
+    ...(source.columns.text && { text: ifUsed(row.text, "''") }),
+    ...Object.fromEntries(
+      axes.map((name, axis) => [name, ifUsed(position(source, settings, row[name], axis))]),
+    ),
+    ...(weights && { w: ifUsed(row.w) }),
+    y: ifUsed(row.y),
+    shown: valueOrExample(row.y, row, faults),
+  });
+
+  const keys: Expressions = { status: used.status };
+  if (source.columns.text) keys.text = used.text;
+  for (const name of axes) keys[name] = settings.rounding ? roundHalfEven(used[name]) : used[name];
+  let r = used.y;
+  if (width !== undefined) {
+    keys.band = `floor(${used.y} / ${literal(width)} + 0.5)`;
+    r = `(${used.y} - ${keys.band} * ${literal(width)})`;
+  }
+  const weighted = weights ? product(used.w, r) : r;
+  return statement.grouped(keys, {
+    ...(weights && { weight: `sum(${used.w})` }),
+    total: `sum(${weighted})`,
+    squares: `sum(${product(weighted, r)})`,
+    low: `min(${used.shown})`,
+    high: `max(${used.shown})`,
+  });
+}
