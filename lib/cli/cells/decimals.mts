@@ -1,0 +1,93 @@
+// Works out the decimal mark of a column. 1,5 and 1.5 show it; 1,234 and 1.234 do not.
+import { show } from '../../errors.js';
+import type { Table } from '../read/table.mjs';
+import { BadCell, type Column, Misread, type Witness } from './column.mjs';
+import { currencyOf, type DecimalMark, plainNumber, spelledNumber } from './numbers.mjs';
+
+const NAMES = { '.': 'point', ',': 'comma' };
+const POINT = '.'.charCodeAt(0);
+const EITHER_WAY = /^-?[1-9]\d{0,2}\.\d{3}$/;
+
+export class Decimals {
+  /** Undefined until something shows it. Meanwhile a point is assumed. */
+  mark: DecimalMark | undefined;
+  /** The first cell that could be read both ways, while the mark is unknown. */
+  doubt: Witness | undefined;
+  #markCode = -1;
+  #shownBy: string | undefined;
+  #currency = '';
+
+  constructor(
+    private readonly column: Column,
+    given: DecimalMark | undefined,
+  ) {
+    if (given) this.#settle(given, `--decimal is ${NAMES[given]}`);
+  }
+
+  /** NaN if the cell needs `read`. */
+  quick(cell: string): number {
+    const value = plainNumber(cell, this.#markCode);
+    return Number.isNaN(value) && this.doubt && EITHER_WAY.test(cell)
+      ? plainNumber(cell, POINT)
+      : value;
+  }
+
+  /** Undefined if the tidied cell is no number with either mark. */
+  read(text: string, place: number): number | undefined {
+    const settled = this.mark && spelledNumber(text, this.mark);
+    if (settled !== undefined) return this.#inOneCurrency(settled, text, place);
+    const [point, comma] = [spelledNumber(text, '.'), spelledNumber(text, ',')];
+    const value = point ?? comma;
+    if (value === undefined) return undefined;
+    if (this.#shownBy)
+      throw new BadCell(this.column, place, `${show(text)} is not a number if ${this.#shownBy}`);
+    if (point === undefined || comma === undefined) {
+      const mark = point === undefined ? ',' : '.';
+      this.#settle(mark, `the decimal mark is a ${NAMES[mark]}, as in ${show(text)} above`);
+    } else if (point !== comma && (!this.doubt || this.#addsComma(text))) {
+      this.doubt = { text, place };
+    }
+    return this.#inOneCurrency(value, text, place);
+  }
+
+  /** Settles a doubt by the marks of the other columns and by the delimiter, or throws. */
+  finish(others: readonly DecimalMark[], { delimiter, marks = new Set() }: Table): void {
+    if (!this.doubt) return;
+    const { text, place } = this.doubt;
+    const shown = new Set(others.length > 0 ? others : marks);
+    const only = shown.size === 1 ? [...shown][0] : undefined;
+    // 1.234 is what it seems, unless semicolons or decimal commas hint at a continental file.
+    const continental =
+      delimiter === ';' || (delimiter === ',' ? others.includes(',') : shown.has(','));
+    const mark = text.includes(',') || delimiter === ';' ? only : continental ? undefined : '.';
+    if (!mark) {
+      throw new BadCell(
+        this.column,
+        place,
+        `${show(text)} could be ${spelledNumber(text, '.')} or ${spelledNumber(text, ',')}, and nothing in the file settles it. Pass --decimal point or --decimal comma`,
+      );
+    }
+    this.#settle(mark, `the decimal mark is a ${NAMES[mark]}`);
+  }
+
+  /** A comma is the graver doubt, since no default covers it. */
+  #addsComma(text: string): boolean {
+    return text.includes(',') && !this.doubt?.text.includes(',');
+  }
+
+  #settle(mark: DecimalMark, reason: string): void {
+    const misread = this.doubt !== undefined && mark === ',';
+    this.mark = mark;
+    this.doubt = undefined;
+    this.#markCode = mark.charCodeAt(0);
+    this.#shownBy = reason;
+    if (misread) throw new Misread();
+  }
+
+  #inOneCurrency(value: number, text: string, place: number): number {
+    const currency = currencyOf(text);
+    this.#currency ||= currency;
+    if (currency === '' || currency === this.#currency) return value;
+    throw new BadCell(this.column, place, `${show(text)} follows amounts in ${this.#currency}`);
+  }
+}

@@ -1,0 +1,90 @@
+// A column of groups or of ordered levels. Each cell becomes the index of its label.
+import { show } from '../../errors.js';
+import { native } from '../../native.js';
+import { folded, listed, type Table } from '../read/table.mjs';
+import type { Notice } from '../terminal.mjs';
+import { BadCell, type Column } from './column.mjs';
+import { dateText } from './dates.mjs';
+import { isMissing, tidy } from './numbers.mjs';
+
+const MOST_REMEMBERED = 100_000;
+
+/** A copy, since a slice would keep alive the whole piece of the file that it came from. */
+const detached = (text: string): string => Buffer.from(text, 'utf16le').toString('utf16le');
+
+export const labelOf = (text: string): string => text.replaceAll('\0', '').trim().normalize();
+
+export class LabelColumn implements Column {
+  readonly isProvisional = false;
+  readonly labels: string[] = [];
+  readonly #byLabel = new Map<string, number>();
+  readonly #byFolded = new Map<string, number>();
+  readonly #byCell = new Map<unknown, number>();
+  #lookalikes: string[] | undefined;
+
+  /** An `open` column adds the labels that it meets to the `known` ones. A closed one refuses them. */
+  constructor(
+    public name: string,
+    known: readonly string[] = [],
+    private readonly open = known.length === 0,
+  ) {
+    for (const label of known) this.#add(label);
+  }
+
+  read(cell: unknown, place: number): number {
+    const key = cell instanceof Date ? dateText(cell.getTime()) : cell;
+    let index = this.#byCell.get(key);
+    if (index !== undefined) return index;
+    index = this.#indexOf(key, place);
+    if (this.#byCell.size < MOST_REMEMBERED)
+      this.#byCell.set(typeof key === 'string' ? detached(key) : key, index);
+    return index;
+  }
+
+  finish(_columns: readonly Column[], _table: Table, encodingWasGuessed: boolean): Notice[] {
+    if (!this.open) return [];
+    const notices: Notice[] = [];
+    const guess = encodingWasGuessed && this.labels.find((label) => /[^\0-\x7f]/.test(label));
+    if (guess) {
+      const message = `the file is not UTF-8, and was read as windows-1252. If ${show(guess)} looks wrong, name its encoding with --encoding`;
+      notices.push({ code: 'encoding-assumed', message });
+    }
+    if (this.#lookalikes) {
+      const message = `${this.#lookalikes.map(show).join(' and ')} in column ${show(this.name)} are two groups, though they differ only in case, spacing or punctuation`;
+      notices.push({ code: 'groups-alike', message });
+    }
+    return notices;
+  }
+
+  #indexOf(cell: unknown, place: number): number {
+    if (cell === null || cell === undefined || Number.isNaN(cell)) return NaN;
+    if (typeof cell === 'object')
+      throw new BadCell(this, place, `the value must be text or a number; got ${show(cell)}`);
+    const label = labelOf((cell as string | number | bigint | boolean).toString());
+    const index = this.#byLabel.get(label);
+    if (index !== undefined) return index;
+    // A group may well be called NA or None, so only an empty cell is missing.
+    if (label === '') return NaN;
+    if (this.open) {
+      if (this.labels.length < native.limits.groups) return this.#add(detached(label));
+      throw new BadCell(this, place, `there may be at most ${native.limits.groups} groups`);
+    }
+    const loose = this.#lookalikes ? undefined : this.#byFolded.get(folded(label));
+    if (loose !== undefined || isMissing(tidy(label))) return loose ?? NaN;
+    throw new BadCell(
+      this,
+      place,
+      `the value must be one of the levels ${listed(this.labels)}; got ${show(cell)}`,
+    );
+  }
+
+  #add(label: string): number {
+    const index = this.labels.push(label) - 1;
+    const loose = folded(label).replace(/\.$/, '');
+    const twin = this.#byFolded.get(loose);
+    if (twin !== undefined) this.#lookalikes ??= [this.labels[twin], label];
+    this.#byLabel.set(labelOf(label), index);
+    this.#byFolded.set(loose, index);
+    return index;
+  }
+}

@@ -1,0 +1,46 @@
+// `smoothsplines fit`
+import { Arguments } from '../arguments.mjs';
+import { CommandError, EXIT, usageError } from '../failure.mjs';
+import { FIT_FLAGS } from '../flags.mjs';
+import { checkOutputs, isStandardOutput, writeText } from '../output.mjs';
+import { savedText } from '../saved.mjs';
+import { type Notice, warn } from '../terminal.mjs';
+import { fitFile } from './fit-file.mjs';
+import { Job } from './job.mjs';
+import { reportProblems, summaryJson, summaryText } from './report.mjs';
+
+export async function fit(args: readonly string[]): Promise<number> {
+  const flags = new Arguments('fit', args, FIT_FLAGS);
+  const job = new Job(flags);
+  const [out, plot] = [flags.text('out'), flags.text('plot')];
+  const orphan = !plot && ['title', 'width', 'height'].find((name) => flags.has(name));
+  if (orphan) throw usageError(`--${orphan} needs --plot`);
+  checkOutputs({ out, plot, json: flags.has('json') ? '-' : undefined }, flags.files);
+  const draw = plot && (await import('./plot.mjs')).plotter(flags, job);
+
+  let notices: readonly Notice[] = [];
+  const outcome = await fitFile(job, (given) => {
+    (notices = given).forEach(warn);
+  });
+  reportProblems(outcome);
+  const fits = 'fits' in outcome ? outcome.fits : outcome;
+  const anyFit = !(fits instanceof Map) || fits.size > 0;
+  const status = 'fits' in outcome && outcome.errors.size > 0 ? EXIT.someGroups : EXIT.success;
+  // A closed pipe ends the process at once, with this status.
+  process.exitCode = anyFit ? status : EXIT.failure;
+
+  const fitted = { fits, columns: job.columns };
+  const outputs: [string, () => string][] = [];
+  if (out && anyFit) outputs.push([out, () => savedText(fitted)]);
+  if (draw && anyFit) outputs.push([plot, () => draw(fits)]);
+  if (![out, plot].some(isStandardOutput))
+    outputs.push([
+      '-',
+      () => (flags.has('json') ? summaryJson(outcome, notices) : summaryText(outcome)),
+    ]);
+  // Files come first, so that a closed pipe loses none.
+  outputs.sort(([a], [b]) => Number(isStandardOutput(a)) - Number(isStandardOutput(b)));
+  for (const [path, text] of outputs) await writeText(path, text());
+  if (!anyFit) throw new CommandError('no group could be fitted');
+  return status;
+}

@@ -1,0 +1,62 @@
+// Chooses between holding the rows and streaming them. The fit is the same either way.
+import type { Batch } from '../read/batch.mjs';
+import { Reader } from '../read/reader.mjs';
+import type { Notice } from '../terminal.mjs';
+import { fitHeld, HeldRows } from './held.mjs';
+import type { Job, Outcome } from './job.mjs';
+import { canStream, needsRange, Ranges, StreamedSums } from './streamed.mjs';
+
+/** 64 MB of doubles. Held rows get the warnings that need residuals, and are drawn in plots. */
+const MOST_HELD_VALUES = 8_000_000;
+/** With more, a batch has too few rows of each group to be worth a call. */
+const MOST_STREAMED_GROUPS = 2000;
+
+/** The first pass. It holds the rows while they are few enough, and finds the range if need be. */
+class Survey {
+  held: HeldRows | undefined;
+  readonly ranges: Ranges | undefined;
+  readonly #mostRows: number;
+
+  constructor(
+    private readonly job: Job,
+    mostValues: number,
+  ) {
+    this.#mostRows = Math.floor(mostValues / job.request.columns.length);
+    this.held = new HeldRows(this.#mostRows);
+    this.ranges = needsRange(job) ? new Ranges(job) : undefined;
+  }
+
+  take(batch: Batch): 'stop' | undefined {
+    this.ranges?.take(batch);
+    if (
+      this.held &&
+      this.held.length + batch[0].length > this.#mostRows &&
+      isWorthStreaming(this.job)
+    )
+      this.held = undefined;
+    this.held?.take(batch);
+    return this.held || this.ranges ? undefined : 'stop';
+  }
+}
+
+const isWorthStreaming = (job: Job): boolean =>
+  canStream(job) && (job.group?.labels.length ?? 1) <= MOST_STREAMED_GROUPS;
+
+/** `onNotices` hears what the reader has to say before the fit starts, since it may explain a failure. */
+export function fitFile(
+  job: Job,
+  onNotices: (notices: readonly Notice[]) => void,
+  mostHeldValues = MOST_HELD_VALUES,
+): Promise<Outcome> {
+  return Reader.using(job.request, async (reader) => {
+    const survey = await reader.pass('reading', () => new Survey(job, mostHeldValues));
+    if (!survey.held && isWorthStreaming(job)) {
+      const sums = await reader.pass('summing', () => new StreamedSums(job, survey.ranges));
+      onNotices(reader.notices);
+      return sums.fit();
+    }
+    const held = survey.held ?? (await reader.pass('reading', () => new HeldRows(0)));
+    onNotices(reader.notices);
+    return fitHeld(job, held);
+  });
+}

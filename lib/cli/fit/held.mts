@@ -1,0 +1,61 @@
+// Rows held in memory, and their fit in one call.
+import {
+  type AnyFit,
+  bigSplineAsync,
+  bigTpsAsync,
+  fitGroupsAsync,
+  type GroupFits,
+  ordSplineAsync,
+  smoothSplineAsync,
+} from '../../index.js';
+import { allocate } from '../../native.js';
+import type { Batch } from '../read/batch.mjs';
+import { showProgress } from '../terminal.mjs';
+import type { Job, Outcome } from './job.mjs';
+
+const FITTERS = {
+  bigSpline: bigSplineAsync,
+  smoothSpline: smoothSplineAsync,
+  bigTps: bigTpsAsync,
+  ordSpline: ordSplineAsync,
+};
+
+export class HeldRows {
+  length = 0;
+  #arrays: Float64Array[] = [];
+
+  /** Pages that are never written cost nothing, so `room` can be generous. */
+  constructor(private readonly room: number) {}
+
+  get columns(): Batch {
+    return this.#arrays.map((array) => array.subarray(0, this.length));
+  }
+
+  take(batch: Batch): undefined {
+    const length = this.length + batch[0].length;
+    batch.forEach((column, j) => {
+      const old = this.#arrays.at(j);
+      if (!old) this.#arrays[j] = new Float64Array(Math.max(length, this.room));
+      else if (length > old.length) (this.#arrays[j] = allocate(2 * length)).set(old);
+      this.#arrays[j].set(column, this.length);
+    });
+    this.length = length;
+  }
+}
+
+export async function fitHeld(job: Job, rows: HeldRows): Promise<Outcome> {
+  const { x, y, weights, groups } = job.split(rows.columns);
+  const onProgress = (share: number): void => {
+    showProgress('fitting', share);
+  };
+  const options = { ...job.options, weights, onProgress };
+  // The model is known only at run time, and its options have been checked.
+  type Untyped<Result> = (...args: unknown[]) => Promise<Result>;
+  if (!groups) return (FITTERS[job.model] as Untyped<AnyFit>)(job.xArgument(x), y, options);
+  const fitGroups = fitGroupsAsync as Untyped<GroupFits<number, AnyFit>>;
+  const { fits, errors } = await fitGroups(job.model, job.xArgument(x), y, groups, options);
+  const labels = job.group?.labels ?? [];
+  const labelled = <Value,>(map: Map<number, Value>): Map<string, Value> =>
+    new Map(Array.from(map, ([index, value]) => [labels[index], value]));
+  return { fits: labelled(fits), errors: labelled(errors) };
+}

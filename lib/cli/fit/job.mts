@@ -1,0 +1,118 @@
+// What to fit, and where its columns are in a batch.
+import type { AnyFit, GroupFits, ModelName } from '../../index.js';
+import { NOT_NEGATIVE } from '../../options/check.js';
+import type { Arguments } from '../arguments.mjs';
+import { dateText } from '../cells/dates.mjs';
+import { LabelColumn } from '../cells/label-column.mjs';
+import { amongLevels, ValueColumn } from '../cells/value-column.mjs';
+import { usageError } from '../failure.mjs';
+import { type ReadOptions, readOptions } from '../read/open.mjs';
+import type { Batch } from '../read/batch.mjs';
+import type { Request } from '../read/reader.mjs';
+import { listed } from '../read/table.mjs';
+import type { Columns } from '../saved.mjs';
+import { modelOptions, type ModelOptions, MODELS } from './options.mjs';
+
+/** One fit, or the fits of the groups. */
+export type Outcome = AnyFit | GroupFits<string, AnyFit>;
+
+function xColumn(
+  name: string,
+  model: ModelName,
+  { levels, range }: ModelOptions,
+  reading: ReadOptions,
+): ValueColumn | LabelColumn {
+  if (typeof levels?.[0] === 'string') return new LabelColumn(name, levels as string[]);
+  const shown = (value: number): string => (column.type === 'date' ? dateText(value) : `${value}`);
+  const within = range && {
+    get text() {
+      return `within --range ${range.map(shown).join(',')}`;
+    },
+    holds: (value: number) => value >= range[0] && value <= range[1],
+  };
+  const flags = model === 'ordSpline' ? '--levels' : '--model ordSpline --levels';
+  const column: ValueColumn = new ValueColumn(name, reading, {
+    rule: levels ? amongLevels(levels) : within,
+    advice: `. For ordered labels, pass ${flags} low,middle,high`,
+  });
+  return column;
+}
+
+export class Job {
+  readonly model: ModelName;
+  readonly options: ModelOptions;
+  /** Its columns are each x, y, and then any weights and group. */
+  readonly request: Request;
+  readonly group: LabelColumn | undefined;
+  readonly #x: (ValueColumn | LabelColumn)[];
+  readonly #y: ValueColumn;
+  readonly #weights: ValueColumn | undefined;
+
+  constructor(flags: Arguments) {
+    const model = flags.choice('model', MODELS) ?? 'bigSpline';
+    const x = flags.xColumns(model === 'bigTps');
+    const [y, weights, group] = ['y', 'weights', 'group'].map((name) => flags.text(name));
+    if (flags.files.length !== 1) {
+      throw usageError(
+        `fit takes one file, or - for standard input; got ${listed(flags.files) || 'none'}`,
+      );
+    }
+    if (x.length === 0 || y === undefined)
+      throw usageError(`fit needs ${x.length === 0 ? '--x' : '--y'}, the name of a column`);
+    if (x.length > (model === 'bigTps' ? 3 : 1)) {
+      throw usageError(
+        `--x must name one column, or up to three with --model bigTps; got ${listed(x)}`,
+      );
+    }
+    const reading = readOptions(flags);
+    this.model = model;
+    this.options = modelOptions(flags, model, x.length);
+    this.#x = x.map((name) => xColumn(name, model, this.options, reading));
+    this.#y = new ValueColumn(y, reading, { type: 'number' });
+    if (weights)
+      this.#weights = new ValueColumn(weights, reading, { type: 'number', rule: NOT_NEGATIVE });
+    if (group) this.group = new LabelColumn(group);
+    this.request = {
+      path: flags.files[0],
+      options: reading,
+      columns: [...this.#x, this.#y, this.#weights ?? [], this.group ?? []].flat(),
+      missing: flags.choice('missing', ['omit', 'error']) ?? 'omit',
+    };
+  }
+
+  /** Once the file has been read. */
+  get columns(): Columns {
+    return {
+      x: this.#x.map((column) => ({
+        name: column.name,
+        type: column instanceof LabelColumn ? 'text' : (column.type ?? 'number'),
+      })),
+      y: this.#y.name,
+      weights: this.#weights?.name,
+      group: this.group?.name,
+    };
+  }
+
+  /** The numeric columns of a batch, by their roles. */
+  split(batch: Batch): {
+    x: Batch;
+    y: Float64Array;
+    weights: Float64Array | undefined;
+    groups: Float64Array | undefined;
+  } {
+    const { length } = this.#x;
+    return {
+      x: batch.slice(0, length),
+      y: batch[length],
+      weights: this.#weights && batch[length + 1],
+      groups: this.group && batch.at(-1),
+    };
+  }
+
+  /** x in the form that the model takes. */
+  xArgument(x: Batch): Batch | Float64Array | string[] {
+    const [column] = this.#x;
+    if (column instanceof LabelColumn) return Array.from(x[0], (index) => column.labels[index]);
+    return this.model === 'bigTps' ? x : x[0];
+  }
+}

@@ -1,0 +1,91 @@
+// From the flags of `fit` to the options of a model.
+import type { ModelName } from '../../index.js';
+import { modelNamed } from '../../models/registry.js';
+import type { Options } from '../../options/check.js';
+import { type Arguments, flagError, itemsIn } from '../arguments.mjs';
+import { spelledDate } from '../cells/dates.mjs';
+import { labelOf } from '../cells/label-column.mjs';
+import { isNumeral } from '../cells/numbers.mjs';
+import { checkFlags, flagName, usageError } from '../failure.mjs';
+
+export const MODELS = ['bigSpline', 'smoothSpline', 'bigTps', 'ordSpline'] as const;
+
+export interface ModelOptions extends Options {
+  readonly range?: number[];
+  readonly levels?: number[] | string[];
+}
+
+const NUMERIC = ['df', 'alpha', 'threads', 'seed', 'rank', 'spar', 'dfOffset', 'tolerance'];
+const SEARCH = ['low', 'high', 'tolerance', 'relativeTolerance', 'maxIterations'];
+
+/** A value of x: a number, or a date that can be read in only one way. */
+function positionOf(text: string): number | undefined {
+  const time = isNumeral(text) ? Number(text) : spelledDate(text)?.time;
+  return typeof time === 'number' ? time : undefined;
+}
+
+function positionsIn(name: string, text: string, rule: string): number[] {
+  return itemsIn(name, text).map((item) => {
+    const position = positionOf(item);
+    if (position === undefined) throw flagError(name, rule, text);
+    return position;
+  });
+}
+
+function readLevels(text: string | undefined): ModelOptions['levels'] {
+  if (text === undefined) return undefined;
+  const items = itemsIn('levels', text);
+  const isValue = (item: string): boolean => isNumeral(item) || /^\d{4}-\d\d-\d\d/.test(item);
+  return items.every(isValue)
+    ? positionsIn('levels', text, 'numbers, dates or labels')
+    : items.map(labelOf);
+}
+
+function readKnots(flags: Arguments, model: ModelName, levels: ModelOptions['levels']): unknown {
+  const given = flags.all('knots');
+  const rule = 'a count, auto, all, or a list of numbers or ISO dates';
+  if (given.length > 1 && model !== 'bigTps') throw usageError('--knots is given twice');
+  if (given.length > 1) return given.map((text) => positionsIn('knots', text, rule));
+  const text = given.at(0);
+  if (text === undefined || text === 'auto' || text === 'all') return text;
+  if (isNumeral(text)) return Number(text);
+  if (typeof levels?.[0] === 'string') return itemsIn('knots', text).map(labelOf);
+  return positionsIn('knots', text, rule);
+}
+
+function requireOwnOptions(model: ModelName, options: Options): void {
+  const takes = (name: ModelName, option: string): boolean =>
+    [...modelNamed(name).basisOptions, ...modelNamed(name).fitOptions, 'threads'].includes(option);
+  for (const [option, value] of Object.entries(options)) {
+    if (takes(model, option)) continue;
+    const flag = option === 'search' ? `search.${Object.keys(value as object)[0]}` : option;
+    const owners = MODELS.filter((name) => takes(name, option)).join(' or ');
+    throw usageError(`--${flagName(flag)} needs --model ${owners}; the model is ${model}`);
+  }
+}
+
+/** Checks the options too, so that a wrong flag is refused before a large file is read. */
+export function modelOptions(flags: Arguments, model: ModelName, dimensions: number): ModelOptions {
+  const levels = readLevels(flags.text('levels'));
+  const range = flags.text('range');
+  const monotone = flags.choice('monotone', ['increasing', 'decreasing', 'true', 'false']);
+  const search = flags.numericOptions(SEARCH, 'search.');
+  const all = {
+    ...flags.numericOptions(NUMERIC),
+    type: flags.text('type'),
+    criterion: flags.text('criterion'),
+    lambda: flags.numbers('lambda'),
+    rounding: flags.text('rounding') === 'false' ? false : flags.numbers('rounding'),
+    knots: readKnots(flags, model, levels),
+    range: range && positionsIn('range', range, 'MIN,MAX, as numbers or ISO dates'),
+    levels,
+    monotone: monotone === 'true' || (monotone !== 'false' && monotone),
+    search: Object.keys(search).length > 0 ? search : undefined,
+  };
+  const options = Object.fromEntries(
+    Object.entries(all).filter(([, value]) => value !== undefined),
+  );
+  requireOwnOptions(model, options);
+  checkFlags(() => modelNamed(model).plan(options, dimensions));
+  return options;
+}

@@ -1,0 +1,109 @@
+// Fits from running sums, for files whose rows are too many to hold.
+import { isSplineError, splineError } from '../../errors.js';
+import { type Accumulator, accumulator, type AnyFit, type ModelName } from '../../index.js';
+import { modelNamed } from '../../models/registry.js';
+import type { Options } from '../../options/check.js';
+import { type Batch, gathered, rowsOfGroups } from '../read/batch.mjs';
+import type { Job, Outcome } from './job.mjs';
+
+/** Whether sums give the fit that one call would. Knots drawn from unrounded rows do not. */
+export function canStream({ model, options }: Job): boolean {
+  const { knots, rounding } = options;
+  if (model === 'ordSpline') return true;
+  if (model === 'smoothSpline' || knots === 'auto') return false;
+  return Array.isArray(knots) || (model === 'bigSpline' ? rounding !== false : Boolean(rounding));
+}
+
+export const needsRange = ({ model, options }: Job): boolean =>
+  model === 'bigSpline' && !options.range;
+
+/** The range of x in each group, over the rows of positive weight, as one call would find it. */
+export class Ranges {
+  readonly #ends: [number, number][] = [];
+
+  constructor(private readonly job: Job) {}
+
+  of(group: number): readonly [number, number] | undefined {
+    return this.#ends[group];
+  }
+
+  take(batch: Batch): void {
+    const { x, weights, groups } = this.job.split(batch);
+    const [values] = x;
+    for (let i = 0; i < values.length; i++) {
+      if (weights?.[i] === 0) continue;
+      const value = values[i];
+      const ends = (this.#ends[groups ? groups[i] : 0] ??= [value, value]);
+      if (value < ends[0]) ends[0] = value;
+      if (value > ends[1]) ends[1] = value;
+    }
+  }
+}
+
+/** One accumulator for each group. Without groups, all rows are in group 0. */
+export class StreamedSums {
+  readonly #sums = new Map<number, Accumulator | Error>();
+  readonly #fixed: Options;
+  readonly #smoothness: Options;
+
+  constructor(
+    private readonly job: Job,
+    private readonly ranges: Ranges | undefined,
+  ) {
+    const { fitOptions } = modelNamed(job.model);
+    const part = (late: boolean): Options =>
+      Object.fromEntries(
+        Object.entries(job.options).filter(([name]) => fitOptions.includes(name) === late),
+      );
+    this.#fixed = part(false);
+    this.#smoothness = part(true);
+  }
+
+  take(batch: Batch): undefined {
+    const { groups } = this.job.split(batch);
+    if (!groups) this.#add(0, batch);
+    else for (const [group, rows] of rowsOfGroups(groups)) this.#add(group, gathered(batch, rows));
+  }
+
+  fit(): Outcome {
+    const outcome = { fits: new Map<string, AnyFit>(), errors: new Map<string, Error>() };
+    for (const [group, sums] of this.#sums) {
+      const fit = sums instanceof Error ? sums : this.#guarded(() => sums.fit(this.#smoothness));
+      if (!this.job.group) return fit as AnyFit;
+      const label = this.job.group.labels[group];
+      if (fit instanceof Error) outcome.errors.set(label, fit);
+      else outcome.fits.set(label, fit);
+    }
+    return outcome;
+  }
+
+  #add(group: number, batch: Batch): void {
+    const { x, y, weights } = this.job.split(batch);
+    const sums = this.#sums.get(group);
+    if (sums instanceof Error) return;
+    const added = (): Accumulator =>
+      (sums ?? this.#start(group)).add(this.job.xArgument(x), y, weights);
+    this.#sums.set(group, this.#guarded(added));
+  }
+
+  #start(group: number): Accumulator {
+    const start = accumulator as (model: ModelName, options: Options) => Accumulator;
+    if (!this.ranges) return start(this.job.model, this.#fixed);
+    const range = this.ranges.of(group);
+    if (!range)
+      throw splineError('ERR_SPLINE_NO_DATA', 'a fit needs at least one row of positive weight');
+    if (range[0] === range[1])
+      throw splineError('ERR_SPLINE_DEGENERATE', `x must vary; every value is ${range[0]}`);
+    return start(this.job.model, { ...this.#fixed, range });
+  }
+
+  /** A group's failure spoils no other, so it becomes a value. */
+  #guarded<Result>(work: () => Result): Result | Error {
+    try {
+      return work();
+    } catch (error) {
+      if (this.job.group && isSplineError(error)) return error;
+      throw error;
+    }
+  }
+}

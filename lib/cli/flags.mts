@@ -1,0 +1,85 @@
+// The flags of each verb. The parser and the help both read these tables.
+export interface Flag {
+  /** What the help calls its value. A switch has none. */
+  readonly value?: string;
+  readonly help: string;
+  readonly repeats?: boolean;
+}
+
+/** Flags by name, under the headings of the help. */
+export type FlagSections = Readonly<Record<string, Readonly<Record<string, Flag>>>>;
+
+const READING = {
+  format: { value: 'NAME', help: 'csv, tsv, json, jsonl or parquet' },
+  delimiter: { value: 'CHAR', help: 'what separates cells, such as ";" or tab' },
+  decimal: { value: 'MARK', help: 'point or comma: settles 1,234 and 1.234' },
+  'date-order': { value: 'ORDER', help: 'dmy, mdy or ymd: settles 03/04/2021' },
+  encoding: { value: 'NAME', help: 'such as windows-1251, shift_jis or gbk' },
+};
+
+export const FIT_FLAGS: FlagSections = {
+  Columns: {
+    x: { value: 'COL', help: 'numbers or dates; bigTps takes up to three: a,b', repeats: true },
+    y: { value: 'COL', help: 'the numbers to smooth' },
+    weights: { value: 'COL', help: 'a weight of at least 0 for each row' },
+    group: { value: 'COL', help: 'fit the rows of each value apart' },
+    missing: { value: 'RULE', help: 'omit (default; with a warning) or error' },
+  },
+  Output: {
+    out: { value: 'FILE', help: 'save the fit, for predict and loadFit' },
+    plot: { value: 'FILE', help: 'draw the fit as SVG' },
+    title: { value: 'TEXT', help: 'the title of the plot' },
+    width: { value: 'N', help: 'the width of the plot, in pixels' },
+    height: { value: 'N', help: 'the height of the plot, in pixels' },
+    json: { help: 'print the summary as JSON' },
+  },
+  'Every model': {
+    model: { value: 'NAME', help: 'bigSpline (default), smoothSpline, bigTps or ordSpline' },
+    knots: { value: 'N|LIST', help: 'a count, positions, auto or all', repeats: true },
+    lambda: { value: 'N|LIST', help: 'the smoothing parameter, or some to choose from' },
+    df: { value: 'N', help: 'the degrees of freedom to reach' },
+    criterion: { value: 'NAME', help: 'gcv (default), reml, or for smoothSpline loocv' },
+    alpha: { value: 'N', help: 'the cost of a degree of freedom in GCV (default 1)' },
+    threads: { value: 'N', help: 'the most threads to use' },
+  },
+  'Some models': {
+    type: { value: 'NAME', help: 'bigSpline: cubic (default), cubic0, linear or periodic' },
+    rounding: { value: 'N|false', help: 'bigSpline: a share of the range; bigTps: steps' },
+    range: { value: 'MIN,MAX', help: 'bigSpline, smoothSpline: must hold every x' },
+    seed: { value: 'N', help: 'bigSpline, bigTps: for drawing knots (default 1234)' },
+    rank: { value: 'N', help: 'bigTps: the eigenvectors to keep' },
+    levels: { value: 'LIST', help: 'ordSpline: the values of x, in their order' },
+    monotone: { value: '[WAY]', help: 'ordSpline, smoothSpline: increasing or decreasing' },
+  },
+  smoothSpline: {
+    spar: { value: 'N', help: 'a scale-free smoothing parameter, about 0 to 1' },
+    'df-offset': { value: 'N', help: 'added to the degrees of freedom in GCV' },
+    tolerance: { value: 'N', help: 'x values this close are pooled' },
+    'search-low': { value: 'N', help: 'the least spar to try' },
+    'search-high': { value: 'N', help: 'the greatest spar to try' },
+    'search-tolerance': { value: 'N', help: 'how closely to find spar' },
+    'search-relative-tolerance': { value: 'N', help: 'the same, as a share of spar' },
+    'search-max-iterations': { value: 'N', help: 'the most values to try' },
+  },
+  'Reading (each is detected if left out)': READING,
+};
+
+export const PREDICT_FLAGS: FlagSections = {
+  Where: {
+    grid: { value: 'N', help: 'N even points along each x, in place of a file' },
+    x: { value: 'COL', help: "the file's x (default: as when fitting)", repeats: true },
+    group: { value: 'COL', help: "the file's groups (default: as when fitting)" },
+  },
+  What: {
+    level: { value: 'N', help: 'the coverage of the interval (default 0.95)' },
+    kind: { value: 'NAME', help: 'confidence (default), prediction or simultaneous' },
+    derivative: { value: 'N|LIST', help: 'its order; for a surface, one for each x: 1,0' },
+    effect: { value: 'NAME', help: 'all (default), constant, linear or nonlinear' },
+    draws: { value: 'N', help: 'curves simulated for a simultaneous band' },
+    seed: { value: 'N', help: 'for those draws (default 1234)' },
+    out: { value: 'FILE', help: 'write the CSV here, not to standard output' },
+  },
+  'Reading (each is detected if left out)': READING,
+};
+
+export const INFO_FLAGS: FlagSections = { Output: { json: { help: 'print it as JSON' } } };

@@ -1,0 +1,50 @@
+// Even points over the range of a fit.
+import type { AnyFit } from '../../index.js';
+import type { Batch } from '../read/batch.mjs';
+import type { XType } from '../saved.mjs';
+
+export const MOST_GRID_POINTS = 100_000_000;
+const POINTS_AT_ONCE = 2 ** 14;
+
+interface Axis {
+  readonly length: number;
+  at(index: number): number;
+}
+
+function evenAxis([min, max]: readonly [number, number], length: number): Axis {
+  return { length, at: (i) => (i + 1 === length ? max : min + ((max - min) * i) / (length - 1)) };
+}
+
+/** Rounds to whole numbers: milliseconds, so that the date shown is the one used, or ranks. */
+const rounded = (axis: Axis): Axis => ({ ...axis, at: (i) => Math.round(axis.at(i)) });
+
+function axesOf(fit: AnyFit, count: number, types: readonly XType[]): Axis[] {
+  if (fit.model === 'ordSpline') {
+    const { levels } = fit;
+    const ranks = rounded(evenAxis([0, levels.length - 1], Math.min(count, levels.length)));
+    if (levels.some((level) => typeof level === 'string')) return [ranks];
+    return [{ ...ranks, at: (i) => Number(levels[ranks.at(i)]) }];
+  }
+  return (fit.model === 'bigTps' ? fit.range : [fit.range]).map((range, axis) =>
+    types[axis] === 'date' ? rounded(evenAxis(range, count)) : evenAxis(range, count),
+  );
+}
+
+/** `count` points along each x, the first varying fastest. Text levels are given by their indices. */
+export function* gridOver(
+  fit: AnyFit,
+  count: number,
+  types: readonly XType[],
+): Generator<{ x: Batch; share: number }> {
+  const axes = axesOf(fit, count, types);
+  const total = axes.reduce((product, { length }) => product * length, 1);
+  for (let first = 0; first < total; first += POINTS_AT_ONCE) {
+    const length = Math.min(POINTS_AT_ONCE, total - first);
+    const x = axes.map((axis, k) =>
+      Float64Array.from({ length }, (_, i) =>
+        axis.at(Math.floor((first + i) / count ** k) % axis.length),
+      ),
+    );
+    yield { x, share: first / total };
+  }
+}

@@ -1,0 +1,112 @@
+// What `fit --out` writes and `predict` reads. docs/command.md describes the formats.
+import { isSplineError, show } from '../errors.js';
+import { type AnyFit, loadFit } from '../index.js';
+import { isObject } from '../input/values.js';
+import { native } from '../native.js';
+import { CommandError } from './failure.mjs';
+import { Source } from './read/source.mjs';
+import { Text } from './read/text.mjs';
+
+const X_TYPES = ['number', 'date', 'text'] as const;
+export type XType = (typeof X_TYPES)[number];
+
+/** The columns that were fitted, as the file named them. */
+export interface Columns {
+  readonly x: readonly { readonly name: string; readonly type: XType }[];
+  readonly y: string;
+  readonly weights?: string;
+  readonly group?: string;
+}
+
+export interface Fitted {
+  /** Undefined for a fit that the library saved. */
+  readonly columns: Columns | undefined;
+  /** One fit, or one for each group. */
+  readonly fits: AnyFit | Map<string, AnyFit>;
+}
+
+const GROUPS_FORMAT = 'smoothsplines/groups';
+const GROUPS_VERSION = 1;
+const COLUMNS_VERSION = 1;
+
+export const dimensionsOf = (fit: AnyFit): number => (fit.model === 'bigTps' ? fit.dimensions : 1);
+
+export function savedText({ fits, columns: names }: Fitted): string {
+  const columns = { version: COLUMNS_VERSION, ...names };
+  if (!(fits instanceof Map)) return `${JSON.stringify({ ...fits.toJSON(), columns })}\n`;
+  const groups = Array.from(fits, ([key, fit]) => ({ key, fit }));
+  try {
+    return `${JSON.stringify({ format: GROUPS_FORMAT, version: GROUPS_VERSION, columns, groups })}\n`;
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    throw new CommandError(
+      `saved fits may hold at most ${native.limits.savedCharacters} characters; use fewer groups or knots`,
+    );
+  }
+}
+
+const damaged = (part: string): CommandError =>
+  new CommandError(`the saved fit is damaged or incomplete: ${part}`);
+
+function requireVersion(part: string, version: unknown, latest: number): void {
+  if (version === latest) return;
+  if (typeof version !== 'number' || version < latest)
+    throw damaged(`the version of its ${part} is ${show(version)}`);
+  throw new CommandError(
+    `its ${part} have format version ${version}, which is newer than this release reads (${latest}); upgrade smoothsplines`,
+  );
+}
+
+function restoreColumns(saved: unknown, fits: readonly AnyFit[], grouped: boolean): Columns {
+  if (!isObject(saved)) throw damaged('it names no columns');
+  requireVersion('columns', saved.version, COLUMNS_VERSION);
+  const { x, y, group } = saved;
+  const isX = (column: unknown): boolean =>
+    isObject(column) && typeof column.name === 'string' && X_TYPES.includes(column.type as XType);
+  const valid =
+    Array.isArray(x) &&
+    x.every(isX) &&
+    fits.every((fit) => fit.model === fits[0].model && dimensionsOf(fit) === x.length) &&
+    typeof y === 'string' &&
+    typeof group === (grouped ? 'string' : 'undefined');
+  if (!valid) throw damaged('its columns do not match the fit');
+  return saved as unknown as Columns;
+}
+
+function restore(text: string): Fitted {
+  let saved: unknown;
+  try {
+    saved = JSON.parse(text);
+  } catch {
+    throw new CommandError('it is not valid JSON, so it is no saved fit or a truncated one');
+  }
+  if (!isObject(saved) || saved.format !== GROUPS_FORMAT) {
+    const fit = loadFit(isObject(saved) ? saved : text);
+    const { columns } = saved as { columns?: unknown };
+    return {
+      fits: fit,
+      columns: columns === undefined ? undefined : restoreColumns(columns, [fit], false),
+    };
+  }
+  requireVersion('groups', saved.version, GROUPS_VERSION);
+  if (!Array.isArray(saved.groups) || saved.groups.length === 0) throw damaged('it has no groups');
+  const fits = new Map<string, AnyFit>();
+  for (const group of saved.groups as unknown[]) {
+    if (!isObject(group) || typeof group.key !== 'string' || fits.has(group.key))
+      throw damaged('a group has no key of its own');
+    fits.set(group.key, loadFit(group.fit as object));
+  }
+  return { fits, columns: restoreColumns(saved.columns, [...fits.values()], true) };
+}
+
+export async function loadSaved(path: string): Promise<Fitted> {
+  const source = await Source.open(path);
+  try {
+    const limit = native.limits.savedCharacters;
+    const text = await new Text(source).whole(limit, 'a saved fit').finally(() => source.close());
+    return restore(text);
+  } catch (error) {
+    if (!(error instanceof CommandError) && !isSplineError(error)) throw error;
+    throw new CommandError(`${source.name}: ${error.message}`);
+  }
+}
