@@ -5,8 +5,9 @@ option(SPLINES_OPENMP "Use OpenMP where the compiler has it; otherwise std::thre
 option(SPLINES_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 set(EIGEN_INCLUDE_DIR "" CACHE PATH "The folder that holds Eigen/Dense")
 
-if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
-  message(FATAL_ERROR "smoothsplines uses GCC's vector types: build it with GCC, MinGW-w64 or Clang")
+if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang" OR (WIN32 AND NOT MINGW))
+  message(FATAL_ERROR "smoothsplines uses GCC's vector types: build it with GCC or Clang, "
+                      "or on Windows with MinGW-w64")
 endif()
 if(NOT EXISTS "${EIGEN_INCLUDE_DIR}/Eigen/Dense")
   message(FATAL_ERROR "Eigen was not found. Build with `npm run build`, which finds or fetches it")
@@ -31,11 +32,11 @@ endif()
 
 file(GLOB_RECURSE SOURCES CONFIGURE_DEPENDS native/*.cpp)
 list(FILTER SOURCES EXCLUDE REGEX "simd/kernels\\.cpp$")
-add_library(smoothsplines MODULE ${SOURCES} ${CMAKE_JS_SRC})
-set_target_properties(smoothsplines PROPERTIES PREFIX "" SUFFIX ".node")
+add_library(smoothsplines MODULE ${SOURCES})
+set_target_properties(smoothsplines PROPERTIES PREFIX "" SUFFIX ".node"
+  LIBRARY_OUTPUT_DIRECTORY "${CMAKE_BINARY_DIR}/$<CONFIG>")
 target_compile_options(smoothsplines PRIVATE -ffp-contract=off)
 target_include_directories(smoothsplines SYSTEM PRIVATE ${CMAKE_JS_INC} ${EIGEN_INCLUDE_DIR})
-target_link_libraries(smoothsplines PRIVATE ${CMAKE_JS_LIB})
 target_compile_definitions(smoothsplines PRIVATE
   NAPI_VERSION=8
   NAPI_CPP_EXCEPTIONS
@@ -63,7 +64,9 @@ endif()
 
 find_package(Threads REQUIRED)
 target_link_libraries(smoothsplines PRIVATE Threads::Threads)
-if(SPLINES_OPENMP)
+if(MINGW)
+  include(cmake/mingw.cmake)
+elseif(SPLINES_OPENMP)
   find_package(OpenMP COMPONENTS CXX)
   if(OpenMP_CXX_FOUND)
     target_link_libraries(smoothsplines PRIVATE OpenMP::OpenMP_CXX)
@@ -73,6 +76,8 @@ endif()
 if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
   # Unloading the addon when a worker ends would pull the code from under OpenMP's idle threads.
   target_link_options(smoothsplines PRIVATE -Wl,-z,nodelete)
+  # A prebuild has a copy of libgomp beside it.
+  set_target_properties(smoothsplines PROPERTIES BUILD_RPATH "$ORIGIN")
 elseif(APPLE)
   target_link_options(smoothsplines PRIVATE -undefined dynamic_lookup)
 endif()
