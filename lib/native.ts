@@ -1,28 +1,15 @@
 // Loads the addon, and gives its errors their classes.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import load from 'node-gyp-build';
 import type { Binding } from '../binding.js';
 import { isSplineError, refusal, splineError } from './errors.js';
+import { loadAddon } from './load.js';
 
 const ROOT = join(__dirname, '..');
 
 /** The addon throws plain Errors, in which `instanceof RangeError` would not hold. */
 export function fromNative(error: unknown): unknown {
   return isSplineError(error) ? splineError(error.code, error.message) : error;
-}
-
-function loadAddon(): Binding {
-  try {
-    return load(ROOT) as Binding;
-  } catch (error) {
-    throw splineError(
-      'ERR_SPLINE_LOAD',
-      `smoothsplines could not load its addon for ${process.platform}-${process.arch}. ` +
-        `Build it with \`npm run build\` in ${ROOT}`,
-      error,
-    );
-  }
 }
 
 function withErrorClasses(addon: Binding): Binding {
@@ -63,7 +50,7 @@ function applyEnvironment(binding: Binding): void {
   }
 }
 
-export const native: Binding = withErrorClasses(loadAddon());
+export const native: Binding = withErrorClasses(loadAddon(ROOT));
 applyEnvironment(native);
 
 export interface RuntimeInfo {

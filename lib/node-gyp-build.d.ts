@@ -1,4 +1,7 @@
 declare module 'node-gyp-build' {
-  function load(root: string): unknown;
-  export = load;
+  const gypBuild: {
+    /** The addon that suits this process, under `root`. Throws if there is none. */
+    resolve(root: string): string;
+  };
+  export = gypBuild;
 }

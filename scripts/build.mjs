@@ -1,4 +1,5 @@
 // Installs the dependencies and builds whatever is stale. Every npm script starts with this.
+// An argument, `addon` or `dist`, builds that alone.
 import { createHash } from 'node:crypto';
 import {
   existsSync,
@@ -10,7 +11,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
-import { buildNative, requireToolchain, root, run } from './native.mjs';
+import { buildNative, installDependencies, requireToolchain, root, run } from './native.mjs';
 
 function digest(paths, hash = createHash('sha256')) {
   for (const path of paths) {
@@ -42,19 +43,28 @@ async function refresh(name, product, sources, make) {
   writeFileSync(stamp, wanted);
 }
 
+const [only] = process.argv.slice(2);
+const wants = (name) => only === undefined || only === name;
+
 try {
+  if (!wants('addon') && !wants('dist')) throw new Error(`Build addon or dist; got ${only}`);
   const addon = 'build/Release/smoothsplines.node';
-  if (!existsSync(join(root, addon))) requireToolchain();
-  await refresh('dependencies', 'node_modules/typescript', ['package-lock.json'], () =>
-    run('npm', ['install', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund'], {
-      shell: process.platform === 'win32',
-    }),
-  );
-  await refresh('addon', addon, ['CMakeLists.txt', 'native'], buildNative);
-  await refresh('dist', 'dist/index.js', ['tsconfig.json', 'binding.d.ts', 'lib'], () => {
-    rmSync(join(root, 'dist'), { recursive: true, force: true });
-    run(process.execPath, ['node_modules/typescript/bin/tsc']);
-  });
+  const compiler = 'node_modules/typescript';
+  if (wants('addon') && !existsSync(join(root, addon))) requireToolchain();
+  // A package manager that runs these hooks has seen to the dependencies, unless told to omit ours.
+  const inHook = ['install', 'prepare'].includes(process.env.npm_lifecycle_event);
+  if (!inHook || !existsSync(join(root, compiler))) {
+    await refresh('dependencies', compiler, ['package-lock.json'], () => installDependencies(root));
+  }
+  if (wants('addon')) {
+    await refresh('addon', addon, ['CMakeLists.txt', 'cmake', 'native'], buildNative);
+  }
+  if (wants('dist')) {
+    await refresh('dist', 'dist/index.js', ['tsconfig.json', 'binding.d.ts', 'lib'], () => {
+      rmSync(join(root, 'dist'), { recursive: true, force: true });
+      run(process.execPath, [`${compiler}/bin/tsc`]);
+    });
+  }
 } catch (error) {
   console.error(error.message);
   process.exit(1);
