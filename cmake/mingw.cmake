@@ -12,6 +12,10 @@ target_sources(smoothsplines PRIVATE "${NODE_API_LIBRARY}")
 target_link_libraries(smoothsplines PRIVATE "${NODE_API_LIBRARY}")
 target_link_options(smoothsplines PRIVATE -static -Wl,--no-insert-timestamp)
 
+# MinGW's pow, exp and log run on the x87 unit, and by default its threads set that to a precision
+# other than Node's. With this object they do not, so results are the same on every thread.
+target_link_libraries(smoothsplines PRIVATE -l:CRT_fp8.o)
+
 if(SPLINES_OPENMP)
   # FindOpenMP would name libgomp's DLL, which -static cannot override.
   target_compile_options(smoothsplines PRIVATE -fopenmp)
