@@ -43,6 +43,7 @@ target_compile_definitions(smoothsplines PRIVATE
   NODE_API_NO_EXTERNAL_BUFFERS_ALLOWED # Electron forbids them.
   NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS # A worker may end mid-call.
   EIGEN_DONT_PARALLELIZE
+  EIGEN_STACK_ALLOCATION_LIMIT=8192 # musl gives a thread only 128 KiB of stack.
   EIGEN_MPL2_ONLY)
 
 function(add_kernels table)

@@ -40,6 +40,20 @@ async function main() {
   assert.deepEqual(fromWorker, curve);
   assert.deepEqual(curveOf(api.bigSpline(x, y, { rounding: false, threads: 1 })), curve);
 
+  // Small inputs with many knots, where the solvers need the most stack.
+  const [few, other, heights] = [x, y, x.map((value) => value * value)].map((column) =>
+    column.subarray(0, 2000),
+  );
+  for (const [name, ...args] of [
+    ['bigSpline', few, other, { knots: 200, rounding: false }],
+    ['smoothSpline', few, other],
+    ['bigTps', [few, other], heights, { knots: 200 }],
+    ['ordSpline', few.map((value) => Math.round(40 * value)), other],
+  ]) {
+    const background = await api[`${name}Async`](...args);
+    assert.deepEqual(background.fitted(), api[name](...args).fitted(), name);
+  }
+
   // A C++ exception has to unwind, on this thread and on a background one.
   const broken = y.slice().fill(Infinity, -1);
   assert.throws(() => api.bigSpline(x, broken), refused('RANGE'));

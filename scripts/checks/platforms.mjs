@@ -5,7 +5,15 @@ import { join } from 'node:path';
 import { after, before, describe, it } from 'mocha';
 import { buildNative, requireTools, root } from '../native.mjs';
 import { HOST, prebuildPath } from '../targets.mjs';
-import { attempt, installProject, pack, runCommand, runLibrary, scratch } from './project.mjs';
+import {
+  attempt,
+  installProject,
+  output,
+  pack,
+  runCommand,
+  runLibrary,
+  scratch,
+} from './project.mjs';
 import { bun, debianRoot, deno, node, windowsNode, wineEnv } from './runtimes.mjs';
 
 let project;
@@ -141,21 +149,26 @@ describeBuilt('win32-x64', () => {
 });
 
 describe('a build with Clang and std::thread, as on macOS,', () => {
-  it('runs with each instruction set of this CPU', async () => {
+  const copy = join(scratch, 'clang');
+
+  before(async () => {
     requireTools('The Clang build', { 'clang++': 'clang' });
     const defines = { CMAKE_CXX_COMPILER: 'clang++', SPLINES_OPENMP: 'OFF' };
     await buildNative({ out: 'build-clang', defines });
-    const copy = join(scratch, 'clang');
     cpSync(project, copy, { recursive: true, verbatimSymlinks: true });
-    cpSync(
-      join(root, 'build-clang/Release'),
-      join(copy, 'node_modules/smoothsplines/build/Release'),
-      {
-        recursive: true,
-      },
-    );
+    const built = join(copy, 'node_modules/smoothsplines/build/Release');
+    cpSync(join(root, 'build-clang/Release'), built, { recursive: true });
+  });
+
+  it('runs with each instruction set of this CPU', () => {
     const { addon, openmp } = runInstructionSets(copy);
     assert.equal(addon, 'build/Release/smoothsplines.node');
     assert.equal(openmp, false);
+  });
+
+  it("runs when threads have musl's small stacks", () => {
+    const preload = join(scratch, 'small-stacks.so');
+    output(['clang++', '-shared', '-fPIC', 'scripts/checks/small-stacks.cpp', '-o', preload]);
+    runLibrary(copy, undefined, { LD_PRELOAD: preload });
   });
 });
