@@ -94,6 +94,8 @@ async function replace(
     const file = await open(draft, 'wx', mode);
     try {
       await produce((text) => writeFile(file, text));
+      // The umask may have taken bits that the old file had.
+      if (mode !== undefined) await file.chmod(mode).catch(() => undefined);
       await file.sync();
     } finally {
       await file.close();

@@ -29,7 +29,7 @@ const GROUPS_FORMAT = 'smoothsplines/groups';
 const GROUPS_VERSION = 1;
 const COLUMNS_VERSION = 1;
 
-export const dimensionsOf = (fit: AnyFit): number => (fit.model === 'bigTps' ? fit.dimensions : 1);
+export const dimensionsOf = (fit: AnyFit): number => ('dimensions' in fit ? fit.dimensions : 1);
 
 export function savedText({ fits, columns: names }: Fitted): string {
   const columns = { version: COLUMNS_VERSION, ...names };

@@ -1,4 +1,5 @@
 // Chooses between holding the rows and streaming them. The fit is the same either way.
+import { splineError } from '../../errors.js';
 import type { Batch } from '../read/batch.mjs';
 import { Reader } from '../read/reader.mjs';
 import type { Notice } from '../terminal.mjs';
@@ -42,6 +43,16 @@ class Survey {
 const isWorthStreaming = (job: Job): boolean =>
   canStream(job) && (job.group?.labels.length ?? 1) <= MOST_STREAMED_GROUPS;
 
+/** A group whose rows were all left out has failed too. */
+function withEmptyGroups(job: Job, outcome: Outcome): Outcome {
+  if (!('fits' in outcome)) return outcome;
+  for (const label of job.group?.labels ?? []) {
+    if (outcome.fits.has(label) || outcome.errors.has(label)) continue;
+    outcome.errors.set(label, splineError('ERR_SPLINE_NO_DATA', 'every row has a missing value'));
+  }
+  return outcome;
+}
+
 /** `onNotices` hears what the reader has to say before the fit starts, since it may explain a failure. */
 export function fitFile(
   job: Job,
@@ -53,10 +64,10 @@ export function fitFile(
     if (!survey.held && isWorthStreaming(job)) {
       const sums = await reader.pass('summing', () => new StreamedSums(job, survey.ranges));
       onNotices(reader.notices);
-      return sums.fit();
+      return withEmptyGroups(job, sums.fit());
     }
     const held = survey.held ?? (await reader.pass('reading', () => new HeldRows(0)));
     onNotices(reader.notices);
-    return fitHeld(job, held);
+    return withEmptyGroups(job, await fitHeld(job, held));
   });
 }

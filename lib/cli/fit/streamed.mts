@@ -10,12 +10,15 @@ import type { Job, Outcome } from './job.mjs';
 export function canStream({ model, options }: Job): boolean {
   const { knots, rounding } = options;
   if (model === 'ordSpline') return true;
-  if (model === 'smoothSpline' || knots === 'auto') return false;
+  if (knots === 'auto') return false;
+  // Sums pool no ties, and keep no rows to leave out.
+  if (model === 'smoothSpline')
+    return Array.isArray(knots) && options.tolerance === 0 && options.criterion !== 'loocv';
   return Array.isArray(knots) || (model === 'bigSpline' ? rounding !== false : Boolean(rounding));
 }
 
 export const needsRange = ({ model, options }: Job): boolean =>
-  model === 'bigSpline' && !options.range;
+  modelNamed(model).basisOptions.includes('range') && !options.range;
 
 /** The range of x in each group, over the rows of positive weight, as one call would find it. */
 export class Ranges {
@@ -94,7 +97,9 @@ export class StreamedSums {
       throw splineError('ERR_SPLINE_NO_DATA', 'a fit needs at least one row of positive weight');
     if (range[0] === range[1])
       throw splineError('ERR_SPLINE_DEGENERATE', `x must vary; every value is ${range[0]}`);
-    return start(this.job.model, { ...this.#fixed, range });
+    const { model, options } = this.job;
+    const held = model === 'smoothSpline' ? [...range, ...(options.knots as number[])] : range;
+    return start(model, { ...this.#fixed, range: [Math.min(...held), Math.max(...held)] });
   }
 
   /** A group's failure spoils no other, so it becomes a value. */

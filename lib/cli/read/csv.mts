@@ -13,11 +13,15 @@ const TOTAL = /^((grand )?totals?|sum|summe|gesamt|totale|totaal|suma|итого
 /** Checks the shape of each record, and passes on those that are rows. */
 class Rows {
   readonly #named: number;
-  #short = { count: 0, line: 0 };
+  #count = 0;
+  /** The rows that lack named cells, and those with empty ones to spare. */
+  readonly #short = { count: 0, line: 0 };
+  readonly #long = { count: 0, line: 0 };
   #mergedAt = 0;
   // Each row waits for the next, since the last may be a total.
   #last: string[] | undefined;
   #lastLine = 0;
+  #beforeLast: readonly string[] = [];
 
   constructor(
     private readonly header: Header,
@@ -32,7 +36,8 @@ class Rows {
     if (!(first > 32 && first < 127) && cells.every(isBlank)) return;
     if (cells.length !== this.header.names.length) this.#checkWidth(cells, line);
     if (lines > 1) this.#checkLines(cells, line);
-    if (this.#last) this.onRow(this.#last, this.#lastLine);
+    if (this.#last) this.onRow((this.#beforeLast = this.#last), this.#lastLine);
+    this.#count++;
     this.#last = cells;
     this.#lastLine = line;
   };
@@ -43,7 +48,7 @@ class Rows {
       (cell, index) =>
         TOTAL.test(folded(cell)) &&
         // A label that earlier rows have too is no total of the whole table.
-        !sample.slice(0, -1).some((row) => row[index] === cell),
+        ![...sample.slice(0, -1), this.#beforeLast].some((row) => row[index] === cell),
     );
     if (total) {
       const message = `line ${this.#lastLine} was left out as a row of totals, since it is the last and says ${show(total)}`;
@@ -51,7 +56,12 @@ class Rows {
     } else if (this.#last) this.onRow(this.#last, this.#lastLine);
     if (this.#short.count > 0) {
       const message = `${counted(this.#short.count, 'row')} had fewer cells than the header, the first on line ${this.#short.line}. The last columns were taken to be the absent ones`;
-      notices.push({ code: 'rows-short', message });
+      notices.push({ code: 'rows-ragged', message });
+    }
+    // A delimiter at the end of every row is a habit. On only some, it may have split a cell.
+    if (this.#long.count > 0 && this.#long.count < this.#count) {
+      const message = `${counted(this.#long.count, 'row')} had empty cells beyond the header, the first on line ${this.#long.line}. Check that no cell there holds a ${show(this.header.delimiter)} without quotes`;
+      notices.push({ code: 'rows-ragged', message });
     }
     if (this.#mergedAt > 0) {
       const message = `a quoted cell on line ${this.#mergedAt} spans lines that look like rows. If they are, remove its stray quotes`;
@@ -68,6 +78,7 @@ class Rows {
         `line ${line} has ${counted(cells.length, 'cell')} where the header has ${names.length}: ${show(cells.join(delimiter))}${hint}`,
       );
     }
+    if (cells.length > names.length && this.#long.count++ === 0) this.#long.line = line;
     if (cells.length < this.#named && this.#short.count++ === 0) this.#short.line = line;
   }
 

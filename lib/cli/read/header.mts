@@ -1,7 +1,7 @@
 // Finds the delimiter and the header of a CSV file, below any title.
 import { CommandError } from '../failure.mjs';
 import { splitRecord } from './record.mjs';
-import { folded } from './table.mjs';
+import { looseName } from './table.mjs';
 import { lineTooLong, LONGEST_LINE } from './text.mjs';
 
 export interface Header {
@@ -43,7 +43,7 @@ function candidatesIn(head: string, delimiter: string): Header[] {
 }
 
 /**
- * The first record that has the wanted names and is as wide as the next. If none has them all, it
+ * The first record that has the wanted names and is as wide as the rows. If none has them all, it
  * is the likeliest header, so that the error can list its names.
  */
 export function findHeader(head: string, wanted: readonly string[], given?: string): Header {
@@ -55,15 +55,14 @@ export function findHeader(head: string, wanted: readonly string[], given?: stri
     if (head.length > LONGEST_LINE) throw lineTooLong(1);
     throw new CommandError('it has no header: no line holds the names of the columns');
   }
-  const sought = wanted.map(folded);
+  const sought = wanted.map(looseName);
   const ranked = candidates.map((header) => {
     const { names, sample, start } = header;
-    const present = new Set(names.map(folded));
+    const present = new Set(names.map(looseName));
     const found = sought.filter((name) => present.has(name)).length;
-    const regular = sample.slice(0, 3).every(({ length }) => length === names.length);
-    const isTable = regular && names.length > 1 && sample.length > 0;
+    const regular = sample.slice(0, 3).some(({ length }) => length === names.length);
     const isFilled = names.filter((name) => !isBlank(name)).length > 1;
-    const shape = found === sought.length ? Number(regular) : Number(isTable && isFilled);
+    const shape = Number(regular && (isFilled || found === sought.length));
     return { header, rank: [-found, -shape, start, -names.length] };
   });
   ranked.sort((a, b) => a.rank.map((value, i) => value - b.rank[i]).find(Boolean) ?? 0);

@@ -8,6 +8,8 @@ import { countLines, lineTooLong, LONGEST_LINE, type Text } from './text.mjs';
 /** In characters. A JSON document is parsed whole. */
 const LONGEST_DOCUMENT = 250_000_000;
 
+const STRING_OR_NAN = /"[^"\\]*(?:\\.[^"\\]*)*"?|\bNaN\b/g;
+
 type Fields = Record<string, unknown>;
 
 const isRecord = (value: unknown): value is Fields => isObject(value) && !Array.isArray(value);
@@ -17,9 +19,8 @@ function parse(text: string, line: number): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {
-    const mended = text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|\bNaN\b/g, (token) =>
-      token === 'NaN' ? 'null' : token,
-    );
+    const withoutNaN = (token: string): string => (token === 'NaN' ? 'null' : token);
+    const mended = text.includes('NaN') ? text.replace(STRING_OR_NAN, withoutNaN) : text;
     if (mended !== text) return parse(mended, line);
     const [reason, position] = messageOf(error).split(/(?: in JSON)? at position (\d+)/) as [
       string,

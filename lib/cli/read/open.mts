@@ -60,11 +60,11 @@ export function readOptions(flags: Arguments): ReadOptions {
 
 function textFormat(head: string, name: string): Format {
   const start = head.trimStart();
-  // One object on a line is a record if another line follows. Alone, it holds the columns.
-  if (/^\{.*\}[ \t]*\n\s*\S/.test(start)) return 'jsonl';
-  if (/^(\[\s*[{[\]]|\{\s*["}])/.test(start) && !/^\{[^[{]*\}\s*$/.test(start)) return 'json';
-  if (/^\{\s*".*\}\s*$/.test(start) || /\.(jsonl|ndjson)(\.gz)?$/i.test(name)) return 'jsonl';
-  return /\.json(\.gz)?$/i.test(name) ? 'json' : 'csv';
+  if (/^\[\s*[{[\]]/.test(start)) return 'json';
+  if (/\.(jsonl|ndjson)(\.gz)?$/i.test(name)) return 'jsonl';
+  if (!/^\{\s*["}]/.test(start)) return /\.json(\.gz)?$/i.test(name) ? 'json' : 'csv';
+  // An object on one line is a record if more follows, or if it holds no columns.
+  return /^\{[^\n]*\}[ \t]*\n\s*\S|^\{[^\n[{]*\}\s*$/.test(start) ? 'jsonl' : 'json';
 }
 
 export async function openTable(

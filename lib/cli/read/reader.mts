@@ -150,7 +150,7 @@ export class Reader {
 function located(error: unknown, text: Text, unit = 'line'): unknown {
   const place =
     error instanceof BadCell ? `${unit} ${error.place}, column ${show(error.column.name)}: ` : '';
-  if (!(error instanceof CommandError) || error.message.startsWith('cannot write')) return error;
+  if (!(error instanceof CommandError)) return error;
   const hint =
     text.guessed && /[^\0-\x7f]/.test(error.message)
       ? '. The file is not UTF-8, and was read as windows-1252; name its encoding with --encoding'

@@ -33,6 +33,9 @@ export function folded(name: string): string {
     .toLowerCase();
 }
 
+/** Some programs write the header as a comment. */
+export const looseName = (name: string): string => folded(name).replace(/^#+ ?(?=.)/, '');
+
 export function listed(names: readonly unknown[], most = 40): string {
   const more = names.length > most ? ` and ${names.length - most} more` : '';
   return names.slice(0, most).map(show).join(', ') + more;
@@ -43,7 +46,9 @@ export function findColumns(names: readonly string[], wanted: readonly string[])
   return wanted.map((name) => {
     const matching = (form: (text: string) => string): number[] =>
       names.flatMap((other, index) => (form(other) === form(name) ? index : []));
-    const found = [matching((text) => text.trim()), matching(folded)].find(({ length }) => length);
+    const found = [matching((text) => text.trim()), matching(looseName)].find(
+      ({ length }) => length,
+    );
     if (found?.length === 1) return found[0];
     if (found) {
       throw new CommandError(

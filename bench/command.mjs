@@ -1,0 +1,95 @@
+// How fast the command reads CSV, and with --large, its peak memory on 1e8 rows.
+//
+//   node bench/command.mjs [--large]
+import { spawnSync } from 'node:child_process';
+import { closeSync, mkdtempSync, openSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { cpus, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { ValueColumn } from '../dist/cli/cells/value-column.mjs';
+import { Reader } from '../dist/cli/read/reader.mjs';
+import { sine } from '../test/support/data.mjs';
+
+const ROWS = 1e6;
+const LARGE_ROWS = 1e8;
+const MEMORY_BOUND_MB = 300;
+const MAIN = fileURLToPath(new URL('../dist/cli/main.mjs', import.meta.url));
+const REPORT_PEAK = `data:text/javascript,process.on('exit', () => console.error('peak', process.resourceUsage().maxRSS))`;
+
+/** A million rows, as CSV lines and as one JSON array. Without `decimals`, all 17 digits. */
+function sample(decimals, seed = 1) {
+  const { x, y } = sine(ROWS, { seed });
+  const round = (value) => (decimals ? Number(value.toFixed(decimals)) : value);
+  const rows = Array.from(x, (value, i) => `${round(value)},${round(y[i])}`);
+  return { lines: `${rows.join('\n')}\n`, json: `[${rows.join(',')}]` };
+}
+
+/** The least of five times, in milliseconds. */
+async function best(work) {
+  let least = Infinity;
+  for (let run = 0; run < 5; run++) {
+    const start = performance.now();
+    await work();
+    least = Math.min(least, performance.now() - start);
+  }
+  return least;
+}
+
+async function readAll(path) {
+  const columns = ['x', 'y'].map((name) => new ValueColumn(name, {}));
+  let rows = 0;
+  await Reader.using({ path, options: {}, columns, missing: 'error' }, (reader) =>
+    reader.pass('reading', () => ({ take: ([x]) => void (rows += x.length) })),
+  );
+  if (rows !== ROWS) throw new Error(`read ${rows} rows`);
+}
+
+function fit(path) {
+  const args = ['--import', REPORT_PEAK, MAIN, 'fit', path, '--x', 'x', '--y', 'y', '--json'];
+  const { status, stdout, stderr } = spawnSync(process.execPath, args, { encoding: 'utf8' });
+  if (status !== 0) throw new Error(stderr);
+  return { n: JSON.parse(stdout).n, peakMb: (Number(/peak (\d+)/.exec(stderr)[1]) * 1024) / 1e6 };
+}
+
+async function timeReading(path) {
+  const table = {};
+  for (const decimals of [4, undefined]) {
+    const { lines, json } = sample(decimals);
+    writeFileSync(path, `x,y\n${lines}`);
+    const parse = await best(() => [JSON.parse(json), JSON.parse(json), JSON.parse(json)]);
+    const read = await best(() => readAll(path));
+    table[decimals ? `${decimals} decimals` : 'all digits'] = {
+      'read (ms)': Math.round(read),
+      '3 JSON.parse (ms)': Math.round(parse),
+      ratio: Number((read / parse).toFixed(2)),
+      'whole command (ms)': Math.round(await best(() => fit(path))),
+    };
+    if (read > parse) process.exitCode = 1;
+  }
+  console.log(`Reading ${ROWS} rows of two columns; the target is a ratio of at most 1`);
+  console.table(table);
+}
+
+function measureLarge(path) {
+  const blocks = [1, 2].map((seed) => Buffer.from(sample(6, seed).lines));
+  const file = openSync(path, 'w');
+  writeFileSync(file, 'x,y\n');
+  for (let i = 0; i < LARGE_ROWS / ROWS; i++) writeFileSync(file, blocks[i % blocks.length]);
+  closeSync(file);
+  const start = performance.now();
+  const { n, peakMb } = fit(path);
+  const seconds = (performance.now() - start) / 1000;
+  console.log(
+    `Fitted ${n} rows (${(statSync(path).size / 1e9).toFixed(1)} GB, read twice) in ${seconds.toFixed(1)} s; ` +
+      `peak memory ${Math.round(peakMb)} MB, against a bound of ${MEMORY_BOUND_MB} MB`,
+  );
+  if (n !== LARGE_ROWS || peakMb > MEMORY_BOUND_MB) process.exitCode = 1;
+}
+
+const folder = mkdtempSync(join(tmpdir(), 'smoothsplines-bench-'));
+process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
+process.on('SIGINT', () => process.exit(130));
+console.log(`Node ${process.versions.node}, ${cpus()[0].model}`);
+const path = join(folder, 'rows.csv');
+if (process.argv.includes('--large')) measureLarge(path);
+else await timeReading(path);
