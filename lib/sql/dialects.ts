@@ -5,6 +5,8 @@ export type SqlDialect = 'duckdb' | 'postgres' | 'clickhouse';
 /** Turns SQL for one value into SQL for another. */
 export type Conversion = (value: string) => string;
 
+export type Branch = readonly [test: string, value: string];
+
 export interface Dialect {
   /** Quotes a name. */
   readonly identifier: Conversion;
@@ -20,8 +22,13 @@ export interface Dialect {
   readonly numbers: readonly (readonly [type: RegExp, toDouble: Conversion])[];
   /** Text that is grouped byte by byte, whatever the column's collation. */
   readonly text: Conversion;
-  /** Whether a subquery would draw its rows from the shards to one machine before they are summed. */
-  readonly gathersSubqueries: boolean;
+  /** The value of the first branch whose test holds. */
+  readonly choose: (branches: readonly Branch[], otherwise: string) => string;
+  /**
+   * Makes a SELECT into a source whose columns are worked out once. Absent where a subquery would
+   * draw its rows from the shards to one machine before they are summed.
+   */
+  readonly subquery?: Conversion;
 }
 
 const doubleQuoted: Conversion = (name) => `"${name.replaceAll('"', '""')}"`;
@@ -36,11 +43,13 @@ const standard = {
   product: (a, b) => `(${a} * ${b})`,
   output: (value) => value,
   text: (value) => `CAST(${value} AS TEXT) COLLATE "C"`,
-  gathersSubqueries: false,
+  choose: (branches, otherwise) =>
+    `CASE ${branches.map(([test, value]) => `WHEN ${test} THEN ${value}`).join(' ')} ELSE ${otherwise} END`,
 } satisfies Partial<Dialect>;
 
 const duckdb: Dialect = {
   ...standard,
+  subquery: (select) => `(${select}) AS step`,
   typeOf: (column, from) => `typeof((SELECT ${column} FROM ${from} LIMIT 0))`,
   numbers: [
     [/^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|DECIMAL\(\d+,\d+\))$/, toDouble],
@@ -55,6 +64,9 @@ const duckdb: Dialect = {
 
 const postgres: Dialect = {
   ...standard,
+  // An offset stops a column being worked out again at each mention. Only a quoted 0, which needs
+  // no cast, is seen to be 0 in time for the plan to stay parallel.
+  subquery: (select) => `(${select} OFFSET '0') AS step`,
   // PostgreSQL raises an error where a product would underflow to 0.
   product(a, b) {
     const tiny = quotedDouble(1e-300);
@@ -98,7 +110,9 @@ const clickhouse: Dialect = {
     [clickhouseType('DateTime64'), (value) => `toUnixTimestamp64Micro(${value}) / 1000`],
   ],
   text: (value) => `toString(${value})`,
-  gathersSubqueries: true,
+  // In old versions CASE goes row by row, many times slower.
+  choose: (branches, otherwise) =>
+    branches.reduceRight((rest, [test, value]) => `if(${test}, ${value}, ${rest})`, otherwise),
 };
 
 export const DIALECTS: Readonly<Record<SqlDialect, Dialect>> = { duckdb, postgres, clickhouse };

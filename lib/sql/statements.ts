@@ -2,6 +2,7 @@
 // used and otherwise numbers its fault, so the rows are checked in the pass that sums them.
 import type { FitSettings } from '../../binding.js';
 import type { Columns } from './columns.js';
+import type { Dialect } from './dialects.js';
 import type { Fault } from './faults.js';
 import type { Request } from './request.js';
 import type { Session } from './session.js';
@@ -14,6 +15,12 @@ export interface Source {
   readonly columns: Columns;
 }
 
+const mapValues = (
+  values: Expressions,
+  change: (sql: string, name: string) => string,
+): Expressions =>
+  Object.fromEntries(Object.entries(values).map(([name, sql]) => [name, change(sql, name)]));
+
 /** A SELECT whose values are built up in steps. */
 class Statement {
   /** SQL for each value of the last step. */
@@ -25,44 +32,36 @@ class Statement {
     this.#from = where ? `${from}\nWHERE ${where}` : from;
   }
 
-  /** Where a subquery would cost traffic, the SQL is repeated instead; the engine runs it once. */
+  /** Without subqueries each mention repeats the SQL, which the engine still runs only once. */
   step(values: Expressions): Expressions {
     const { session, request } = this.source;
-    const inline = request.dialect.gathersSubqueries;
-    // OFFSET 0 keeps PostgreSQL from working a value out again at every place that names it.
-    if (!inline)
-      this.#from = `(SELECT ${session.list(values)}\nFROM ${this.#from} OFFSET 0) AS step`;
-    const references = Object.entries(values).map(
-      ([name, sql]) => [name, inline ? `(${sql})` : session.alias(name)] as const,
-    );
-    return (this.values = Object.fromEntries(references));
+    const { subquery } = request.dialect;
+    if (subquery) this.#from = subquery(`SELECT ${session.list(values)}\nFROM ${this.#from}`);
+    this.values = mapValues(values, (sql, name) => (subquery ? session.alias(name) : `(${sql})`));
+    return this.values;
   }
 
   /** One row for each group, with its `count`. All but `status` and `text` are doubles. */
   grouped(keys: Expressions, aggregates: Expressions): string {
     const { session, request } = this.source;
-    const { output } = request.dialect;
-    const shown = Object.entries({ ...keys, ...aggregates }).map(
-      ([name, sql]) => [name, name === 'status' || name === 'text' ? sql : output(sql)] as const,
+    const { output, subquery } = request.dialect;
+    const shown = mapValues({ ...keys, ...aggregates }, (sql, name) =>
+      name === 'status' || name === 'text' ? sql : output(sql),
     );
-    const list = session.list({ ...Object.fromEntries(shown), count: 'count(*)' });
-    return `SELECT ${list}\nFROM ${this.#from}\nGROUP BY ${Object.values(keys).join(', ')}`;
+    const list = session.list({ ...shown, count: 'count(*)' });
+    const groups = Object.entries(keys).map(([name, sql]) =>
+      subquery ? sql : session.alias(name),
+    );
+    return `SELECT ${list}\nFROM ${this.#from}\nGROUP BY ${groups.join(', ')}`;
   }
 }
 
-function caseOf(
-  branches: readonly (readonly [when: string, then: string])[],
-  rest: string,
-): string {
-  return `CASE ${branches.map(([when, then]) => `WHEN ${when} THEN ${then}`).join(' ')} ELSE ${rest} END`;
-}
-
 /** The engines' own rounding functions disagree about halves. This is exact, and never gives -0. */
-function roundHalfEven(value: string): string {
+function roundHalfEven({ choose }: Dialect, value: string): string {
   const below = `floor(${value})`;
   const part = `${value} - ${below}`;
   const up = `${part} > 0.5 OR (${part} = 0.5 AND floor(${below} / 2) * 2 <> ${below})`;
-  return `${below} + ${caseOf([[up, '1']], '0')}`;
+  return `${below} + ${choose([[up, '1']], '0')}`;
 }
 
 /** Starts a statement whose values are the columns and `status`. */
@@ -74,16 +73,21 @@ function checkedRows(source: Source, faults: readonly Fault[]): Statement {
     ...(text && { text }),
   });
   const tests = faults.map(({ column, test }, i) => [test(columns[column]), `${i + 1}`] as const);
-  statement.step({ ...columns, status: caseOf(tests, '0') });
+  statement.step({ ...columns, status: source.request.dialect.choose(tests, '0') });
   return statement;
 }
 
 /** `value` in a row that is used. A row with a fault has the value at fault, if that is of use. */
-function valueOrExample(value: string, row: Expressions, faults: readonly Fault[]): string {
+function valueOrExample(
+  { choose }: Dialect,
+  value: string,
+  row: Expressions,
+  faults: readonly Fault[],
+): string {
   const examples = faults.flatMap(({ column, hasExample }, i) =>
     hasExample ? [[`${row.status} = ${i + 1}`, row[column]] as const] : [],
   );
-  return caseOf([[`${row.status} = 0`, value], ...examples], '0');
+  return choose([[`${row.status} = 0`, value], ...examples], '0');
 }
 
 /** For each status: `count`, and the `low` and `high` of x. */
@@ -92,7 +96,7 @@ export function rangeStatement(source: Source, faults: readonly Fault[]): string
   const row = statement.values;
   const { status, x } = statement.step({
     status: row.status,
-    x: valueOrExample(row.x0, row, faults),
+    x: valueOrExample(source.request.dialect, row.x0, row, faults),
   });
   return statement.grouped({ status }, { low: `min(${x})`, high: `max(${x})` });
 }
@@ -118,11 +122,11 @@ export function cellStatement(
   width?: number,
 ): string {
   const { dialect, x, weights } = source.request;
-  const { literal, product } = dialect;
+  const { choose, literal, product } = dialect;
   const statement = checkedRows(source, faults);
   const row = statement.values;
   const ifUsed = (value: string, otherwise = literal(0)): string =>
-    caseOf([[`${row.status} = 0`, value]], otherwise);
+    choose([[`${row.status} = 0`, value]], otherwise);
   const axes = source.columns.text ? [] : x.map((_, axis) => `x${axis}`);
   const used = statement.step({
     status: row.status,
@@ -132,12 +136,13 @@ export function cellStatement(
     ),
     ...(weights && { w: ifUsed(row.w) }),
     y: ifUsed(row.y),
-    shown: valueOrExample(row.y, row, faults),
+    shown: valueOrExample(dialect, row.y, row, faults),
   });
 
   const keys: Expressions = { status: used.status };
   if (source.columns.text) keys.text = used.text;
-  for (const name of axes) keys[name] = settings.rounding ? roundHalfEven(used[name]) : used[name];
+  for (const name of axes)
+    keys[name] = settings.rounding ? roundHalfEven(dialect, used[name]) : used[name];
   let r = used.y;
   if (width !== undefined) {
     keys.band = `floor(${used.y} / ${literal(width)} + 0.5)`;
