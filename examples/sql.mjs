@@ -1,4 +1,4 @@
-// Flight delays, fitted by DuckDB straight from a Parquet file. No row enters this process's heap.
+// Flight delays, fitted by DuckDB straight from a Parquet file. Only the cells reach JavaScript.
 //
 // Data: US Bureau of Transportation Statistics, by way of the vega-datasets package.
 import { fileURLToPath } from 'node:url';
