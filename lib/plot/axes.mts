@@ -1,11 +1,19 @@
 // Chooses the ticks of an axis of numbers, dates or levels.
-import { range as sequence, ticks, tickStep } from 'd3-array';
+import { min, pairs, range as sequence, ticks, tickStep } from 'd3-array';
 import { scaleUtc } from 'd3-scale';
 import { refusal } from '../errors.js';
 import type { PlainLevel } from '../input/levels.js';
 import type { Range } from './extent.mjs';
-import { dateText, dateTickTexts, LAST_DATE, magnitude, numberText, tickTexts } from './format.mjs';
-import { shorten, widest } from './markup.mjs';
+import {
+  abridged,
+  dateText,
+  dateTickTexts,
+  LAST_DATE,
+  magnitude,
+  numberText,
+  tickTexts,
+} from './format.mjs';
+import { shorten, widest, widthOf } from './markup.mjs';
 
 export interface Tick {
   readonly at: number;
@@ -30,10 +38,10 @@ export interface Axis {
 const LABEL_GAP = 12;
 
 /** Zero, unless labels would be long and alike; then a round number to count from. */
-export function originOf([min, max]: Range): number {
-  if (Math.max(Math.abs(min), Math.abs(max)) < 1e6 * (max - min)) return 0;
-  const exponent = magnitude(max - min) + 1;
-  return Number(`${Math.round(min / 10 ** exponent)}e${exponent}`);
+export function originOf([low, high]: Range): number {
+  if (Math.max(-low, high) < 1e6 * (high - low)) return 0;
+  const exponent = magnitude(high - low) + 1;
+  return Number(`${Math.round(low / 10 ** exponent)}e${exponent}`);
 }
 
 export function labelled(offsets: readonly number[], origin: number): Ticks {
@@ -47,7 +55,10 @@ export function labelled(offsets: readonly number[], origin: number): Ticks {
 /** About `count` round numbers. */
 export function numberTicks(range: Range, count: number): Ticks {
   const origin = originOf(range);
-  return labelled(ticks(range[0] - origin, range[1] - origin, count), origin);
+  // Far from zero, doubles may be too sparse to put a tick where its label says.
+  const exact = (offset: number): boolean =>
+    Math.abs(origin + offset - origin - offset) <= (range[1] - range[0]) / 1000;
+  return labelled(ticks(range[0] - origin, range[1] - origin, count).filter(exact), origin);
 }
 
 function dateTicks(range: Range, count: number): Ticks {
@@ -57,10 +68,26 @@ function dateTicks(range: Range, count: number): Ticks {
     ticks: texts.map(([label, context], i) => ({
       at: dates[i].getTime(),
       label,
-      context: context === texts[i - 1]?.[1] ? undefined : context,
+      context,
     })),
     remark: texts.some(([label]) => label.includes(':')) ? 'UTC' : undefined,
   };
+}
+
+/** Drops ticks whose labels would touch, such as the 31st and the 1st, and contexts that repeat. */
+function spaced(all: readonly Tick[], pixelsPerUnit: number): Tick[] {
+  const apart = (a: Tick, b: Tick, room: number): boolean =>
+    (b.at - a.at) * pixelsPerUnit >= room + LABEL_GAP;
+  const room = widest(all.map(({ label }) => label));
+  const kept: Tick[] = [];
+  for (const tick of all)
+    if (kept.length === 0 || apart(kept[kept.length - 1], tick, room)) kept.push(tick);
+  const changes = kept.filter((tick, i) => tick.context && tick.context !== kept[i - 1]?.context);
+  const shown = changes.filter(
+    (tick, i) =>
+      i === changes.length - 1 || apart(tick, changes[i + 1], widthOf(tick.context ?? '')),
+  );
+  return kept.map((tick) => (shown.includes(tick) ? tick : { ...tick, context: undefined }));
 }
 
 export function continuousAxis(range: Range, dates = false): Axis {
@@ -73,34 +100,30 @@ export function continuousAxis(range: Range, dates = false): Axis {
   return {
     range,
     across(pixels) {
-      const perUnit = pixels / (range[1] - range[0]);
       const chosen = choose(range, Math.max(3, Math.min(20, Math.round(pixels / 80))));
-      const room = widest(chosen.ticks.map(({ label }) => label)) + LABEL_GAP;
-      // Where labels would touch, such as the 31st and the 1st, the later tick goes.
-      let [last, context] = [-Infinity, undefined as string | undefined];
-      const kept = chosen.ticks.flatMap((tick) => {
-        context = tick.context ?? context;
-        if ((tick.at - last) * perUnit < room) return [];
-        const shown = { ...tick, context };
-        [last, context] = [tick.at, undefined];
-        return [shown];
-      });
-      return { ...chosen, ticks: kept };
+      return { ...chosen, ticks: spaced(chosen.ticks, pixels / (range[1] - range[0])) };
     },
   };
 }
 
 /** Levels lie at their ranks, from 1. */
 export function levelAxis(levels: ArrayLike<PlainLevel>, dates: boolean): Axis {
-  const labelOf = (level: PlainLevel): string => {
+  const labelOf = (level: PlainLevel, stride: number, i: number): string => {
     if (typeof level === 'string') return level;
     if (dates) return dateText(level);
-    return numberText(Math.abs(level) < 1 ? Number(level.toPrecision(12)) : level);
+    const gaps = [levels[i - stride], levels[i + stride]].map((other) =>
+      Math.abs(Number(other) - level),
+    );
+    return numberText(
+      Number.isInteger(level)
+        ? level
+        : abridged(level, Math.min(min(gaps) ?? 0, Math.abs(level)) / 1000),
+    );
   };
   const every = (stride: number, room?: number): Tick[] =>
     sequence(0, levels.length, stride).map((i) => ({
       at: i + 1,
-      label: shorten(labelOf(levels[i]), room),
+      label: shorten(labelOf(levels[i], stride, i), room),
     }));
   const strideFor = (most: number): number =>
     levels.length <= most ? 1 : Math.ceil(tickStep(0, levels.length, most / 1.5));
@@ -108,8 +131,10 @@ export function levelAxis(levels: ArrayLike<PlainLevel>, dates: boolean): Axis {
     range: [0.5, levels.length + 0.5],
     across(pixels) {
       const dense = strideFor(Math.min(60, pixels / 20));
-      const room = widest(every(dense).map(({ label }) => label)) + LABEL_GAP;
-      if (room <= (dense * pixels) / levels.length) return { ticks: every(dense) };
+      const widths = every(dense).map(({ label }) => widthOf(label));
+      const room = Math.max(0, ...pairs(widths, (a, b) => (a + b) / 2)) + LABEL_GAP;
+      const step = (dense * pixels) / levels.length;
+      if (room <= step && Math.max(...widths) <= 1.2 * step) return { ticks: every(dense) };
       // A reader can fill in the numbers between two ticks, but not the names.
       if (typeof levels[0] === 'string') return { ticks: every(dense, 110), slanted: true };
       return { ticks: every(strideFor(Math.max(1, pixels / room))) };

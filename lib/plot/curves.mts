@@ -13,7 +13,7 @@ import { GROUP_STROKES, type Stroke } from './theme.mjs';
 import { pathsOf, type Trace } from './traces.mjs';
 
 /** For the path data of all the curves and bands. */
-const CURVE_BYTES = 120_000;
+const CURVE_BYTES = 110_000;
 const ORDINALS = ['first', 'second', 'third'];
 
 /** Holds the curves and the data, and the bands except where they flare, as in a gap in x. */
@@ -26,7 +26,7 @@ function verticalRange(traces: readonly Trace[], clouds: readonly Cloud[]): Rang
       { length: lower.length / stride },
       (_, i) => upper[i * stride] - lower[i * stride],
     );
-    const reach = Math.max(core[1] - core[0], 3 * (median(widths) ?? 0));
+    const reach = Math.max((core[1] - core[0]) / 3, 2 * (median(widths) ?? 0));
     const [min, max] = extentOf([lower, upper]);
     return [Math.max(min, core[0] - reach), Math.min(max, core[1] + reach)];
   });

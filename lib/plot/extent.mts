@@ -37,3 +37,6 @@ export function evenly([min, max]: Range, count: number): Float64Array {
     i === count - 1 ? max : min + (max - min) * (i / (count - 1)),
   );
 }
+
+/** Term i of a sequence that fills [0, 1) evenly and has no period, so no pattern in data can match it. */
+export const scatter = (i: number): number => (i * 0.6180339887498949) % 1;

@@ -3,8 +3,18 @@
 import { scaleLinear } from 'd3-scale';
 import { type Axis, numberTicks, type Ticks } from './axes.mjs';
 import type { Range } from './extent.mjs';
-import { element, escape, FONT_SIZE, part, rounded, shorten } from './markup.mjs';
-import { text, widest, widthOf } from './markup.mjs';
+import {
+  BOLD,
+  element,
+  escape,
+  FONT_SIZE,
+  part,
+  rounded,
+  shorten,
+  text,
+  widest,
+  widthOf,
+} from './markup.mjs';
 import type { Settings } from './options.mjs';
 import { GREY } from './theme.mjs';
 
@@ -55,7 +65,8 @@ export function caption(
   room: number,
 ): string {
   if (!name || !remark) return shorten(remark ?? name ?? '', room);
-  return `${shorten(name, room - widthOf(` (${remark})`))} (${remark})`;
+  const spare = room - widthOf(` (${remark})`);
+  return spare < 2 * FONT_SIZE ? shorten(remark, room) : `${shorten(name, spare)} (${remark})`;
 }
 
 function noteLines(notes: readonly string[], room: number): string[] {
@@ -75,7 +86,7 @@ function heading({ title, width }: Settings, notes: readonly string[]): [string,
   if (title) {
     y += TITLE_SIZE + 2;
     const attributes = { x: MARGIN, y, 'font-size': TITLE_SIZE, 'font-weight': 'bold' };
-    lines.push(text(shorten(title, room, 1.06 * TITLE_SIZE), attributes));
+    lines.push(text(shorten(title, room, BOLD * TITLE_SIZE), attributes));
   }
   for (const line of noteLines(notes, room))
     lines.push(text(line, { x: MARGIN, y: (y += LINE), 'font-size': NOTE_SIZE }));
@@ -124,7 +135,7 @@ function rules(xTicks: Ticks, yTicks: Ticks, frame: Frame, zeroLine = false): st
 function body(figure: Figure, settings: Settings, top: number): string[] {
   const { width, height, xLabel = figure.xLabel, yLabel = figure.yLabel } = settings;
   const { xAxis, yRange, legend } = figure;
-  const yTicks = numberTicks(yRange, Math.max(3, Math.min(15, (height - top - 50) / 55)));
+  const yTicks = numberTicks(yRange, Math.max(3, Math.min(15, (height - top - 50) / 45)));
   const yNamed = Boolean(yLabel) || Boolean(yTicks.remark);
   const left = Math.round(MARGIN + (yNamed ? LINE + 4 : 0) + widest(labelsOf(yTicks)) + 8);
   const right = Math.max(left + 20, Math.round(width - MARGIN - (legend?.width ?? 6)));
@@ -135,8 +146,8 @@ function body(figure: Figure, settings: Settings, top: number): string[] {
   const x = scaleLinear(xAxis.range, [left, right]);
   const y = scaleLinear(yRange, [bottom, top]);
   const frame: Frame = { left, right, top, bottom, xRange: xAxis.range, yRange, x, y };
-  const yName = caption(yLabel, yTicks.remark, height - 2 * MARGIN);
-  const yMiddle = Math.min((top + bottom) / 2, height - MARGIN - widthOf(yName) / 2);
+  const yName = caption(yLabel, yTicks.remark, height - top - MARGIN);
+  const yMiddle = Math.max((top + bottom) / 2, top + widthOf(yName) / 2);
   return [
     rules(xTicks, yTicks, frame, figure.zeroLine),
     figure.marks(frame),
@@ -148,11 +159,11 @@ function body(figure: Figure, settings: Settings, top: number): string[] {
     ),
     part('labels', { 'text-anchor': 'middle' }, [
       text(xName, {
-        x: Math.max((left + right) / 2, MARGIN + widthOf(xName) / 2),
+        x: Math.max((left + right) / 2, left + widthOf(xName) / 2),
         y: height - MARGIN,
       }),
       text(yName, {
-        transform: `translate(${MARGIN + 10} ${rounded(Math.max(yMiddle, MARGIN + widthOf(yName) / 2))})rotate(-90)`,
+        transform: `translate(${MARGIN + 10} ${rounded(yMiddle)})rotate(-90)`,
       }),
     ]),
     legend?.draw(frame) ?? '',

@@ -14,11 +14,20 @@ export const magnitude = (value: number): number => Number(value.toExponential()
 export const counted = (count: number, noun: string): string =>
   `${withCommas(String(count))} ${noun}${count === 1 ? '' : 's'}`;
 
+/** The number with the fewest digits that is within `tolerance` of the value. */
+export function abridged(value: number, tolerance: number): number {
+  for (let digits = 1; digits < 17; digits++) {
+    const short = Number(value.toPrecision(digits));
+    if (Math.abs(short - value) <= tolerance) return short;
+  }
+  return value;
+}
+
 /** In full. Four digits go without a comma, since they may be a year. */
 export function numberText(value: number): string {
   const plain = Math.abs(value) < 1e4 ? String(value) : withCommas(String(value));
   const short = value.toExponential();
-  return typeset(Math.abs(value) >= 1e9 && short.length < 8 ? short : plain);
+  return typeset(Math.abs(value) >= 1e9 && short.length < 10 ? short : plain);
 }
 
 /** Round numbers, all in one notation and to the same digit. */

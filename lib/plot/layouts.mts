@@ -3,7 +3,7 @@ import type { OrdSplineFit } from '../fits/ord-spline-fit.js';
 import type { PlainLevel } from '../input/levels.js';
 import type { AnyFit } from '../models/registry.js';
 import { type Axis, continuousAxis, levelAxis } from './axes.mjs';
-import { evenly, extentOf, padded, type Range, union } from './extent.mjs';
+import { evenly, extentOf, padded, type Range, scatter, union } from './extent.mjs';
 import type { Settings } from './options.mjs';
 import { indexOfLevels, type Sample } from './samples.mjs';
 import { evaluable } from './subject.mjs';
@@ -17,8 +17,6 @@ export interface Layout {
 }
 
 export type CurveFit = Exclude<AnyFit, OrdSplineFit>;
-
-const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
 
 function evaluate(fit: AnyFit, x: unknown, { view, band }: Settings): Omit<Trace, 'x'> {
   if (!band) return { fit: evaluable(fit).predict(x, view) };
@@ -91,9 +89,7 @@ export function stepLayout(fits: readonly OrdSplineFit[], settings: Settings): L
     positionsOf(which, { x: [own], count }) {
       // Rows are spread across their step, evenly and repeatably, so that they do not hide each other.
       const spread = count ? 0 : levels.length > 50 ? 1 : 0.7;
-      return own.map(
-        (rank, i) => ranks[which][rank - 1] + spread * (((i * GOLDEN_RATIO) % 1) - 0.5),
-      );
+      return own.map((rank, i) => ranks[which][rank - 1] + spread * (scatter(i) - 0.5));
     },
   };
 }

@@ -4,7 +4,7 @@ import { show } from '../errors.js';
 import type { Ticks } from './axes.mjs';
 import { caption, type Legend } from './figure.mjs';
 import { counted, dateText } from './format.mjs';
-import { element, part, rounded, shorten, text, widest, widthOf } from './markup.mjs';
+import { BOLD, element, part, rounded, shorten, text, widest, widthOf } from './markup.mjs';
 import type { Settings } from './options.mjs';
 import type { Subject } from './subject.mjs';
 import { CURVE_COLOUR, GREY, GROUP_STROKES, type Stroke } from './theme.mjs';
@@ -33,14 +33,14 @@ function keyText(key: unknown): string {
 export function groupKey({ series, groups }: Subject, settings: Settings): Key {
   if (groups === undefined) return { strokes: [{ colour: CURVE_COLOUR }], notes: [] };
   const room = Math.min(180, settings.width / 4);
-  const name = shorten(settings.legendLabel ?? '', (room + SAMPLE) / 1.06);
+  const name = shorten(settings.legendLabel ?? '', (room + SAMPLE) / BOLD);
   const rows = Math.floor((settings.height - RESERVED) / ROW) - (name ? 1 : 0);
   const named = Math.min(GROUP_STROKES.length, series.length <= rows ? series.length : rows - 1);
   const strokes = series.map((_, i) => (i < named ? GROUP_STROKES[i] : { colour: GREY }));
   const labels = series.slice(0, named).map(({ key }) => shorten(keyText(key), room));
   if (named < series.length) labels.push(counted(series.length - named, 'other'));
   const legend: Legend = {
-    width: GAP + Math.max(SAMPLE + widest(labels), 1.06 * widthOf(name)),
+    width: GAP + Math.max(SAMPLE + widest(labels), BOLD * widthOf(name)),
     draw({ right, top }) {
       const x = right + GAP;
       const entries = labels.map((label, i) => {

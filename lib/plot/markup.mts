@@ -3,6 +3,8 @@
 export type Attributes = Readonly<Record<string, string | number | undefined>>;
 
 export const FONT_SIZE = 12;
+/** How much wider bold text is. */
+export const BOLD = 1.15;
 const LONGEST_TEXT = 300;
 const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
 // Controls, halves of surrogate pairs and two non-characters, which XML forbids even as entities.
@@ -38,12 +40,14 @@ export function text(content: string, attributes: Attributes): string {
   return content && element('text', attributes, escape(content));
 }
 
+/** Widths near those of DejaVu Sans, the widest font that is likely to stand in for Helvetica. */
 function ems(character: string): number {
-  if (/[ .,:;'!|()ijlft]/.test(character)) return 0.32;
-  if (/[mwMW@%…]/.test(character)) return 0.95;
-  if (/[A-Z&]/.test(character)) return 0.74;
-  if (character === '−' || character < '\u00c0') return 0.57;
-  return character < '\u0900' ? 0.7 : character.length > 1 ? 1.3 : 1.05;
+  if (/[ .,:;'|ijl]/.test(character)) return 0.32;
+  if (/[!()frt-]/.test(character)) return 0.41;
+  if (/[mwMW@%…]/.test(character)) return 1;
+  if (/[A-Z&#+<=>^~−]/.test(character)) return 0.8;
+  if (character < '\u00c0') return 0.64;
+  return character < '\u0900' ? 0.8 : character.length > 1 ? 1.3 : 1.05;
 }
 
 /** A generous estimate in pixels, since there is no font to measure. */

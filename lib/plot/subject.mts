@@ -28,7 +28,7 @@ export interface Evaluable {
   interval(x: unknown, options: Options): Interval;
 }
 
-export const evaluable = (fit: AnyFit): Evaluable => fit as Evaluable;
+export const evaluable = (fit: AnyFit): Evaluable => fit;
 
 export const dimensionsOf = (fit: AnyFit): number => (fit.model === 'bigTps' ? fit.dimensions : 1);
 

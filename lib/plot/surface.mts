@@ -6,16 +6,16 @@ import { line } from 'd3-shape';
 import type { BigTpsFit } from '../fits/big-tps-fit.js';
 import { continuousAxis, labelled, originOf, type Ticks } from './axes.mjs';
 import { viewNotes } from './curves.mjs';
-import { evenly, extentOf, padded, type Range } from './extent.mjs';
+import { evenly, extentOf, padded, type Range, scatter } from './extent.mjs';
 import type { Figure, Frame } from './figure.mjs';
-import { counted, numberText } from './format.mjs';
+import { abridged, counted, numberText } from './format.mjs';
 import { colourLegend } from './legends.mjs';
 import { element, part, rounded } from './markup.mjs';
 import type { Settings } from './options.mjs';
 import { type Sample, sampleOf } from './samples.mjs';
 import { evaluable } from './subject.mjs';
 
-const CONTOUR_BYTES = 220_000;
+const CONTOUR_BYTES = 200_000;
 const MOST_SITES = 2000;
 const LEVELS = 12;
 /** Grid points along each side, unless the contours would then be too long. */
@@ -80,7 +80,7 @@ function drawSites({ x: [across, up] }: Sample, frame: Frame): string {
   const count = Math.min(across.length, MOST_SITES);
   let d = '';
   for (let k = 0; k < count; k++) {
-    const i = Math.floor((k * across.length) / count);
+    const i = count < across.length ? Math.floor(scatter(k) * across.length) : k;
     const [x, y] = [rounded(frame.x(across[i])), rounded(frame.y(up[i]))];
     if (x >= frame.left && x <= frame.right && y >= frame.top && y <= frame.bottom)
       d += `M${x},${y}h0`;
@@ -102,18 +102,10 @@ function sitesOf(fit: BigTpsFit, { data }: Settings): Sample | undefined {
 function siteNotes(sites: Sample | undefined): string[] {
   if (!sites) return [];
   const all = counted(sites.y.length, 'site');
-  return [sites.y.length > MOST_SITES ? `dots mark ${MOST_SITES} of ${all}` : `dots mark ${all}`];
+  return [sites.y.length > MOST_SITES ? `dots mark a sample of ${all}` : `dots mark ${all}`];
 }
 
-/** The middle of a range, to as few digits as keep it near the middle. */
-function middleOf([min, max]: Range): number {
-  const middle = min / 2 + max / 2;
-  for (let digits = 1; digits < 17; digits++) {
-    const short = Number(middle.toPrecision(digits));
-    if (Math.abs(short - middle) <= (max - min) / 200) return short;
-  }
-  return middle;
-}
+const middleOf = ([min, max]: Range): number => abridged(min / 2 + max / 2, (max - min) / 200);
 
 export function surfaceFigure(fit: BigTpsFit, settings: Settings): Figure {
   const sliced = fit.dimensions === 3;

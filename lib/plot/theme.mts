@@ -23,7 +23,10 @@ export interface Stroke {
   readonly dashes?: string;
 }
 
+// The eighth of the scheme is a grey, which here means data or a group without a name.
+const GROUP_COLOURS = schemeCategory10.with(7, '#c99a5b');
+
 /** As many strokes as can be told apart. */
 export const GROUP_STROKES: readonly Stroke[] = [undefined, '6 4'].flatMap((dashes) =>
-  schemeCategory10.map((colour) => ({ colour, dashes })),
+  GROUP_COLOURS.map((colour) => ({ colour, dashes })),
 );

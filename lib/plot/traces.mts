@@ -45,17 +45,23 @@ function extremes(values: Float64Array, [first, last]: Range): Range {
 
 /** Leaves out each point whose values lie on the straight line between the points kept around it. */
 function simplified<Item extends number[]>(points: readonly Item[]): Item[] {
-  let anchor = 0;
-  const straight = (end: number): boolean => {
-    const [from, to] = [points[anchor], points[end]];
-    return points.slice(anchor + 1, end).every((point) => {
-      const share = (point[0] - from[0]) / (to[0] - from[0]);
-      return point.every((v, k) => Math.abs(from[k] + share * (to[k] - from[k]) - v) <= TOLERANCE);
-    });
-  };
-  return points.filter((_, i) => {
-    if (i > 0 && i < points.length - 1 && i - anchor < 100 && straight(i + 1)) return false;
-    anchor = i;
+  let anchor = points[0];
+  // For each value, the slopes from the anchor that pass close to every point since.
+  const [least, most] = [anchor.map(() => -Infinity), anchor.map(() => Infinity)];
+  return points.filter((point, i) => {
+    const next = points.at(i + 1);
+    let straight = i > 0 && point[0] > anchor[0];
+    for (let k = 1; next && straight && k < point.length; k++) {
+      const [run, rise] = [point[0] - anchor[0], point[k] - anchor[k]];
+      least[k] = Math.max(least[k], (rise - TOLERANCE) / run);
+      most[k] = Math.min(most[k], (rise + TOLERANCE) / run);
+      const slope = (next[k] - anchor[k]) / (next[0] - anchor[0]);
+      straight = slope >= least[k] && slope <= most[k];
+    }
+    if (next && straight) return false;
+    anchor = point;
+    least.fill(-Infinity);
+    most.fill(Infinity);
     return true;
   });
 }
@@ -107,7 +113,8 @@ export function pathsOf(
   frame: Frame,
   bytes: number,
 ): { curve: string; band: string } {
-  for (let columns = 4 * (frame.right - frame.left); ; columns = Math.floor(columns * 0.7)) {
+  const finest = Math.min(4 * (frame.right - frame.left), Math.floor(bytes / 8));
+  for (let columns = finest; ; columns = Math.floor(columns * 0.7)) {
     const parts = strips(trace.x, columns);
     const [curve, band] = [curvePath(trace, frame, parts), bandPath(trace, frame, parts)];
     if (curve.length + band.length <= bytes) return { curve, band };

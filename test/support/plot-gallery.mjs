@@ -1,0 +1,34 @@
+// The pictures of docs/plots.md. `node test/support/plot-gallery.mjs` rewrites them.
+import { writeFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { bigSpline, bigTps, fitGroups, ordSpline } from 'smoothsplines';
+import { toSvg } from 'smoothsplines/plot';
+import { sine, surface, wave } from './data.mjs';
+
+/** One plot of each kind, by name. */
+export function gallery(options) {
+  const { x, y } = sine(240);
+  const fit = bigSpline(x, y);
+  const levels = ['Never', 'Rarely', 'Sometimes', 'Often', 'Always'];
+  const answers = Array.from(x, (value) => levels[Math.floor(5 * value)]);
+  const scores = y.map((value, i) => 4 * x[i] ** 2 + value - wave(x[i]));
+  const sites = Array.from(x, (_, i) => ['North', 'East', 'South'][i % 3]);
+  const readings = y.map((value, i) => value + 1.5 * (2 - (i % 3)) * x[i]);
+  const cube = surface(500, 3);
+  const draw = (subject, more) => toSvg(subject, { width: 420, height: 280, ...more, ...options });
+  return {
+    curve: draw(fit, { title: 'A curve' }),
+    derivative: draw(fit, { title: 'Its slope', derivative: 1 }),
+    residuals: draw(fit, { title: 'Its residuals', show: 'residuals' }),
+    steps: draw(ordSpline(answers, scores, { levels, monotone: true }), {
+      title: 'Ordered levels',
+    }),
+    groups: draw(fitGroups('bigSpline', x, readings, sites).fits, { title: 'Groups' }),
+    slice: draw(bigTps(cube.x, cube.y), { title: 'Three dimensions' }),
+  };
+}
+
+if (process.argv[1] === fileURLToPath(import.meta.url)) {
+  for (const [name, svg] of Object.entries(gallery()))
+    writeFileSync(new URL(`../../docs/plot-${name}.svg`, import.meta.url), svg);
+}
