@@ -102,6 +102,16 @@ describe("a plot's axes", () => {
     }
   });
 
+  it('follow the data when the band is boundless', () => {
+    const almostExact = smoothSpline([1, 2, 3, 4, 5], [1, 3, 2, 5, 4], { df: 4.98 });
+    assert.ok(almostExact.interval(2).upper > 1e20);
+    assertClose(
+      dotsOf(toSvg(almostExact)).map(([, value]) => value),
+      [1, 3, 2, 5, 4],
+      0.02,
+    );
+  });
+
   it('count from a round number when the values are far from zero', () => {
     const svg = toSvg(
       bigSpline(
@@ -235,6 +245,7 @@ describe('smoothsplines/plot', () => {
     ['a level in percent', fit, { level: 95 }, 'RANGE', /level must/],
     ['a level without a band', fit, { band: false, level: 0.9 }, 'OPTION', /band: false/],
     ['a band on a surface', plate, { kind: 'prediction' }, 'OPTION', /no band/],
+    ['a surface that overflows', plate, { xRange: [0, 1e200] }, 'RANGE', /finite/],
     ['a slice of a plane', plate, { slice: {} }, 'OPTION', /three dimensions/],
     ['a slice at no number', solid, { slice: { at: '1' } }, 'TYPE', /slice\.at/],
     ['the slope of steps', steps, { derivative: 1 }, 'RANGE', /no slope/],

@@ -63,6 +63,8 @@ export function numberTicks(range: Range, count: number): Ticks {
 
 function dateTicks(range: Range, count: number): Ticks {
   const dates = scaleUtc().domain(range).ticks(count);
+  // d3 finds none near the ends of what a Date can hold.
+  if (dates.length === 0) return numberTicks(range, count);
   const texts = dateTickTexts(dates);
   return {
     ticks: texts.map(([label, context], i) => ({

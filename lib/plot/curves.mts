@@ -1,5 +1,5 @@
 // Curves or steps, with their bands, over the data.
-import { median } from 'd3-array';
+import { median, range as sequence } from 'd3-array';
 import { bulkOf, type Cloud, cloudNotes, drawClouds } from './clouds.mjs';
 import { extentOf, padded, type Range, union } from './extent.mjs';
 import type { Figure, Frame } from './figure.mjs';
@@ -19,14 +19,12 @@ const ORDINALS = ['first', 'second', 'third'];
 /** Holds the curves and the data, and the bands except where they flare, as in a gap in x. */
 function verticalRange(traces: readonly Trace[], clouds: readonly Cloud[]): Range {
   const core = union(extentOf(traces.map(({ fit }) => fit)), bulkOf(clouds));
-  const bands = traces.map(({ lower, upper }): Range => {
-    if (!lower || !upper) return core;
-    const stride = Math.ceil(lower.length / 1000);
-    const widths = Array.from(
-      { length: lower.length / stride },
-      (_, i) => upper[i * stride] - lower[i * stride],
-    );
-    const reach = Math.max((core[1] - core[0]) / 3, 2 * (median(widths) ?? 0));
+  const bands = traces.map(({ lower, upper, se }): Range => {
+    if (!lower || !upper || !se) return core;
+    const picked = sequence(0, se.length, Math.ceil(se.length / 1000));
+    // With almost no residual degrees of freedom, a band is astronomically many errors wide.
+    const width = median(picked, (i) => Math.min(upper[i] - lower[i], 15 * se[i])) ?? 0;
+    const reach = Math.max((core[1] - core[0]) / 3, 2 * width);
     const [min, max] = extentOf([lower, upper]);
     return [Math.max(min, core[0] - reach), Math.min(max, core[1] + reach)];
   });

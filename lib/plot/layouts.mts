@@ -20,9 +20,9 @@ export type CurveFit = Exclude<AnyFit, OrdSplineFit>;
 
 function evaluate(fit: AnyFit, x: unknown, { view, band }: Settings): Omit<Trace, 'x'> {
   if (!band) return { fit: evaluable(fit).predict(x, view) };
-  const { fit: values, lower, upper } = evaluable(fit).interval(x, { ...view, ...band });
+  const interval = evaluable(fit).interval(x, { ...view, ...band });
   // A fit that interpolates every row has no estimate of the noise.
-  return Number.isNaN(fit.sigma) ? { fit: values } : { fit: values, lower, upper };
+  return Number.isNaN(fit.sigma) ? { fit: interval.fit } : interval;
 }
 
 const rangeOf = (fit: CurveFit): Range => (fit.model === 'bigTps' ? fit.range[0] : fit.range);
@@ -83,8 +83,14 @@ export function stepLayout(fits: readonly OrdSplineFit[], settings: Settings): L
         ranks[which].forEach((rank, i) => (ends[2 * rank - 2] = ends[2 * rank - 1] = values[i]));
         return ends;
       };
-      const { fit, lower, upper } = evaluate(fits[which], fits[which].levels, settings);
-      return { x, fit: steps(fit), lower: lower && steps(lower), upper: upper && steps(upper) };
+      const { fit, se, lower, upper } = evaluate(fits[which], fits[which].levels, settings);
+      return {
+        x,
+        fit: steps(fit),
+        se: se && steps(se),
+        lower: lower && steps(lower),
+        upper: upper && steps(upper),
+      };
     },
     positionsOf(which, { x: [own], count }) {
       // Rows are spread across their step, evenly and repeatably, so that they do not hide each other.

@@ -3,6 +3,7 @@ import { nice, sum, ticks } from 'd3-array';
 import { contours } from 'd3-contour';
 import { interpolateViridis } from 'd3-scale-chromatic';
 import { line } from 'd3-shape';
+import { refusal } from '../errors.js';
 import type { BigTpsFit } from '../fits/big-tps-fit.js';
 import { continuousAxis, labelled, originOf, type Ticks } from './axes.mjs';
 import { viewNotes } from './curves.mjs';
@@ -124,6 +125,10 @@ export function surfaceFigure(fit: BigTpsFit, settings: Settings): Figure {
     return evaluable(fit).predict(columns, settings.view);
   };
   const finest = heights(FINEST);
+  if (!finest.every(Number.isFinite)) {
+    const rule = 'near enough to the data for the surface to be finite';
+    throw refusal('ERR_SPLINE_RANGE', 'xRange, yRange and slice', rule, [xRange, yRange, at]);
+  }
   const levels = levelsOf(finest);
   const inner = levels.ticks.slice(1, -1).map((tick) => tick.at);
   const colours = [0, ...inner].map((_, i) => interpolateViridis((i + 0.5) / (inner.length + 1)));

@@ -8,6 +8,7 @@ import type { Frame } from './figure.mjs';
 export interface Trace {
   readonly x: Float64Array;
   readonly fit: Float64Array;
+  readonly se?: Float64Array;
   readonly lower?: Float64Array;
   readonly upper?: Float64Array;
 }
