@@ -12,12 +12,15 @@ export interface Points {
   x2?: Float64Array;
 }
 
-/** Columns of one length. */
-export interface Columns extends Points {
-  y: Float64Array;
-  weights?: Float64Array;
+/** Columns of one length. A Float64Array is read in place, and any other is widened in slices. */
+export interface Columns {
+  x0: ArrayBufferView;
+  x1?: ArrayBufferView;
+  x2?: ArrayBufferView;
+  y: ArrayBufferView;
+  weights?: ArrayBufferView;
   /** From 0, or -1 for a row in no group. */
-  groups?: Float64Array;
+  groups?: ArrayBufferView;
 }
 
 export interface FitSettings extends Threaded {

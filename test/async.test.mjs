@@ -116,6 +116,7 @@ describe('the process survives', () => {
   });
 
   it('another thread rewriting shared input during blocking fits', async () => {
-    assert.equal(await runScenario('shared-input'), 'survived');
+    for (const width of ['wide', 'narrow'])
+      assert.equal(await runScenario('shared-input', [width]), 'survived');
   });
 });

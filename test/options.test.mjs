@@ -93,6 +93,7 @@ describe('options', () => {
 
   it('zero is honoured as lambda, spar and seed', () => {
     assert.equal(bigSpline(x, y, { lambda: 0 }).lambda, 0);
+    assert.equal(bigSpline(x, y, { lambda: -0 }).df, bigSpline(x, y, { lambda: 0 }).df);
     const fit = smoothSpline(x, y, { spar: 0 });
     assertClose(fit.lambda, fit.ratio / 256, 1e-12);
     assert.notDeepEqual(bigSpline(x, y, { seed: 0 }).knots, bigSpline(x, y).knots);

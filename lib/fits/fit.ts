@@ -18,6 +18,7 @@ import { readSeed } from '../options/common.js';
 import { requireKnownOptions } from '../options/names.js';
 import { type Saved, seal } from '../saved/envelope.js';
 import { type Evaluator, type Expansion, type View, WHOLE } from './evaluator.js';
+import { Memo } from './memo.js';
 import type { Attachments, FitState, ModelName } from './state.js';
 import { studentMultiplier } from './student.js';
 import { printed, type Summary } from './summary.js';
@@ -97,7 +98,7 @@ export abstract class Fit<One, Many, X, Which> {
   readonly #state: FitState;
   readonly #attachments: Attachments;
   readonly #parts: FitParts<X>;
-  #remembered: Map<string, unknown> | undefined;
+  readonly #memo = new Memo();
 
   /** @internal */
   constructor(state: FitState, attachments: Attachments, parts: FitParts<X>) {
@@ -121,26 +122,19 @@ export abstract class Fit<One, Many, X, Which> {
     this.#parts = parts;
   }
 
-  /** @internal */
-  protected remember<Value>(key: string, make: () => Value): Value {
-    this.#remembered ??= new Map();
-    if (!this.#remembered.has(key)) this.#remembered.set(key, make());
-    return this.#remembered.get(key) as Value;
-  }
-
   /** The distinct knots, in x's units. */
   get knots(): X {
-    return this.remember('knots', () => this.#parts.report(this.#parts.knots()));
+    return this.#memo.get('knots', () => this.#parts.report(this.#parts.knots()));
   }
 
   /** One for each column of `design(x)`. */
   get coefficients(): Float64Array {
-    return this.remember('coefficients', () => this.#parts.expansion.coefficients());
+    return this.#memo.get('coefficients', () => this.#parts.expansion.coefficients());
   }
 
   /** This times its transpose is the Bayesian covariance of the coefficients. */
   get covarianceRoot(): Matrix {
-    return this.remember('covarianceRoot', () => {
+    return this.#memo.get('covarianceRoot', () => {
       const root = this.#parts.expansion.covarianceRoot();
       for (let i = 0; i < root.data.length; i++) root.data[i] *= this.sigma;
       return root;
@@ -149,7 +143,7 @@ export abstract class Fit<One, Many, X, Which> {
 
   /** The pooled data; undefined if the rows were not pooled. */
   get cells(): Cells<X> | undefined {
-    return this.remember('cells', () => {
+    return this.#memo.get('cells', () => {
       const { cellX, cellY, cellCount, cellWeight = cellCount } = this.#state;
       if (!cellX || !cellY || !cellCount || !cellWeight) return undefined;
       const x = splitColumns(cellX, cellX.length / cellY.length);
@@ -329,7 +323,7 @@ export abstract class Fit<One, Many, X, Which> {
     const scale = { sigma: this.sigma, noise: Number(kind === 'prediction'), multiplier: NaN };
     if (Number.isNaN(this.sigma)) return scale;
     const residualDf = this.n - this.df;
-    const pointwise = this.remember(`t ${level}`, () => studentMultiplier(level, residualDf));
+    const pointwise = this.#memo.get(`t ${level}`, () => studentMultiplier(level, residualDf));
     if (kind !== 'simultaneous') return { ...scale, multiplier: pointwise };
     if (draws * (1 - level) < 5 - 1e-9) {
       throw refusal(
@@ -339,7 +333,7 @@ export abstract class Fit<One, Many, X, Which> {
         draws,
       );
     }
-    const simulated = this.remember(
+    const simulated = this.#memo.get(
       `band ${level} ${seed} ${draws} ${view.derivative} ${view.effect}`,
       () => this.#parts.expansion.bandMultiplier(view, { level, seed, draws, residualDf }),
     );

@@ -65,6 +65,7 @@ export class OrdSplineFit extends Fit<
   readonly model = 'ordSpline';
   readonly monotone: Direction | false;
   readonly #levels: Levels;
+  #listed: readonly PlainLevel[] | undefined;
 
   /** @internal */
   constructor(state: OrdSplineState, attachments: Attachments) {
@@ -107,8 +108,6 @@ export class OrdSplineFit extends Fit<
 
   /** The levels, in their order. */
   get levels(): readonly PlainLevel[] {
-    return this.remember('levels', () =>
-      Object.freeze(Array.from<PlainLevel>(this.#levels.values)),
-    );
+    return (this.#listed ??= Object.freeze(Array.from<PlainLevel>(this.#levels.values)));
   }
 }

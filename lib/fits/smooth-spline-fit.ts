@@ -10,6 +10,7 @@ import { type BandedSystem, bandedSystem } from './banded-system.js';
 import { curveView, type DerivativeOption, integrateCurve, locateOnCurve } from './curve.js';
 import { CurveEvaluator, type Expansion, WHOLE } from './evaluator.js';
 import { Fit } from './fit.js';
+import { Memo } from './memo.js';
 import { type Pieces, piecesOf } from './pieces.js';
 import { type Attachments, checkCommonState, type FitState, requireAscending } from './state.js';
 import type { Cells } from './types.js';
@@ -89,6 +90,7 @@ export class SmoothSplineFit extends Fit<Value, Column, Float64Array, Derivative
   readonly range: readonly [number, number];
   readonly #state: SmoothSplineState;
   readonly #curve: CurveEvaluator;
+  readonly #memo = new Memo();
 
   /** @internal */
   constructor(state: SmoothSplineState, attachments: Attachments) {
@@ -119,9 +121,9 @@ export class SmoothSplineFit extends Fit<Value, Column, Float64Array, Derivative
 
   /** The pooled data, with weights scaled to average 1 a row; undefined from an accumulator. */
   override get cells(): SmoothSplineCells | undefined {
-    return this.remember('cells with leverage', () => {
+    return this.#memo.get('cells', () => {
       const cells = super.cells;
-      const leverage = (): Float64Array => this.remember('leverage', () => this.#leverage());
+      const leverage = (): Float64Array => this.#memo.get('leverage', () => this.#leverage());
       return (
         cells &&
         Object.freeze({

@@ -45,7 +45,10 @@ export function warningsOf(result: FitResult, settings: FitSettings, moreKnots: 
       result.knotsTooFew === 'df'
         ? `the fit spends nearly all the degrees of freedom that its knots allow (${result.df.toFixed(1)})`
         : 'neighbouring residuals go together, so the curve misses structure or the noise is correlated';
-    warn('knots-too-few', `${evidence}. ${moreKnots}`);
+    warn(
+      'knots-too-few',
+      `${evidence}. ${settings.autoKnots ? 'Try a larger count of knots' : moreKnots}`,
+    );
   }
   if (result.bound) warn('lambda-at-bound', boundMessage(result, settings));
   if (result.unconverged)

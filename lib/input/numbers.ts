@@ -7,10 +7,10 @@ import { unusable, type Values, valuesOf } from './values.js';
 
 export interface Numbers {
   readonly length: number;
-  /** Whether read() is free, because the caller's own memory is returned. */
-  readonly inPlace: boolean;
   /** Rows `first` to `first + count`, with NaN for a missing value. */
   read(first: number, count: number): Float64Array;
+  /** The same rows in the caller's own memory, if native code can read them there. */
+  readonly view?: (first: number, count: number) => TypedArray;
 }
 
 /** Undefined if the value is not a number, a BigInt, a Date or missing. */
@@ -83,15 +83,22 @@ export function requireUnchanged(values: Values, name: string): void {
   );
 }
 
+// Node-API has no half floats.
+const isReadable = (array: unknown): array is TypedArray =>
+  types.isTypedArray(array) && (array[Symbol.toStringTag] as string) !== 'Float16Array';
+
 export function numbersOf(values: Values, name: string): Numbers {
   const { length, array } = values;
-  const inPlace = types.isFloat64Array(array);
+  const part = <Whole extends TypedArray>(whole: Whole, first: number, count: number): Whole => {
+    requireUnchanged(values, name);
+    return count === length ? whole : (whole.subarray(first, first + count) as Whole);
+  };
   return {
     length,
-    inPlace,
+    view: isReadable(array) ? (first, count) => part(array, first, count) : undefined,
     read(first, count) {
+      if (types.isFloat64Array(array)) return part(array, first, count);
       requireUnchanged(values, name);
-      if (inPlace) return count === length ? array : array.subarray(first, first + count);
       const into = allocate(count);
       fill(values, name, first, into);
       return into;
@@ -103,7 +110,6 @@ export function numbersOf(values: Values, name: string): Numbers {
 export function computedNumbers(length: number, valueAt: (index: number) => number): Numbers {
   return {
     length,
-    inPlace: false,
     read(first, count) {
       const into = allocate(count);
       for (let i = 0; i < count; i++) into[i] = valueAt(first + i);

@@ -3,6 +3,7 @@ import type { Columns, Points } from '../../binding.js';
 import { refusal, splineError } from '../errors.js';
 import { type Options, optionsIn } from '../options/check.js';
 import { computedNumbers, type Numbers, numbersOf } from './numbers.js';
+import type { TypedArray } from './types.js';
 import { fieldsOf, isColumn, isObject, requireLength, type Values, valuesOf } from './values.js';
 
 /** What differs among the models. */
@@ -129,11 +130,17 @@ export function pointsOf([x0, x1, x2]: readonly Float64Array[]): Points {
 }
 
 export function readRows(rows: Rows, first = 0, count = rows.length): Columns {
+  const take = (column: Numbers): TypedArray =>
+    column.view?.(first, count) ?? column.read(first, count);
+  const [x0, x1, x2] = rows.x.map(take);
+  const { y, weights, groups } = rows;
   return {
-    ...pointsOf(rows.x.map((column) => column.read(first, count))),
-    y: rows.y.read(first, count),
-    weights: rows.weights?.read(first, count),
-    groups: rows.groups?.read(first, count),
+    x0,
+    x1,
+    x2,
+    y: take(y),
+    weights: weights && take(weights),
+    groups: groups && take(groups),
   };
 }
 

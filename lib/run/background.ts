@@ -62,7 +62,7 @@ export interface Task {
 export function runInBackground(task: Task): Promise<FitResult> {
   const { rows, signal } = task;
   const inPlace = [...rows.x, rows.y, rows.weights, rows.groups].every(
-    (column) => column?.inPlace !== false,
+    (column) => !column || column.view,
   );
   return new Promise((resolve, reject) => {
     let job: Job | undefined;

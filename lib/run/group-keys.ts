@@ -4,6 +4,7 @@ import { refusal, splineError } from '../errors.js';
 import { type Numbers, readAll, requireUnchanged } from '../input/numbers.js';
 import { mapColumns, type Rows } from '../input/rows.js';
 import type { Values } from '../input/values.js';
+import { present } from '../models/model.js';
 import { allocate, native } from '../native.js';
 import { requireAtMost } from '../options/check.js';
 
@@ -92,12 +93,13 @@ export function rowsByGroup(
     const indices = (members ??= listMembers())[group];
     return mapColumns(rows, indices.length, (column) => ({
       length: indices.length,
-      inPlace: false,
       read(first, count) {
         // Converting the whole column again for every group would take quadratic time.
-        const values = column.inPlace ? readAll(column) : (whole.get(column) ?? readAll(column));
-        whole.set(column, values);
-        return Float64Array.from(indices.subarray(first, first + count), (index) => values[index]);
+        if (!column.view && !whole.has(column)) whole.set(column, readAll(column));
+        const values = column.view?.(0, column.length) ?? present(whole.get(column));
+        return Float64Array.from(indices.subarray(first, first + count), (index) =>
+          Number(values[index]),
+        );
       },
     }));
   };

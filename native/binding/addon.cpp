@@ -1,6 +1,7 @@
 // The addon's exports. binding.d.ts types them.
 #include <napi.h>
 
+#include "binding/columns.h"
 #include "binding/convert.h"
 #include "binding/job.h"
 #include "core/cpus.h"
@@ -82,10 +83,11 @@ class BlockingCall : public Host {
 
 Napi::Value runOnRows(RowOperation* operation, const Napi::CallbackInfo& info) {
   const PendingRecord pendingSettings(info[0]);
-  const PendingRecord pendingColumns(info[1]);
+  const Columns::Values pendingColumns = Columns::fetch(info[1]);
   const Record settings = pendingSettings.take(false);
-  ResidentRows rows(sliceOf(pendingColumns.take(false)));
+  const Columns columns(pendingColumns);
   return BlockingCall(info.Env()).run(settings, [&](const Context& context) {
+    CallerRows rows(columns, context);
     return operation(settings, rows, context);
   });
 }
@@ -124,10 +126,14 @@ Record configure(const Record& settings, const Context& /*context*/) {
   return info;
 }
 
-Napi::Value allocate(const Napi::CallbackInfo& info) {
-  const size_t size = PendingRecord(info[0]).take(false).count("size", 0, size_t{1} << 40);
-  Results results;
-  return results.toObject(info.Env(), Record().set("data", results.allocate(info.Env(), size)));
+Record allocate(const Record& settings, const Context& context) {
+  const Array zeros = context.result(settings.count("size", 0, size_t{1} << 40));
+  // The first touch of a page is what costs, so the threads share it.
+  context.parallelSpans(zeros.size(), size_t{1} << 19, [&](size_t first, size_t last) {
+    for (size_t i = first; i < last; i += zeros.hostSlot() == Array::kNotHosted ? 1 : 512)
+      zeros[i] = 0;
+  });
+  return Record().set("data", zeros);
 }
 
 Napi::Value valueAt(const Napi::CallbackInfo& info) {
@@ -168,7 +174,7 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   }
   add("configure", [](const Napi::CallbackInfo& info) { return run(configure, info); });
   add("start", start);
-  add("allocate", allocate);
+  add("allocate", [](const Napi::CallbackInfo& info) { return run(allocate, info); });
   add("curveValue", valueAt);
   exports.Set("limits", Results().toObject(env, describeLimits()));
   return exports;

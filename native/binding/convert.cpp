@@ -87,25 +87,6 @@ Record PendingRecord::take(bool copy) const {
   return record;
 }
 
-Slice sliceOf(const Record& columns) {
-  const size_t count = columns.array("y").size();
-  const auto optional = [&](const char* name) {
-    return columns.has(name) ? columns.array(name, count).data() : nullptr;
-  };
-  Slice slice{{{columns.array("x0", count).data(), optional("x1"), optional("x2")},
-               columns.array("y").data(),
-               optional("weights"),
-               1,
-               count},
-              optional("groups"),
-              0};
-  while (slice.rows.dimensions < simd::kMaxDimensions &&
-         slice.rows.x[slice.rows.dimensions] != nullptr) {
-    ++slice.rows.dimensions;
-  }
-  return slice;
-}
-
 Array Results::allocate(Napi::Env env, size_t size) {
   const Napi::Float64Array array = newArray(env, size);
   hosted_.push_back(Napi::Persistent(array));

@@ -7,7 +7,6 @@
 
 #include "core/failure.h"
 #include "core/record.h"
-#include "reduce/row_source.h"
 
 namespace splines {
 
@@ -27,9 +26,6 @@ class PendingRecord {
   std::vector<std::pair<std::string, Napi::Value>> arrays_;
   std::vector<std::pair<std::string, std::vector<PendingRecord>>> lists_;
 };
-
-// { x0, x1?, x2?, y, weights?, groups? }, all of one length.
-Slice sliceOf(const Record& columns);
 
 // Makes the Float64Arrays of one call's results, and keeps those that native code is filling.
 class Results {

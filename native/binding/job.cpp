@@ -7,6 +7,7 @@
 #include <thread>
 #include <utility>
 
+#include "binding/columns.h"
 #include "binding/convert.h"
 #include "core/random.h"
 
@@ -68,21 +69,15 @@ class Job : public RowSource, public Host {
   }
 
   // Answers 'read' with some or all of the rows asked for.
-  void supply(const Slice& slice) {
+  void supply(const Columns& columns) {
     const std::lock_guard<std::mutex> guard(lock_);
     if (cancelled_) return;
-    const Rows& rows = slice.rows;
+    const RowShape& rows = columns.shape();
     require(request_ == Request::kRead && rows.count <= wanted_ - filled_ &&
-                rows.dimensions == shape_.dimensions &&
-                (rows.weights != nullptr) == shape_.weighted &&
-                (slice.groups != nullptr) == shape_.grouped,
+                rows.dimensions == shape_.dimensions && rows.weighted == shape_.weighted &&
+                rows.grouped == shape_.grouped,
             "the rows that were asked for");
-    double* column = buffer_.data() + filled_;
-    for (const double* from :
-         {rows.x[0], rows.dimensions > 1 ? rows.x[1] : nullptr,
-          rows.dimensions > 2 ? rows.x[2] : nullptr, rows.y, rows.weights, slice.groups}) {
-      if (from != nullptr) std::copy_n(from, rows.count, std::exchange(column, column + capacity_));
-    }
+    columns.widen(0, rows.count, buffer_.data() + filled_, capacity_);
     filled_ += rows.count;
     if (filled_ == wanted_) answer();
   }
@@ -98,20 +93,13 @@ class Job : public RowSource, public Host {
   RowShape shape() const override { return shape_; }
 
   void forEachSlice(const std::function<void(const Slice&)>& visit) override {
-    const size_t columns = shape_.dimensions + 1 + size_t(shape_.weighted) + size_t(shape_.grouped);
+    const size_t columns = columnsIn(shape_);
     if (buffer_.empty()) buffer_ = Array(capacity_ * columns);
     for (size_t first = 0, index = 0; first < shape_.count; first += kSliceRows, ++index) {
       const size_t count = std::min(kSliceRows, shape_.count - first);
       // A source of one slice is read once, whatever the number of passes.
       if (shape_.count > kSliceRows || checksums_.empty()) read(first, count, columns, index);
-      const double* column = buffer_.data();
-      const auto next = [&] { return std::exchange(column, column + capacity_); };
-      Slice slice{{{}, nullptr, nullptr, shape_.dimensions, count}, nullptr, first};
-      for (size_t axis = 0; axis < shape_.dimensions; ++axis) slice.rows.x[axis] = next();
-      slice.rows.y = next();
-      if (shape_.weighted) slice.rows.weights = next();
-      if (shape_.grouped) slice.groups = next();
-      visit(slice);
+      visit(sliceIn(buffer_.data(), capacity_, shape_, count, first));
     }
   }
 
@@ -311,7 +299,7 @@ Napi::Value startJob(Napi::Env env, RowOperation* operation, Record settings, Ro
                          }));
   };
   method("supply", [](Job& live, const Napi::Value& columns) {
-    live.supply(sliceOf(PendingRecord(columns).take(false)));
+    live.supply(Columns(Columns::fetch(columns)));
   });
   method("resume", [](Job& live, const Napi::Value&) { live.resume(); });
   method("cancel", [](Job& live, const Napi::Value&) { live.cancel(); });

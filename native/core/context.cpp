@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <exception>
 #include <mutex>
-#include <system_error>
 #include <thread>
 
 #include "core/cpus.h"
@@ -14,21 +13,33 @@ namespace {
 
 std::atomic<size_t> runningOperations{0};
 
-// `work` must not throw, and must be able to finish everything on one thread.
-void runOnThreads(size_t threads, const std::function<void()>& work) {
-#ifdef _OPENMP
-#pragma omp parallel num_threads(int(threads))
-  work();
-#else
+// Runs `work` here and on up to `threads - 1` new threads, and returns how many ran it.
+size_t runOnNewThreads(size_t threads, const std::function<void()>& work) {
   std::vector<std::thread> helpers;
   helpers.reserve(threads);
   try {
     while (helpers.size() + 1 < threads) helpers.emplace_back(work);
-  } catch (const std::system_error&) {
+  } catch (const std::exception&) {
     // The threads that did start share the work.
   }
   work();
   for (std::thread& helper : helpers) helper.join();
+  return helpers.size() + 1;
+}
+
+// `work` must not throw, and must be able to finish everything on one thread.
+void runOnThreads(size_t wanted, [[maybe_unused]] size_t allowed,
+                  const std::function<void()>& work) {
+#ifdef _OPENMP
+  // OpenMP keeps a team for each calling thread, and ends the threads that a smaller team leaves
+  // out.
+  thread_local size_t team = 1;
+  // It also ends the process if a thread cannot start, so first see how many can.
+  team = wanted > team ? runOnNewThreads(wanted, [] {}) : std::min(team, allowed);
+#pragma omp parallel num_threads(int(team))
+  work();
+#else
+  runOnNewThreads(wanted, work);
 #endif
 }
 
@@ -47,7 +58,8 @@ bool usesOpenMp() {
 
 void Context::parallelFor(size_t count, const std::function<void(size_t)>& task) const {
   const size_t share = allowedCpus() / std::max<size_t>(1, runningOperations);
-  const size_t threads = std::min({threads_, share, count});
+  const size_t allowed = std::min(threads_, share);
+  const size_t threads = std::min(allowed, count);
   if (threads <= 1) {
     for (size_t index = 0; index < count; ++index) {
       checkpoint();
@@ -59,7 +71,7 @@ void Context::parallelFor(size_t count, const std::function<void(size_t)>& task)
   std::atomic<size_t> firstFailed{count};
   std::exception_ptr failure;
   std::mutex failureLock;
-  runOnThreads(threads, [&] {
+  runOnThreads(threads, allowed, [&] {
     for (size_t index = next++; index < firstFailed; index = next++) {
       try {
         checkpoint();

@@ -114,12 +114,13 @@ bool wantsKnots(const Reduced& reduced, const DenseFit& fit, double share) {
 }
 
 Record report(const Reduced& reduced, const DenseFit& fit, const Selection& selection, Range range,
-              bool structureLeft) {
+              bool structureLeft, bool moreWereTried = false) {
   Record record = toRecord(fit, selection);
   record.set("knots", reduced.knots).set("range", std::vector<double>{range.min, range.max});
   record.set("rounding", reduced.rounding);
   if (reduced.cells) setCells(record, reduced.cellX, *reduced.cells);
-  if (selection.searches() && (structureLeft || wantsKnots(reduced, fit, 0.95))) {
+  if (selection.searches() &&
+      (structureLeft || (!moreWereTried && wantsKnots(reduced, fit, 0.95)))) {
     record.set("knotsTooFew", structureLeft ? "residuals" : "df");
   }
   return record;
@@ -154,12 +155,14 @@ Record fitBigSpline(const Record& settings, RowSource& source, const Context& co
 
   DenseFit fit;
   bool structureLeft = false;
+  bool moreWereTried = false;
   if (settings.flag("autoKnots") && knotCount > 0) {
     Reduced tried = reduced;
     DenseFit triedFit;
     KnotTrial trial{};
     const auto attempt = [&](size_t count) {
       const double finer = settings.flag("autoRounding") ? 0.1 / double(count) : rounding;
+      moreWereTried = true;
       if (count > knotCount) tried = reduce(settings, reader, range, finer, count);
       triedFit = solve(tried, searchingSelection(selection), context);
       return trial = {gcvOf(triedFit.estimate.rss(), triedFit.estimate.trial.df, selection),
@@ -170,6 +173,7 @@ Record fitBigSpline(const Record& settings, RowSource& source, const Context& co
       reduced = tried;
       fit = triedFit;
       structureLeft = trial.structureLeft;
+      moreWereTried = false;
     });
     if (!selection.searches()) fit = solve(reduced, selection, context);
   } else {
@@ -177,7 +181,7 @@ Record fitBigSpline(const Record& settings, RowSource& source, const Context& co
     structureLeft =
         selection.searches() && leavesStructure(reduced.basis, fit, sample.rows(), context);
   }
-  Record record = report(reduced, fit, selection, range, structureLeft);
+  Record record = report(reduced, fit, selection, range, structureLeft, moreWereTried);
   if (const auto finer = finerRounding(sample.rows(), range, reduced.rounding)) {
     record.set("finerRounding", *finer);
   }

@@ -170,7 +170,8 @@ Record fitSmoothSpline(const Record& settings, RowSource& source, const Context&
     fit = pooled.fit(pooled.knotsAtCells(count), settings, selection);
   }
   if (selection.searches() && !settings.has("spar") && settings.number("monotone", 0) == 0) {
-    if (pooled.wantsKnots(fit, 0.95)) fit.record.set("knotsTooFew", "df");
+    if (!settings.flag("autoKnots") && pooled.wantsKnots(fit, 0.95))
+      fit.record.set("knotsTooFew", "df");
     if (pooled.leavesStructure(fit)) fit.record.set("knotsTooFew", "residuals");
   }
   pooled.moveCellsTo(fit.record);

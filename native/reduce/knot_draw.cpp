@@ -12,20 +12,26 @@ class Draw {
   Draw(double min, double max, size_t count, double seed)
       : min_(min),
         scale_(double(count - 1) / (max - min)),
+        slack_(4e-15 * (std::abs(min) + std::abs(max))),
         bins_(count),
         targets_(std::max<size_t>(count, 32)),
         below_(targets_.size(), -HUGE_VAL),
         above_(targets_.size(), HUGE_VAL) {
+    // With 30 bits each, every instruction set computes phase + k stride exactly.
     Random random(seed);
+    phase_ = std::floor(random.uniform() * 0x1p30) / 0x1p30;
+    stride_ = std::floor(random.uniform() * 0x1p30) / 0x1p30;
     for (size_t bin = 0; bin < count; ++bin) {
-      const double target = min + (double(bin) + (random.uniform() - 0.5) / 2) / scale_;
+      const double turn = phase_ + double(bin) * stride_;
+      const double target = min + (double(bin) + (turn - std::nearbyint(turn)) / 2) / scale_;
       targets_[bin] = std::clamp(target, min, max);
     }
   }
 
   void consider(const double* x, size_t count) {
-    simd::kernels().narrowWindows(
-        x, count, {min_, scale_, bins_, targets_.data(), below_.data(), above_.data(), radius_});
+    simd::kernels().narrowWindows(x, count,
+                                  {min_, scale_, bins_, targets_.data(), below_.data(),
+                                   above_.data(), phase_, stride_, (radius_ + slack_) * scale_});
   }
 
   void merge(const Draw& other) {
@@ -52,7 +58,10 @@ class Draw {
  private:
   double min_;
   double scale_;
+  double slack_;  // Covers the rounding of a target.
   size_t bins_;
+  double phase_ = 0;
+  double stride_ = 0;
   double radius_ = HUGE_VAL;
   std::vector<double> targets_;
   std::vector<double> below_;

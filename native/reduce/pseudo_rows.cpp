@@ -34,7 +34,8 @@ GramFactor factorGram(const double* gram, size_t size) {
     // A pivot at the level of rounding is a real direction only if y has a part along it. Dropping
     // such a direction would err by the root of the pivot, where keeping it errs by the pivot.
     weak = best < 1e-12;
-    if (weak && std::abs(row[size]) <= 1e-11 * std::sqrt(diagonal(pivot) * diagonal(size))) break;
+    const double noise = 1e-11 * std::sqrt(diagonal(pivot)) * std::sqrt(diagonal(size));
+    if (weak && std::abs(row[size]) <= noise) break;
     const double root = std::sqrt(std::max(remaining[pivot], 1e-14 * diagonal(pivot)));
     for (size_t j = 0; j < width; ++j) {
       row[j] = j < size && taken[j] != 0 ? 0 : row[j] / root;

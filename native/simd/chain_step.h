@@ -261,7 +261,8 @@ SPLINES_CHAIN_INLINE void scoreRows(const Chain& chain, size_t j, const Joint<T>
       const T part = along(joint.direction[k]);
       leverage += joint.variance[k] * part * part;
     }
-    df += leverage;
+    // Near interpolation, rounding in the huge variance between rows can only add to a leverage.
+    df += leverage > 1 ? T{} + 1 : leverage;
   }
 }
 

@@ -105,7 +105,11 @@ struct Windows {
   const double* targets;
   double* below;  // At or below the target; -infinity at first.
   double* above;
-  double radius;  // No x that could be the nearest in its bin is farther from the target.
+  // In bins, target k is at k + (v - round(v)) / 2 with v = phase + k stride, kept inside the
+  // range.
+  double phase;
+  double stride;
+  double reach;  // No x that could be the nearest in its bin is more bins from the target.
 };
 
 // One piece of a curve is {left, 1 / width, c0 ... c4, unused}: sum c_k t^k, with t from 0 to 1.

@@ -161,22 +161,19 @@ SPLINES_INLINE void narrowWindow(const Windows& windows, size_t bin, double x) {
   (x <= windows.targets[bin] ? windows.below : windows.above)[bin] = x;
 }
 
-#if SPLINES_LANES == 8
-// Where x is dense all the windows soon become tiny, and one look-up rules out nearly every row.
+// Where x is dense all the windows soon become tiny, and arithmetic rules out nearly every row.
 SPLINES_INLINE bool anyNearTarget(const double* x, size_t count, const Windows& windows) {
-  Vec targets[4];
-  SPLINES_UNROLL
-  for (size_t k = 0; k < 4; ++k) targets[k] = load(windows.targets + k * kLanes);
   Vec nearest = splat(kInfinity);
   forVectors(count, [&](size_t i, size_t lanes) SPLINES_STEP {
     fetchAhead(x, i);
-    const Vec value = loadSome(x + i, lanes);
-    const Vec gap = value - lookUp32(targets, __m512i(shiftedBins(value, windows)));
-    nearest = lesser(magnitude(gap), nearest);
+    const Vec position = (loadSome(x + i, lanes) - windows.min) * windows.scale;
+    const Vec bin = roundNearest(position);
+    const Vec turn = bin * windows.stride + windows.phase;
+    const Vec target = clamp(bin + (turn - roundNearest(turn)) * 0.5, 0, double(windows.bins - 1));
+    nearest = lesser(magnitude(position - target), nearest);
   });
-  return _mm512_cmp_pd_mask(nearest, splat(windows.radius), _CMP_LE_OQ) != 0;
+  return anyLane(nearest <= windows.reach);
 }
-#endif
 
 // Whether some x lies inside the window of its bin. After the first few thousand rows, few do.
 SPLINES_INLINE bool anyInWindow(const double* x, size_t count, const Windows& windows,
@@ -231,10 +228,7 @@ static void narrowWindows(const double* x, size_t count, const Windows& shared) 
   constexpr size_t kRun = 256;
   for (size_t first = 0; first < count; first += kRun) {
     const size_t size = count - first < kRun ? count - first : kRun;
-#if SPLINES_LANES == 8
-    const bool tiny = windows.bins <= 32 && windows.radius * windows.scale < 1e-3;
-    if (tiny && !anyNearTarget(x + first, size, windows)) continue;
-#endif
+    if (windows.reach < 1e-3 && !anyNearTarget(x + first, size, windows)) continue;
     alignas(64) int32_t bins[kRun];
     if (!anyInWindow(x + first, size, windows, bins)) continue;
     for (size_t i = 0; i < size; ++i) narrowWindow(windows, uint32_t(bins[i]), x[first + i]);

@@ -78,11 +78,12 @@ void ChainSmoother::measureScales() {
   }
   require(!scales.empty(), "rows of positive weight");
   const double least = *std::min_element(scales.begin(), scales.end());
+  const double most = *std::max_element(scales.begin(), scales.end());
   const auto middle = scales.begin() + std::ptrdiff_t(scales.size() / 2);
   std::nth_element(scales.begin(), middle, scales.end());
   // lambda = 0 is the limit from above, and this is that limit to rounding. Going lower would only
   // let the variance between the rows swamp their leverages.
-  leastS_ = std::max({1e-18 * least, 1e-22 * *middle, 1e-120});
+  leastS_ = std::max({1e-18 * least, 1e-22 * *middle, 1e-28 * most, 1e-120});
   shape_.smoothest = total / 48;
   shape_.roughest = std::max(least / 1e3, 1e6 * leastS_);
 }

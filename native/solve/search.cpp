@@ -289,7 +289,10 @@ Selection selectionFrom(const Record& settings) {
   selection.dfOffset = settings.number("dfOffset", 0);
   if (settings.has("lambdas")) selection.lambdas = settings.array("lambdas").toVector();
   requireAtMost(selection.lambdas.size(), limits::kLambdas, "the values of lambda");
-  for (const double lambda : selection.lambdas) require(lambda >= 0, "lambdas of at least 0");
+  for (double& lambda : selection.lambdas) {
+    require(lambda >= 0, "lambdas of at least 0");
+    lambda = std::abs(lambda);  // Dividing by -0 would flip an infinity.
+  }
   if (settings.has("df")) selection.df = settings.number("df");
   return selection;
 }

@@ -31,7 +31,10 @@ const fitterOptions = named(
 /** What holds of any penalised fit whose null space has the constants. */
 function assertSound(fit, x) {
   assertBetween(fit.df, 1 - 1e-6, fit.n + 1e-6, 'df');
-  assertBetween(fit.rSquared, -1e-6, 1, 'rSquared');
+  // Under weights that span more than a double's digits, both sums of squares are rounding.
+  const weights = fit.data?.weights?.filter((weight) => weight > 0) ?? [1];
+  if (Math.max(...weights) < 1e16 * Math.min(...weights))
+    assertBetween(fit.rSquared, -1e-6, 1, 'rSquared');
   assert.ok(Number.isFinite(fit.rss) && Number.isFinite(fit.lambda), String(fit));
   assert.ok(fit.predict(fit.knots).every(Number.isFinite), 'a prediction is not finite');
   assert.equal(api.loadFit(JSON.stringify(fit)).df, fit.df);

@@ -5,8 +5,11 @@ import { random, sine } from '../support/data.mjs';
 
 if (isMainThread) {
   const api = await import('smoothsplines');
-  const data = sine(150_000);
-  const x = new Float64Array(new SharedArrayBuffer(data.x.byteLength));
+  // Float64Arrays are read in place, and a long Float32Array is widened again on every pass.
+  const [Type, n] =
+    process.argv[2] === 'narrow' ? [Float32Array, 540_000] : [Float64Array, 150_000];
+  const data = sine(n);
+  const x = new Type(new SharedArrayBuffer(n * Type.BYTES_PER_ELEMENT));
   x.set(data.x);
   const fitted = api.smoothSpline(data.x, data.y);
   const worker = new Worker(new URL(import.meta.url), { workerData: x });
@@ -22,7 +25,7 @@ if (isMainThread) {
     () => fitted.interval(x),
     () => api.basisPoly(x, [0.2, 0.7]),
   ];
-  for (let round = 0; round < Number(process.argv[2] ?? 12); round++) {
+  for (let round = 0; round < 1.5e6 / n; round++) {
     for (const call of calls) {
       try {
         call();

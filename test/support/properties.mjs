@@ -7,7 +7,7 @@ const scale = Number(process.env.PROPERTY_SCALE ?? 1);
 /** Checks `holds` on `runs` seeded draws from a record of arbitraries. */
 export function forAll(runs, arbitraries, holds) {
   const property = fc.property(fc.record(arbitraries), (drawn) => void holds(drawn));
-  fc.assert(property, { seed, numRuns: runs * scale, includeErrorInReport: true });
+  fc.assert(property, { seed, numRuns: runs * scale });
 }
 
 export const between = (min, max) =>

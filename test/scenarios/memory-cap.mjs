@@ -1,0 +1,37 @@
+// Lowers this process's own limit on address space, and prints how each call ends under it.
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import * as api from 'smoothsplines';
+import { grid, sine } from '../support/data.mjs';
+
+const { x, y } = sine(6_000_000);
+const small = sine(100_000);
+const fit = api.bigSpline(small.x, small.y, { threads: 1 });
+const few = grid(3000);
+const calls = {
+  tooManyKnots: () => api.bigSpline(x, y, { knots: 1e9 }),
+  tooLargeMatrix: () => api.basisPoly(x, few),
+  streamed: () => api.bigSpline(x, y),
+  matrix: () => api.basisPoly(x, grid(10, 0.1, 0.9)),
+  sort: () => api.smoothSpline(x, y, { knots: 'all' }),
+  background: () => api.smoothSplineAsync(x, y, { knots: 'all' }),
+  levels: () => api.ordSpline(x, y),
+  band: () => fit.interval(x),
+  afterwards: () => api.smoothSpline([1, 2, 3], [1, 3, 2]),
+};
+
+const usedKb = Number(/VmSize:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))[1]);
+execFileSync('prlimit', [
+  `--pid=${process.pid}`,
+  `--as=${1024 * usedKb + 2 ** 20 * Number(process.argv[2])}`,
+]);
+const endings = {};
+for (const [name, call] of Object.entries(calls)) {
+  try {
+    await call();
+    endings[name] = 'done';
+  } catch (error) {
+    endings[name] = error.code ?? String(error);
+  }
+}
+console.log(JSON.stringify(endings));

@@ -1,0 +1,45 @@
+// Makes many fits of every kind, some refused and some aborted, and prints the memory after each tenth.
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import * as api from 'smoothsplines';
+import { samples, someX } from '../support/samples.mjs';
+
+const total = Number(process.argv[2]);
+const all = Object.values(samples(200));
+const uses = [
+  ({ fit, x }) => fit().interval(someX(x, 0, 20)),
+  ({ fit }) => api.loadFit(JSON.stringify(fit())),
+  ({ fit }) => fit({ df: 1e6 }),
+  ({ model, x, y, options }) => api[model](x, y.with(150, NaN), options),
+  ({ model, x, y, options }) => api[`${model}Async`](x, y, options),
+  ({ model, x, y, options }) => api[`${model}Async`](x, y.with(150, Infinity), options),
+  ({ model, x, y, options }) => {
+    const controller = new AbortController();
+    return api[`${model}Async`](x, y, {
+      ...options,
+      signal: controller.signal,
+      onProgress: () => controller.abort(),
+    });
+  },
+  ({ y }) =>
+    api
+      .accumulator('bigSpline', { range: [-5, 5], knots: 8 })
+      .add(y, y)
+      .fit(),
+];
+
+const endings = {};
+const megabytes = [];
+for (let done = 1; done <= total; done++) {
+  let ending = 'done';
+  try {
+    await uses[done % uses.length](all[done % all.length]);
+  } catch (error) {
+    ending = error.code;
+  }
+  endings[ending] = (endings[ending] ?? 0) + 1;
+  if (done % (total / 10) !== 0) continue;
+  await nextTurn();
+  globalThis.gc();
+  megabytes.push(Math.round(process.memoryUsage.rss() / 2 ** 20));
+}
+console.log(JSON.stringify({ endings, megabytes }));

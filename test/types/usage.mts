@@ -1,0 +1,36 @@
+// Compiled, never run. A line after @ts-expect-error must fail to compile.
+import * as splines from 'smoothsplines';
+
+const { accumulator, bigSpline, bigTps, fitGroups, loadFit, ordSpline, smoothSpline } = splines;
+const [x, y] = [new Float64Array(9), [1, null, new Date()]];
+const rows = [{ hour: 1, delay: 2, carrier: 'a' }];
+
+bigSpline(x, y, { df: 4, type: 'periodic', range: [0, 24] }).predict(1) satisfies number;
+bigSpline(rows, { x: 'hour', y: (row) => row.delay }).predict(x) satisfies Float64Array;
+bigTps([x, x], y).predict([0.5, 0.5], { derivative: [1, 0] }) satisfies number;
+bigTps([x, x], y).interval([x, x]).upper satisfies Float64Array;
+ordSpline(['a', 'b'], y, { levels: ['a', 'b'], monotone: true }).predict('a') satisfies number;
+smoothSpline(y, { spar: 0.5 }).cells?.leverage satisfies Float64Array | undefined;
+smoothSpline(x, y, { monotone: 'decreasing', criterion: 'loocv' });
+(await splines.smoothSplineAsync(x, y, { signal: AbortSignal.abort() })).spar satisfies number;
+accumulator('bigTps', { rounding: 0.1 }).add([x, x], y).fit({ df: 5 }) satisfies splines.BigTpsFit;
+fitGroups('ordSpline', x, y, ['a']).fits satisfies Map<string, splines.OrdSplineFit>;
+const loaded = loadFit('');
+if (loaded.model === 'smoothSpline') loaded.spar satisfies number;
+
+// @ts-expect-error lambda and df contradict each other.
+bigSpline(x, y, { lambda: 1, df: 4 });
+// @ts-expect-error So they do in the table form.
+bigSpline(rows, { x: 'hour', y: 'delay', lambda: 1, df: 4 });
+// @ts-expect-error spar and df contradict each other.
+smoothSpline(x, y, { spar: 1, df: 4 });
+// @ts-expect-error REML is not defined under a constraint.
+ordSpline(x, y, { monotone: true, criterion: 'reml' });
+// @ts-expect-error Leave-one-out is smoothSpline's alone.
+bigSpline(x, y, { criterion: 'loocv' });
+// @ts-expect-error Strings are never parsed.
+bigSpline(['1'], y);
+// @ts-expect-error The row has no such field.
+bigSpline(rows, { x: 'hour', y: (row) => row.distance });
+// @ts-expect-error The range must be fixed beforehand.
+accumulator('bigSpline', {});
