@@ -19,6 +19,7 @@ if (process.argv.includes('--fix')) {
     [process.execPath, 'node_modules/eslint/bin/eslint.js', '--max-warnings=0', '.'],
     [process.execPath, 'node_modules/typescript/bin/tsc', '--noEmit'],
     [process.execPath, prettier, '--check', '.'],
+    ['shellcheck', '.ci/run', '.ci/databases'],
     ['clang-format', '--dry-run', '--Werror', ...cpp],
     ...cpp
       .filter((name) => name.endsWith('.cpp'))

@@ -108,6 +108,11 @@ describe('an accumulator', () => {
     assert.deepEqual(warningCodes(sums.fit()), ['rows-omitted', 'rows-omitted']);
   });
 
+  it('warns when the range leaves nearly all the rows in one cell', () => {
+    const sums = accumulator('bigSpline', { range: [0, 1000] }).add(x.with(0, 1000), y);
+    assert.ok(warningCodes(sums.fit()).includes('rounding-too-coarse'));
+  });
+
   it('says what must be fixed beforehand', () => {
     assert.throws(() => accumulator('bigSpline'), refused('OPTION', /range must be given/));
     assert.throws(

@@ -215,6 +215,9 @@ Record solveBigSpline(const Record& settings, const Context& context) {
   const Selection selection = selectionFor(settings, sums.number("n"), sums.number("n"));
   Record record = report(reduced, solve(reduced, selection, context), selection, range, false);
   noteFloorShare(record, reduced.rows.floorShare);
+  if (const auto finer = reduced.cells ? finerRounding(*reduced.cells, rounding) : std::nullopt) {
+    record.set("finerRounding", *finer);
+  }
   return record;
 }
 

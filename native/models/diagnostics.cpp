@@ -9,6 +9,7 @@ namespace {
 
 // Below this share of the variation, what is left over is not worth more knots.
 constexpr double kNegligibleResidual = 1e-6;
+constexpr double kHandful = 8;
 
 size_t distinctAmong(const double* sorted, size_t count) {
   size_t distinct = count > 0 ? 1 : 0;
@@ -78,8 +79,21 @@ std::optional<double> finerRounding(const Rows& sample, Range range, double roun
   const double* x = sample.x[0] + tail;
   const double share = (x[count - 1] - x[0]) / range.width();
   const double cells = share / rounding + 1;
-  if (cells >= 8 || double(distinctAmong(x, count)) < 4 * cells) return std::nullopt;
+  if (cells >= kHandful || double(distinctAmong(x, count)) < 4 * cells) return std::nullopt;
   return std::pow(10, std::floor(std::log10(share / 50)));
+}
+
+std::optional<double> finerRounding(const CellSums& cells, double rounding) {
+  const auto keyAt = [&](double share) {
+    size_t cell = 0;
+    for (double left = share * cells.rows(); cell + 1 < cells.size(); ++cell) {
+      if ((left -= cells.count[cell]) <= 0) break;
+    }
+    return cells.keys[cell];
+  };
+  const double span = keyAt(0.95) - keyAt(0.05) + 1;
+  if (span >= kHandful || span * rounding > 0.2) return std::nullopt;
+  return std::pow(10, std::floor(std::log10(span * rounding / 500)));
 }
 
 void growKnots(size_t first, size_t most, const std::function<KnotTrial(size_t)>& attempt,

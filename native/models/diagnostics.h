@@ -22,6 +22,8 @@ bool isSaturated(const Estimate& estimate, double columns, double share);
 
 // If nine tenths of the sample fall in a handful of cells, a rounding that would resolve them.
 std::optional<double> finerRounding(const Rows& sample, Range range, double rounding);
+// The same from cells alone, which cannot tell close x from tied x.
+std::optional<double> finerRounding(const CellSums& cells, double rounding);
 
 struct KnotTrial {
   double gcv;
