@@ -47,6 +47,14 @@ describe('bigTps', () => {
     assertBetween(errorRatio(2, 100, 1), 0.97, 1.03);
   });
 
+  it('solves its normal equations on 600 knots, where singular values crowd together', () => {
+    const data = surface(3000);
+    const fit = bigTps(data.x, data.y, { knots: 600 });
+    // (X'X + sP) b = X'y, times b, says that fitted . residuals = s c'Kc, and c'Kc = c . f(knots).
+    const roughness = dot(fit.coefficients.subarray(3), fit.predict(fit.knots));
+    assertClose(dot(fit.fitted(), fit.residuals()), 3000 * fit.lambda * roughness, 1e-7);
+  });
+
   it('takes knots by row as it does by coordinates', () => {
     const rows = [0, 5, 9, 77, 300, 499];
     const knots = x.map((values) => rows.map((i) => values[i]));

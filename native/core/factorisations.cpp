@@ -1,5 +1,6 @@
-// The factorisations of matrix.h. This is the only file that includes Eigen, and it is compiled for
-// the baseline instruction set alone, so the linker cannot mix Eigen's templates across sets.
+// The factorisations of matrix.h that Eigen does. This is the only file that includes Eigen, and it
+// is compiled for the baseline instruction set alone, so the linker cannot mix Eigen's templates
+// across sets.
 #include <Eigen/Dense>
 
 #include "core/failure.h"
@@ -11,40 +12,16 @@ namespace {
 using Dense = Eigen::MatrixXd;
 
 Dense toEigen(const Matrix& matrix) {
-  Dense copy = Eigen::Map<const Dense>(matrix.column(0), Eigen::Index(matrix.rows()),
-                                       Eigen::Index(matrix.columns()));
-  if (!copy.allFinite()) {
-    throw Failure("RANGE", "the data are too large or too small in magnitude to fit; rescale them");
-  }
-  return copy;
+  requireFinite(matrix);
+  return Eigen::Map<const Dense>(matrix.column(0), Eigen::Index(matrix.rows()),
+                                 Eigen::Index(matrix.columns()));
 }
 
 Matrix fromEigen(const Dense& matrix) {
   return {size_t(matrix.rows()), size_t(matrix.cols()), matrix.data()};
 }
 
-template <class Decomposition>
-SingularValues fromSvd(const Decomposition& svd, double scale) {
-  SingularValues result{fromEigen(svd.matrixU()), {}, fromEigen(svd.matrixV())};
-  for (const double value : svd.singularValues()) result.values.push_back(value * scale);
-  return result;
-}
-
 }  // namespace
-
-Matrix triangularFactor(const Matrix& rows) {
-  const size_t size = rows.columns();
-  Matrix upper(size, size);
-  if (rows.rows() == 0 || size == 0) return upper;
-  Dense work = toEigen(rows);
-  const Eigen::HouseholderQR<Eigen::Ref<Dense>> inPlace(work);
-  for (size_t j = 0; j < size; ++j) {
-    for (size_t i = 0; i <= j && i < rows.rows(); ++i) {
-      upper(i, j) = work(Eigen::Index(i), Eigen::Index(j));
-    }
-  }
-  return upper;
-}
 
 Matrix solveTriangular(const Matrix& upper, const Matrix& right) {
   Dense solution = toEigen(right);
@@ -64,8 +41,12 @@ Matrix whitening(const Matrix& root) {
   pivoted.setThreshold(1e-10).compute(toEigen(triangularFactor(root)));
   const Eigen::Index rank = pivoted.rank();
   if (rank == 0) return {root.columns(), 0};
-  // T is the pseudo-inverse of the leading rows B. With B' = Q R, that is Q R'^-1.
   const Dense leading = pivoted.matrixR().topRows(rank).triangularView<Eigen::Upper>();
+  if (size_t(rank) == root.columns()) {
+    const Matrix inverse = solveTriangular(fromEigen(leading), Matrix::identity(root.columns()));
+    return fromEigen(pivoted.colsPermutation() * toEigen(inverse));
+  }
+  // T is the pseudo-inverse of the leading rows B. With B' = Q R, that is Q R'^-1.
   Dense work = pivoted.colsPermutation() * leading.transpose();
   const Eigen::HouseholderQR<Eigen::Ref<Dense>> second(work);
   Dense inverse = Dense::Zero(work.rows(), rank);
@@ -73,28 +54,6 @@ Matrix whitening(const Matrix& root) {
       toEigen(solveTriangular(fromEigen(work.topRows(rank)), Matrix::identity(size_t(rank))))
           .transpose();
   return fromEigen(second.householderQ() * inverse);
-}
-
-SingularValues singularValues(const Matrix& square) {
-  if (square.rows() == 0) return {};
-  Dense a = toEigen(square);
-  const double largest = a.cwiseAbs().maxCoeff();
-  const double scale = largest > 0 ? largest : 1;
-  a /= scale;
-  constexpr unsigned kVectors = Eigen::ComputeFullU | Eigen::ComputeFullV;
-  Eigen::BDCSVD<Dense> fast;
-  fast.setSwitchSize(6);  // Below this it uses Jacobi rotations, which are slow.
-  fast.compute(a, kVectors);
-  // Divide and conquer can go astray on clusters of equal values, so try its answer on a vector.
-  const Eigen::VectorXd probe = Eigen::VectorXd::LinSpaced(a.cols(), 1, 2);
-  const Eigen::VectorXd stretched = fast.singularValues().cwiseProduct(probe);
-  const Eigen::VectorXd rotated = fast.matrixV() * probe;
-  const double gap = (a * rotated - fast.matrixU() * stretched).norm();
-  const double drift = (fast.matrixV().transpose() * rotated - probe).norm();
-  if (gap <= 1e-12 * fast.singularValues()(0) * probe.norm() && drift <= 1e-11 * probe.norm()) {
-    return fromSvd(fast, scale);
-  }
-  return fromSvd(Eigen::JacobiSVD<Dense>(a, kVectors), scale);
 }
 
 Eigenvalues eigenvalues(const Matrix& symmetric) {

@@ -3,9 +3,17 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/array.h"
+#include "core/failure.h"
 #include "simd/kernels.h"
 
 namespace splines {
+
+Matrix::Matrix(size_t rows, size_t columns) : rows_(rows), columns_(columns) {
+  values_.reserve(rows * columns);
+  adviseHugePages(values_.data(), rows * columns * sizeof(double));
+  values_.resize(rows * columns);
+}
 
 Matrix Matrix::identity(size_t size) {
   Matrix result(size, size);
@@ -65,6 +73,12 @@ Matrix operator*(const Matrix& left, const Matrix& right) {
         product.column(0));
   }
   return product.block(0, 0, left.rows(), right.columns());
+}
+
+void requireFinite(const Matrix& matrix) {
+  if (!std::isfinite(simd::kernels().scanColumn(matrix.column(0), matrix.values().size()).sum)) {
+    throw Failure("RANGE", "the data are too large or too small in magnitude to fit; rescale them");
+  }
 }
 
 Matrix besideIdentity(size_t size, const Matrix& block) {

@@ -1,5 +1,5 @@
 // A column-major matrix, and the dense linear algebra that the models share.
-// Eigen does the factorisations, behind this header so that only one file pays to compile it.
+// Eigen stays behind this header, so that only one file pays to compile it.
 #pragma once
 
 #include <cstddef>
@@ -10,7 +10,7 @@ namespace splines {
 class Matrix {
  public:
   Matrix() = default;
-  Matrix(size_t rows, size_t columns) : rows_(rows), columns_(columns), values_(rows * columns) {}
+  Matrix(size_t rows, size_t columns);
   Matrix(size_t rows, size_t columns, const double* values)
       : rows_(rows), columns_(columns), values_(values, values + rows * columns) {}
   static Matrix identity(size_t size);
@@ -42,6 +42,9 @@ Matrix operator*(const Matrix& left, const Matrix& right);
 // [I 0; 0 block], with an identity of the given size.
 Matrix besideIdentity(size_t size, const Matrix& block);
 
+// Throws if an entry has overflowed.
+void requireFinite(const Matrix& matrix);
+
 // The square upper-triangular R with R'R = A'A.
 Matrix triangularFactor(const Matrix& rows);
 // R^-1 B for upper-triangular R.
@@ -54,11 +57,11 @@ Matrix whitening(const Matrix& root);
 
 // A = U diag(values) V' for square A, with the values descending.
 struct SingularValues {
-  Matrix u;
   std::vector<double> values;
   Matrix v;
+  std::vector<double> rotated;  // U'z
 };
-SingularValues singularValues(const Matrix& square);
+SingularValues singularValues(const Matrix& square, const double* z = nullptr);
 
 // A = vectors diag(values) vectors' for symmetric A, with the values ascending.
 struct Eigenvalues {

@@ -6,6 +6,7 @@
 #include "simd/chain_sweep.h"
 #include "simd/curves.h"
 #include "simd/moments.h"
+#include "simd/orthogonal.h"
 #include "simd/plate.h"
 #include "simd/products.h"
 #include "simd/scans.h"
@@ -14,10 +15,11 @@ namespace splines::simd {
 
 extern const Kernels SPLINES_KERNELS;
 const Kernels SPLINES_KERNELS = {
-    kInstructionSet,    kLanes,        scanColumn,    isAscending,  markChanges,
-    keepUsable,         gridCells,     addToCells,    locate,       addMoments,
-    addIntervalMoments, narrowWindows, evaluateCurve, leaveOneOut,  evaluateTwoSided,
-    assemblePlate,      claimNearer,   addProduct,    multiplyRows, sweepChain,
+    kInstructionSet,    kLanes,           scanColumn,    isAscending,  markChanges,
+    keepUsable,         gridCells,        addToCells,    locate,       addMoments,
+    addIntervalMoments, narrowWindows,    evaluateCurve, leaveOneOut,  evaluateTwoSided,
+    assemblePlate,      claimNearer,      addProduct,    multiplyRows, reflectAcross,
+    reflectWithin,      rotateNeighbours, sweepChain,
 };
 
 }  // namespace splines::simd

@@ -168,6 +168,14 @@ struct Product {
   bool lowerOnly;  // Skips the tiles above the diagonal.
 };
 
+// `count` columns, `stride` apart. `length` is a multiple of kTile.
+struct Panel {
+  double* data;
+  size_t stride;
+  size_t length;
+  size_t count;
+};
+
 // A cubic smoothing problem in the state-space form of chain_step.h.
 constexpr size_t kChainRowSlots = 5;
 struct Chain {
@@ -239,6 +247,13 @@ struct Kernels {
   // The dot product of each of `count` padded rows with `vector`, or with itself if that is null.
   void (*multiplyRows)(const double* block, size_t stride, size_t count, const double* vector,
                        double* products);
+
+  // [head, panel] times I - tau (1, v)(1, v)'.
+  void (*reflectAcross)(const Panel& panel, double* head, const double* v, double tau);
+  // I - tau v v' times the panel.
+  void (*reflectWithin)(const Panel& panel, const double* v, double tau);
+  // Rotates columns 0 and 1, then 1 and 2, and so on. `turns` holds each cosine and sine.
+  void (*rotateNeighbours)(const Panel& panel, const double* turns);
 
   void (*sweepChain)(const Chain& chain, bool wantDeterminant, double* scratch,
                      ChainTrials& trials);

@@ -9,12 +9,11 @@ SpectralSmoother::SpectralSmoother(const Matrix& rows, size_t nullity, double fl
     : nullity_(nullity), upper_(triangularFactor(rows)) {
   const size_t last = rows.columns() - 1;
   const size_t size = last - nullity;
-  svd_ = singularValues(upper_.block(nullity, nullity, size, size));
+  svd_ = singularValues(upper_.block(nullity, nullity, size, size), upper_.column(last) + nullity);
   shape_.total = floor + squaresAboutMean(rows.column(0), rows.column(last), rows.rows(), 1);
   shape_.floor = floor + upper_(last, last) * upper_(last, last);
   for (size_t k = 0; k < size; ++k) {
-    double along = 0;
-    for (size_t i = 0; i < size; ++i) along += svd_.u(i, k) * upper_(nullity + i, last);
+    const double along = svd_.rotated[k];
     if (svd_.values[k] > std::max(noise, 1e-14 * svd_.values[0])) {
       rotated_.push_back(along);
     } else {
