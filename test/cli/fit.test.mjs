@@ -169,14 +169,16 @@ describe('smoothsplines info and --help', () => {
 
   it('work without the addon, and a CSV fit works without the Parquet and plot code', () => {
     const copy = (path) => fs.cpSync(join(ROOT, path), pathOf(`copy/${path}`), { recursive: true });
-    ['package.json', 'dist', 'node_modules/node-gyp-build'].forEach(copy);
+    const { dependencies } = JSON.parse(fs.readFileSync(join(ROOT, 'package.json'), 'utf8'));
+    const needed = Object.keys(dependencies).filter((name) => !/^(d3-|hyparquet)/.test(name));
+    ['package.json', 'dist', ...needed.map((name) => `node_modules/${name}`)].forEach(copy);
     const options = { main: pathOf('copy/dist/cli/main.mjs'), input: CSV };
     const { status, stdout } = run('info', options);
     assert.match(stdout, /^node +\d.*^binaries +none.*^addon +failed\nerror +\S/ms);
     assert.equal(status, 1);
     assert.match(output('fit --help', options), /--weights COL/);
-    assertFails('fit - --x x --y y', 1, /could not load its addon/, options);
-    ['build/Release/smoothsplines.node', 'node_modules/udsv'].forEach(copy);
+    assertFails('fit - --x x --y y', 1, /has no addon for/, options);
+    copy('build/Release/smoothsplines.node');
     assert.match(output('fit - --x x --y y', options), /n = 300/);
   });
 
