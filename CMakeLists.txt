@@ -26,7 +26,7 @@ include_directories(native)
 add_compile_options(-Wall -Wextra -Wno-missing-field-initializers -fno-math-errno -ftree-vectorize)
 if(SPLINES_SANITIZE)
   add_compile_options(-O1 -g1 -fsanitize=address,undefined,float-cast-overflow
-                      -fno-sanitize-recover=all -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)
+                      -fno-sanitize-recover=all -fno-omit-frame-pointer -Wno-maybe-uninitialized -D_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=address,undefined)
 endif()
 

@@ -67,7 +67,13 @@ describe('finding the addon', () => {
   const install = (folder, env) =>
     spawnSync(process.execPath, [join(folder, 'scripts/install.mjs')], {
       encoding: 'utf8',
-      env: { PATH: scratch, ...env },
+      // A sanitized addon loads only with its runtime.
+      env: {
+        PATH: scratch,
+        LD_PRELOAD: process.env.LD_PRELOAD,
+        ASAN_OPTIONS: process.env.ASAN_OPTIONS,
+        ...env,
+      },
     });
 
   it('names the platform and the command that builds an addon, when there is none', () => {

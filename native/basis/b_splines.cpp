@@ -7,7 +7,7 @@ namespace splines {
 
 BSplines::BSplines(const Array& knots) {
   require(knots.size() >= 2 && knots.size() <= limits::kBandedKnots + 2, "at least two knots");
-  widths_.resize(knots.size());
+  widths_ = hugeZeros<double>(knots.size());
   const double range = knots[knots.size() - 1] - knots[0];
   for (size_t j = 0; j + 1 < knots.size(); ++j) {
     widths_[j] = (knots[j + 1] - knots[j]) / range;

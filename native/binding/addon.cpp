@@ -87,7 +87,7 @@ Napi::Value runOnRows(RowOperation* operation, const Napi::CallbackInfo& info) {
   const Record settings = pendingSettings.take(false);
   const Columns columns(pendingColumns);
   return BlockingCall(info.Env()).run(settings, [&](const Context& context) {
-    CallerRows rows(columns, context);
+    CallerRows rows(columns);
     return operation(settings, rows, context);
   });
 }

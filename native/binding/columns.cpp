@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/array.h"
 #include "core/failure.h"
 
 namespace splines {
@@ -9,7 +10,13 @@ namespace {
 
 template <class Item>
 void widenItems(const void* from, size_t first, size_t last, double* to) {
-  std::copy(static_cast<const Item*>(from) + first, static_cast<const Item*>(from) + last, to);
+  const Item* items = static_cast<const Item*>(from);
+  // The next rows can load while these are summed.
+  for (size_t i = last; i < last + std::min<size_t>(last - first, simd::kChunkRows);
+       i += 64 / sizeof(Item)) {
+    __builtin_prefetch(items + i);
+  }
+  std::copy(items + first, items + last, to);
 }
 
 // Null for a type that is not known.
@@ -109,30 +116,26 @@ Slice sliceIn(const double* buffer, size_t stride, const RowShape& shape, size_t
   return assemble(shape, count, first, [&] { return buffer + stride * column++; });
 }
 
-CallerRows::CallerRows(const Columns& columns, const Context& context)
-    : columns_(columns), context_(context) {
-  const RowShape& shape = columns.shape();
-  if (columns.areDoubles() || shape.count == 0) {
-    whole_ = columns.inPlace();
-    return;
-  }
-  buffer_ = Array(std::min(shape.count, kSliceRows) * columnsIn(shape));
-  if (shape.count <= kSliceRows) whole_ = widened(0);
+CallerRows::CallerRows(const Columns& columns) : columns_(columns) {
+  if (columns.areDoubles()) whole_ = columns.inPlace();
 }
 
-Slice CallerRows::widened(size_t first) {
-  const RowShape& shape = columns_.shape();
-  const size_t stride = std::min(shape.count, kSliceRows);
-  const size_t count = std::min(stride, shape.count - first);
-  context_.parallelSpans(count, size_t{1} << 16, [&](size_t from, size_t to) {
-    columns_.widen(first + from, first + to, buffer_.data() + from, stride);
-  });
-  return sliceIn(buffer_.data(), stride, shape, count, first);
+Slice CallerRows::widened(size_t first, size_t count, double* scratch) const {
+  columns_.widen(first, first + count, scratch, count);
+  return sliceIn(scratch, count, columns_.shape(), count, first);
+}
+
+Rows CallerRows::widen(size_t first, size_t count, double* scratch) const {
+  return widened(first, count, scratch).rows;
 }
 
 void CallerRows::forEachSlice(const std::function<void(const Slice&)>& visit) {
   if (whole_) return visit(*whole_);
-  for (size_t first = 0; first < columns_.shape().count; first += kSliceRows) visit(widened(first));
+  const size_t count = columns_.shape().count;
+  const Array scratch(std::min(count, kSliceRows) * columnsIn(columns_.shape()));
+  for (size_t first = 0; first < count; first += kSliceRows) {
+    visit(widened(first, std::min(kSliceRows, count - first), scratch.data()));
+  }
 }
 
 }  // namespace splines

@@ -6,12 +6,9 @@
 #include <array>
 #include <optional>
 
-#include "core/context.h"
 #include "reduce/row_source.h"
 
 namespace splines {
-
-constexpr size_t kColumnCount = simd::kMaxDimensions + 3;
 
 // Views of the caller's arrays, valid until JavaScript next runs.
 class Columns {
@@ -42,21 +39,21 @@ size_t columnsIn(const RowShape& shape);
 Slice sliceIn(const double* buffer, size_t stride, const RowShape& shape, size_t count,
               size_t first);
 
-// Float64Arrays are read in place. Narrower columns are widened on every pass, a slice at a time
+// Float64Arrays are read in place. Narrower columns are widened on every pass, a few rows at a time
 // and in the cache, which is several times faster than touching fresh memory for all their rows.
 class CallerRows : public RowSource {
  public:
-  CallerRows(const Columns& columns, const Context& context);
+  explicit CallerRows(const Columns& columns);
   RowShape shape() const override { return columns_.shape(); }
   void forEachSlice(const std::function<void(const Slice&)>& visit) override;
   const Slice* resident() const override { return whole_ ? &*whole_ : nullptr; }
+  bool isNarrow() const override { return !whole_; }
+  Rows widen(size_t first, size_t count, double* scratch) const override;
 
  private:
-  Slice widened(size_t first);
+  Slice widened(size_t first, size_t count, double* scratch) const;
 
   const Columns& columns_;
-  const Context& context_;
-  Array buffer_;
   std::optional<Slice> whole_;
 };
 

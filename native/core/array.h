@@ -38,4 +38,19 @@ class Array {
 // Touching fresh memory through 4 kB pages costs more than most of our arithmetic.
 void adviseHugePages(void* memory, size_t bytes);
 
+// Makes room in an empty vector, on huge pages if it is large.
+template <class Item>
+std::vector<Item>& reserveHuge(std::vector<Item>& items, size_t size) {
+  items.reserve(size);
+  adviseHugePages(items.data(), size * sizeof(Item));
+  return items;
+}
+
+template <class Item>
+std::vector<Item> hugeZeros(size_t size) {
+  std::vector<Item> items;
+  reserveHuge(items, size).resize(size);
+  return items;
+}
+
 }  // namespace splines

@@ -3,17 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/array.h"
 #include "core/failure.h"
 #include "simd/kernels.h"
 
 namespace splines {
-
-Matrix::Matrix(size_t rows, size_t columns) : rows_(rows), columns_(columns) {
-  values_.reserve(rows * columns);
-  adviseHugePages(values_.data(), rows * columns * sizeof(double));
-  values_.resize(rows * columns);
-}
 
 Matrix Matrix::identity(size_t size) {
   Matrix result(size, size);

@@ -5,12 +5,15 @@
 #include <cstddef>
 #include <vector>
 
+#include "core/array.h"
+
 namespace splines {
 
 class Matrix {
  public:
   Matrix() = default;
-  Matrix(size_t rows, size_t columns);
+  Matrix(size_t rows, size_t columns)
+      : rows_(rows), columns_(columns), values_(hugeZeros<double>(rows * columns)) {}
   Matrix(size_t rows, size_t columns, const double* values)
       : rows_(rows), columns_(columns), values_(values, values + rows * columns) {}
   static Matrix identity(size_t size);

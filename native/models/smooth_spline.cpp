@@ -74,6 +74,7 @@ class PooledRows {
   std::vector<double> knotsAtCells(size_t count) const {
     requireAtMost(std::min(count, distinct()), limits::kBandedKnots, "knots");
     std::vector<double> knots;
+    reserveHuge(knots, std::min(count, distinct()) + 2);
     for (const size_t index : spacedIndices(distinct(), count)) knots.push_back(cells_.x[index]);
     return knots;
   }

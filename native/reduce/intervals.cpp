@@ -231,7 +231,7 @@ IntervalRows reduceRows(RowReader& reader, const std::vector<double>& breaks, si
 
 std::vector<size_t> firstInEachInterval(const double* x, size_t count,
                                         const std::vector<double>& breaks) {
-  std::vector<size_t> firsts(breaks.size());
+  auto firsts = hugeZeros<size_t>(breaks.size());
   for (size_t j = 1; j + 1 < breaks.size(); ++j) {
     // Gallop, so that the cost suits both few rows to an interval and many.
     size_t low = firsts[j - 1];
@@ -252,7 +252,7 @@ IntervalRows reduceSorted(const Rows& rows, const std::vector<double>& breaks, s
     reduced.firstRow[j + 1] =
         reduced.firstRow[j] + uint32_t(std::min(order, firsts[j + 1] - firsts[j]));
   }
-  reduced.entries.resize((reduced.size() + 1) * (order + 1));
+  reduced.entries = hugeZeros<double>((reduced.size() + 1) * (order + 1));
   const size_t span = divideUp(intervals, rows.count / RowReader::kBlockRows + 1);
   std::vector<double> floors(divideUp(intervals, span));
   context.parallelSpans(intervals, span, [&](size_t first, size_t last) {

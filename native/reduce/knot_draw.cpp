@@ -99,6 +99,7 @@ std::vector<double> drawKnots(const std::vector<double>& x, double min, double m
 std::vector<size_t> spacedIndices(size_t size, size_t count) {
   count = std::min(count, size);
   std::vector<size_t> indices;
+  reserveHuge(indices, count);
   const double step = count > 1 ? double(size - 1) / double(count - 1) : 0;
   for (size_t i = 0; i < count; ++i) {
     // Counted from 1, as R counts, because the rounding of the sum can move the floor.

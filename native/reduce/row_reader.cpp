@@ -1,5 +1,6 @@
 #include "reduce/row_reader.h"
 
+#include "core/aligned.h"
 #include "core/failure.h"
 #include "core/random.h"
 
@@ -67,12 +68,18 @@ Rows Block::keepUsable(const Rows& chunk, size_t first, Array& kept) {
   return usable;
 }
 
+Rows Block::take(size_t offset, size_t count, double* scratch) const {
+  if (slice_.rows.y == nullptr) return reader_.source_.widen(first_ + offset, count, scratch);
+  return someRows(slice_.rows, first_ - slice_.first + offset, count);
+}
+
 void Block::forChunks(const Visit& visit) {
   survey_ = {};
+  const AlignedZeros widened(slice_.rows.y == nullptr ? kColumnCount * kChunkRows : 0);
   Array kept;
   bool lastWasWhole = true;
-  for (size_t first = 0; first < rows_.count; first += kChunkRows) {
-    Rows chunk = someRows(rows_, first, kChunkRows);
+  for (size_t first = 0; first < count_; first += kChunkRows) {
+    Rows chunk = take(first, std::min(kChunkRows, count_ - first), widened.data());
     // Missing values come in company, so after one the quick check is not worth trying.
     if (!reader_.allUsable_ && !(lastWasWhole && passesAsItIs(chunk))) {
       const size_t count = chunk.count;
@@ -96,18 +103,22 @@ size_t RowReader::waveSize(size_t blockRows, size_t partBytes) const {
   return std::clamp<size_t>(divideUp(shape().count, blockRows), 1, each * threads);
 }
 
+void RowReader::forSlices(const std::function<void(const Slice&)>& visit) {
+  if (!source_.isNarrow()) return source_.forEachSlice(visit);
+  visit({{{}, nullptr, nullptr, shape().dimensions, shape().count}, nullptr, 0});
+}
+
 void RowReader::run(size_t blockRows, size_t wave, const std::function<void(Block&, size_t)>& sum,
                     const std::function<void(size_t)>& merge) {
   Survey total;
   std::vector<Survey> surveys(wave);
   std::vector<RowBuffer> samples(wave);
-  source_.forEachSlice([&](const Slice& slice) {
+  forSlices([&](const Slice& slice) {
     const size_t blocks = divideUp(slice.rows.count, blockRows);
     for (size_t done = 0; done < blocks; done += wave) {
       const size_t count = std::min(wave, blocks - done);
       context_.parallelFor(count, [&](size_t slot) {
-        const size_t first = (done + slot) * blockRows;
-        Block block(*this, someRows(slice.rows, first, blockRows), slice.first + first);
+        Block block(*this, slice, (done + slot) * blockRows, blockRows);
         sum(block, slot);
         surveys[slot] = block.survey();
         if (rule_.sampled && !survey_) samples[slot] = block.sample();
@@ -127,8 +138,7 @@ void RowReader::run(size_t blockRows, size_t wave, const std::function<void(Bloc
 
 void RowReader::forChunksInOrder(const std::function<void(const Rows&)>& visit) {
   survey();
-  source_.forEachSlice(
-      [&](const Slice& slice) { Block(*this, slice.rows, slice.first).forChunks(visit); });
+  forSlices([&](const Slice& slice) { Block(*this, slice, 0, slice.rows.count).forChunks(visit); });
 }
 
 const Survey& RowReader::survey() {
@@ -159,18 +169,19 @@ RowBuffer Block::sample() const {
   std::vector<size_t> picks;
   for (size_t k = first_ * count / size; k < count; ++k) {
     const size_t position = RowReader::samplePosition(k, count, size, 0);
-    if (position >= first_ + rows_.count) break;
+    if (position >= first_ + count_) break;
     if (position < first_) continue;
     picks.push_back(position - first_);
-    __builtin_prefetch(rows_.y + picks.back());
+    if (slice_.rows.y != nullptr) __builtin_prefetch(slice_.rows.y + (position - slice_.first));
   }
   RowBuffer sample;
   sample.reserve(picks.size());
   for (const size_t index : picks) {
-    const double x = rows_.x[0][index];
-    if (weightOf(rows_, index) > 0 && std::isfinite(rows_.y[index]) && x >= rule.low &&
-        x <= rule.high) {
-      sample.push(rows_, index);
+    double widened[kColumnCount];
+    const Rows row = take(index, 1, widened);
+    const double x = row.x[0][0];
+    if (weightOf(row, 0) > 0 && std::isfinite(row.y[0]) && x >= rule.low && x <= rule.high) {
+      sample.push(row, 0);
     }
   }
   return sample;

@@ -41,8 +41,12 @@ class Block {
   // `chunk` holds 1 to kChunkRows usable rows.
   using Visit = std::function<void(const Rows& chunk)>;
 
-  Block(const RowReader& reader, const Rows& rows, size_t first)
-      : reader_(reader), rows_(rows), first_(first) {}
+  // Up to `most` rows of the slice, from its row `offset`.
+  Block(const RowReader& reader, const Slice& slice, size_t offset, size_t most)
+      : reader_(reader),
+        slice_(slice),
+        first_(slice.first + offset),
+        count_(std::min(most, slice.rows.count - offset)) {}
   // May be called more than once.
   void forChunks(const Visit& visit);
   // Its share of RowReader::sample().
@@ -51,12 +55,15 @@ class Block {
   const Survey& survey() const { return survey_; }
 
  private:
+  // Rows of this block. Narrow ones are widened into `scratch`.
+  Rows take(size_t offset, size_t count, double* scratch) const;
   bool passesAsItIs(const Rows& chunk);
   Rows keepUsable(const Rows& chunk, size_t first, Array& kept);
 
   const RowReader& reader_;
-  Rows rows_;
+  const Slice& slice_;
   size_t first_;
+  size_t count_;
   Survey survey_;
 };
 
@@ -103,6 +110,8 @@ class RowReader {
 
  private:
   friend class Block;
+  // A narrow source comes as one slice without columns, which its blocks widen for themselves.
+  void forSlices(const std::function<void(const Slice&)>& visit);
   size_t waveSize(size_t blockRows, size_t partBytes) const;
   void run(size_t blockRows, size_t wave, const std::function<void(Block&, size_t)>& sum,
            const std::function<void(size_t)>& merge);

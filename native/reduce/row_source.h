@@ -28,6 +28,8 @@ struct RowShape {
   bool grouped;
 };
 
+constexpr size_t kColumnCount = simd::kMaxDimensions + 3;
+
 class RowSource {
  public:
   virtual ~RowSource() = default;
@@ -35,6 +37,10 @@ class RowSource {
   virtual void forEachSlice(const std::function<void(const Slice&)>& visit) = 0;
   // All the rows, if they stay in memory for the whole call.
   virtual const Slice* resident() const { return nullptr; }
+  // Whether the rows stay in memory, but not as doubles. Any thread may then call widen().
+  virtual bool isNarrow() const { return false; }
+  // Writes `count` rows to `scratch`, which has room for `count` values of every column.
+  virtual Rows widen(size_t /*first*/, size_t /*count*/, double* /*scratch*/) const { return {}; }
   // The index by which the caller knows a row.
   virtual size_t origin(size_t row) const { return row; }
 };

@@ -65,7 +65,7 @@ void ChainSmoother::convertRows(size_t j) {
 // Weight w on an interval of width h balances the penalty at about s = w h^3.
 void ChainSmoother::measureScales() {
   std::vector<double> scales;
-  scales.reserve(splines_.knots());
+  reserveHuge(scales, splines_.knots());
   double total = 0;
   for (size_t j = 0; j + 1 < splines_.knots(); ++j) {
     double weight = 0;
@@ -196,7 +196,8 @@ double ChainSmoother::leaveOneOut(const ChainPosterior& posterior, const Context
     if (j % kBatch != 0) return;
     const size_t count = std::min(kBatch, splines_.knots() - 1 - j);
     const size_t rows = firstHeldOut_[j + count] - firstHeldOut_[j];
-    const size_t span = divideUp(count, rows / RowReader::kBlockRows + 1);
+    // An interval costs about as much as 64 of its rows.
+    const size_t span = divideUp(count, (rows + 64 * count) / RowReader::kBlockRows + 1);
     context.parallelSpans(count, span, [&](size_t first, size_t last) {
       for (size_t i = first; i < last; ++i) {
         const size_t* start = &firstHeldOut_[j + i];

@@ -138,8 +138,10 @@ class Search {
 
     std::vector<Point> points;
     double bestScore = HUGE_VAL;
+    // A batch fills the widest vector, and two give a second thread its own.
+    const std::ptrdiff_t batch = shape_.costly && !shape_.jumps ? 2 * kBatch : kBatch;
     for (auto next = grid.begin(); next != grid.end();) {
-      const auto last = next + std::min<std::ptrdiff_t>(kBatch, grid.end() - next);
+      const auto last = next + std::min(batch, grid.end() - next);
       for (const Point& point : evaluate({next, last})) {
         // Where the fit is still the null space, scores differ by rounding alone.
         if (!points.empty() && !shape_.jumps && point.df < shape_.nullity + 1e-5 &&

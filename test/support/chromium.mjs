@@ -25,6 +25,8 @@ export async function reportOf(page) {
   ];
   try {
     const { stdout } = await promisify(execFile)(chromium, [...flags, pathToFileURL(page).href], {
+      // Chromium hangs under the runtime that `npm run sanitize` preloads.
+      env: { ...process.env, LD_PRELOAD: undefined },
       maxBuffer: 2 ** 26,
       timeout: 100_000,
     });
