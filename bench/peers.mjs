@@ -30,7 +30,7 @@ const METHODS = [
   [js, 'bigTps', [2]],
   [r, 'smooth.spline', [1]],
   [r, 'mgcv::bam', [1, 2]],
-  [r, 'gss::ssanova', [1, 2], 1e5],
+  [r, 'gss::ssanova', [1, 2], 2000],
   [r, 'fields::Tps', [1, 2], 2000],
   [python, 'make_smoothing_spline', [1], 1e5],
   [js, '@stdlib/stats-lowess', [1]],

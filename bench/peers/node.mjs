@@ -2,6 +2,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { bigSpline, bigTps, smoothSpline } from 'smoothsplines';
+import { processSize } from '../../test/support/memory.mjs';
 import { fastest, timeOf } from '../measure.mjs';
 
 const [method, folder, dimensions] = process.argv.slice(2);
@@ -41,7 +42,6 @@ const fit =
 const before = process.memoryUsage.rss();
 let fitted;
 const once = timeOf(() => (fitted = fit()));
-const status = process.platform === 'linux' ? readFileSync('/proc/self/status', 'utf8') : '';
-const peak = 1024 * Number(/VmHWM:\s*(\d+)/.exec(status)?.[1]);
+const peak = processSize('VmHWM');
 writeFileSync(join(folder, 'predicted'), fitted.predict(columns('at')));
 console.log(once > 3000 ? once : fastest(fit), (peak - before) / 1e6);

@@ -29,7 +29,7 @@ megabytes <- function(field) {
 }
 milliseconds <- function() {
   start <- Sys.time()
-  fitted <<- fit()
+  model <<- fit()
   1000 * as.numeric(Sys.time() - start, units = "secs")
 }
 before <- megabytes("VmRSS")
@@ -38,9 +38,9 @@ added <- megabytes("VmHWM") - before
 while (times[1] < 3000 && (length(times) < 3 || sum(times) < 1000)) times <- c(times, milliseconds())
 
 predicted <- switch(method,
-  "smooth.spline" = predict(fitted, at$a)$y,
-  "fields::Tps" = predict(fitted, as.matrix(at)),
-  "mgcv::bam" = predict(fitted, at, discrete = FALSE),
-  predict(fitted, at))
+  "smooth.spline" = predict(model, at$a)$y,
+  "fields::Tps" = predict(model, as.matrix(at)),
+  "mgcv::bam" = predict(model, at, discrete = FALSE),
+  predict(model, at))
 writeBin(as.double(predicted), path("predicted"))
 cat("\n", min(times), added, "\n")

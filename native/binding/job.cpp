@@ -9,6 +9,7 @@
 
 #include "binding/columns.h"
 #include "binding/convert.h"
+#include "core/cpus.h"
 #include "core/random.h"
 
 namespace splines {
@@ -94,7 +95,8 @@ class Job : public RowSource, public Host {
 
   void forEachSlice(const std::function<void(const Slice&)>& visit) override {
     const size_t columns = columnsIn(shape_);
-    if (buffer_.empty()) buffer_ = Array(capacity_ * columns);
+    // Zeroed, so that it is not the event loop that waits for fresh pages.
+    if (buffer_.empty()) buffer_ = Array(hugeZeros<double>(capacity_ * columns));
     for (size_t first = 0, index = 0; first < shape_.count; first += kSliceRows, ++index) {
       const size_t count = std::min(kSliceRows, shape_.count - first);
       // A source of one slice is read once, whatever the number of passes.
@@ -118,6 +120,7 @@ class Job : public RowSource, public Host {
   enum class Request : uint8_t { kNone, kRead, kAllocate, kPart, kDone };
 
   void run() {
+    lowerThreadPriority();
     Record result;
     std::optional<Failure> failure;
     try {

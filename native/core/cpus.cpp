@@ -9,6 +9,7 @@
 
 #ifdef __linux__
 #include <sched.h>
+#include <sys/resource.h>
 #endif
 
 namespace splines {
@@ -82,6 +83,13 @@ size_t cgroupQuota(const std::string& root) {
 size_t allowedCpus() {
   if (knownCpus == 0) knownCpus = detectCpus();
   return knownCpus;
+}
+
+void lowerThreadPriority() {
+#ifdef __linux__
+  // Here alone, each thread has a niceness of its own.
+  setpriority(PRIO_PROCESS, 0, getpriority(PRIO_PROCESS, 0) + 5);
+#endif
 }
 
 void overrideAllowedCpus(size_t cpus) { knownCpus = cpus; }

@@ -14,4 +14,7 @@ void overrideAllowedCpus(size_t cpus);
 // `root` is prefixed to /proc and /sys, and is empty outside tests.
 size_t cgroupQuota(const std::string& root);
 
+// Lets the event loop go first when it competes with this thread, or with those that it starts.
+void lowerThreadPriority();
+
 }  // namespace splines

@@ -1,8 +1,8 @@
 // Lowers this process's own limit on address space, and prints how each call ends under it.
 import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
 import * as api from 'smoothsplines';
 import { grid, sine } from '../support/data.mjs';
+import { processSize } from '../support/memory.mjs';
 
 const { x, y } = sine(6_000_000);
 const small = sine(100_000);
@@ -20,10 +20,9 @@ const calls = {
   afterwards: () => api.smoothSpline([1, 2, 3], [1, 3, 2]),
 };
 
-const usedKb = Number(/VmSize:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))[1]);
 execFileSync('prlimit', [
   `--pid=${process.pid}`,
-  `--as=${1024 * usedKb + 2 ** 20 * Number(process.argv[2])}`,
+  `--as=${processSize('VmSize') + 2 ** 20 * Number(process.argv[2])}`,
 ]);
 const endings = {};
 for (const [name, call] of Object.entries(calls)) {
