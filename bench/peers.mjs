@@ -28,6 +28,7 @@ const METHODS = [
   [js, "bigSpline, knots: 'auto'", [1]],
   [js, 'smoothSpline', [1]],
   [js, 'bigTps', [2]],
+  [js, 'bigTps, knots: 400', [2]],
   [r, 'smooth.spline', [1]],
   [r, 'mgcv::bam', [1, 2]],
   [r, 'gss::ssanova', [1, 2], 2000],

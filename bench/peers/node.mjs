@@ -37,6 +37,7 @@ const fit =
     "bigSpline, knots: 'auto'": () => bigSpline(x, y, { knots: 'auto' }),
     smoothSpline: () => smoothSpline(x, y),
     bigTps: () => bigTps(x, y),
+    'bigTps, knots: 400': () => bigTps(x, y, { knots: 400 }),
   }[method] ?? lowess;
 
 const before = process.memoryUsage.rss();

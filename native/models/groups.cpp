@@ -1,4 +1,7 @@
 // One fit for each group of rows, in parallel over the groups.
+#include <thread>
+#include <utility>
+
 #include "models/common.h"
 
 namespace splines {
@@ -110,13 +113,23 @@ Record fitGroups(const Record& settings, RowSource& source, const Context& conte
   // Results leave in batches, so that they never all wait in native memory, and so that turning
   // them into objects never holds up the event loop for long.
   const size_t batch = std::max<size_t>(128, 8 * context.threads());
+  std::vector<Record> finished;
+  const std::thread::id caller = std::this_thread::get_id();
+  const auto handOver = [&] {
+    if (std::this_thread::get_id() != caller || finished.empty()) return;
+    context.emit(Record().set("results", std::exchange(finished, {})));
+  };
   for (size_t first = 0; first < groups; first += batch) {
     std::vector<Record> results(std::min(batch, groups - first));
     context.parallelFor(results.size(), [&](size_t i) {
+      // Only the calling thread may emit. It does so while the others start on this batch.
+      handOver();
       results[i] = fitGroup(fit, settings, grouped, first + i, serial);
     });
-    context.emit(Record().set("results", std::move(results)));
+    handOver();
+    finished = std::move(results);
   }
+  handOver();
   return {};
 }
 

@@ -89,10 +89,8 @@ class RowReader {
         waveSize(blockRows, partBytes));
     run(
         blockRows, parts.size(), [&](Block& block, size_t slot) { parts[slot] = sum(block); },
-        [&](size_t slot) {
-          merge(std::move(*parts[slot]));
-          parts[slot].reset();
-        });
+        // A part stays until the next replaces it. Freeing a whole wave would hand its pages back.
+        [&](size_t slot) { merge(std::move(*parts[slot])); });
   }
   // Calls visit(chunk) on one thread, in order.
   void forChunksInOrder(const std::function<void(const Rows&)>& visit);
