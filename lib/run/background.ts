@@ -35,7 +35,8 @@ export function abortError(signal: AbortSignal): SplineError {
 
 /** The longest that one turn of the event loop spends on our work, in milliseconds. */
 export const TURN_MS = 3;
-const CONVERTED_AT_ONCE = 4096;
+// The clock is read after this many rows. Even a plain copy is slow where pages must be mapped in.
+const [COPIED_AT_ONCE, CONVERTED_AT_ONCE] = [2 ** 15, 2 ** 12];
 
 // One job for each CPU runs at a time. The rest wait here, holding no thread and no copy of their rows.
 const waiting = new Set<() => void>();
@@ -93,7 +94,7 @@ export function runInBackground(task: Task): Promise<FitResult> {
       const deadline = performance.now() + TURN_MS;
       const start = first;
       do {
-        const count = inPlace ? end - first : Math.min(end - first, CONVERTED_AT_ONCE);
+        const count = Math.min(end - first, inPlace ? COPIED_AT_ONCE : CONVERTED_AT_ONCE);
         const columns = readRows(rows, first, count);
         job?.supply(columns);
         first += count;
