@@ -156,9 +156,29 @@ describe('smoothSpline', () => {
     assert.ok(cut.iterations <= 9 && warningCodes(cut).includes('search-not-converged'));
   });
 
+  it('says only that it did not converge, when too few steps are allowed to scan', () => {
+    for (const maxIterations of [1, 3, 6])
+      assert.deepEqual(warningCodes(smoothSpline(x, y, { search: { maxIterations } })), [
+        'search-not-converged',
+      ]);
+  });
+
+  it('is not led astray by one x that is a billion times farther out', () => {
+    const at = grid(50, 0.02, 0.98);
+    assertClose(
+      smoothSpline([...x, 1e9], [...y, 0]).predict(at),
+      smoothSpline(x, y).predict(at),
+      0.05,
+    );
+  });
+
   it('counts dfOffset in GCV', () => {
     const fit = smoothSpline(x, y, { dfOffset: 100, alpha: 2 });
     assertClose(fit.gcv, (400 * fit.rss) / (300 - 2 * fit.df) ** 2, 1e-12);
+    assert.throws(
+      () => smoothSpline(x, y, { alpha: 200 }),
+      refused('RANGE', /alpha must be below n/),
+    );
   });
 });
 
@@ -193,6 +213,20 @@ describe('a monotone smoothSpline', () => {
       const values = fit.predict(grid(2000, -0.1, 1.1));
       assert.ok(values.every((value, i) => i === 0 || sign * (value - values[i - 1]) >= -1e-9));
     });
+  });
+
+  it('warns when the data run the other way, as ordSpline does', () => {
+    for (const fitter of [smoothSpline, ordSpline])
+      assert.deepEqual(
+        warningCodes(
+          fitter(
+            x,
+            x.map((u) => -u),
+            { monotone: true },
+          ),
+        ),
+        ['monotone-flat'],
+      );
   });
 
   it('is the free fit where that already rises', () => {

@@ -71,7 +71,7 @@ const LEVEL = {
 };
 
 /**
- * A fitted model. It is immutable: the arrays that it hands out are copies, made on first use.
+ * A fitted model. It is immutable: its array members are copies, made on first use.
  *
  * `One` is a single x, `Many` is a column of them, `X` is how it reports x, and `Which` picks a
  * derivative or an effect.

@@ -8,6 +8,7 @@ export type WarningCode =
   | 'lambda-at-bound'
   | 'search-not-converged'
   | 'df-not-reached'
+  | 'monotone-flat'
   | 'rss-imprecise';
 
 export interface Warning {
@@ -40,7 +41,7 @@ export function warningsOf(result: FitResult, settings: FitSettings, moreKnots: 
         `${Number(result.finerRounding.toPrecision(1))} or false and place knots where the data are, or leave out the outlying x`,
     );
   }
-  if (result.knotsTooFew) {
+  if (result.knotsTooFew && !result.unconverged) {
     const evidence =
       result.knotsTooFew === 'df'
         ? `the fit spends nearly all the degrees of freedom that its knots allow (${result.df.toFixed(1)})`
@@ -50,7 +51,11 @@ export function warningsOf(result: FitResult, settings: FitSettings, moreKnots: 
       `${evidence}. ${settings.autoKnots ? 'Try a larger count of knots' : moreKnots}`,
     );
   }
-  if (result.bound) warn('lambda-at-bound', boundMessage(result, settings));
+  const flat = settings.monotone !== undefined && result.df < 1 + 1e-9 && result.tss > 0;
+  if (flat)
+    warn('monotone-flat', 'the constraint leaves only a constant; the data may run the other way');
+  if (result.bound && !result.unconverged && !flat)
+    warn('lambda-at-bound', boundMessage(result, settings));
   if (result.unconverged)
     warn(
       'search-not-converged',

@@ -38,7 +38,7 @@ const OTHER_NAMES = new Map<string, string>(
 /** R's options that are methods of the fit here. */
 const METHODS = new Map([
   ['sefit', 'fit.interval(x)'],
-  ['keepstuff', 'fit.system()'],
+  ['keepstuff', "a smoothSpline fit's system()"],
 ]);
 
 const simplify = (name: string): string => name.toLowerCase().replace(/[._-]/g, '');

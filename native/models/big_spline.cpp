@@ -162,18 +162,16 @@ Record fitBigSpline(const Record& settings, RowSource& source, const Context& co
     KnotTrial trial{};
     const auto attempt = [&](size_t count) {
       const double finer = settings.flag("autoRounding") ? 0.1 / double(count) : rounding;
-      moreWereTried = true;
       if (count > knotCount) tried = reduce(settings, reader, range, finer, count);
       triedFit = solve(tried, searchingSelection(selection), context);
       return trial = {gcvOf(triedFit.estimate.rss(), triedFit.estimate.trial.df, selection),
                       leavesStructure(tried.basis, triedFit, sample.rows(), context),
-                      wantsKnots(tried, triedFit, 0.9)};
+                      wantsKnots(tried, triedFit, 0.9), tried.knots.size()};
     };
-    growKnots(knotCount, std::max(knotCount, kMostAutomaticKnots), attempt, [&] {
+    moreWereTried = growKnots(knotCount, std::max(knotCount, kMostAutomaticKnots), attempt, [&] {
       reduced = tried;
       fit = triedFit;
       structureLeft = trial.structureLeft;
-      moreWereTried = false;
     });
     if (!selection.searches()) fit = solve(reduced, selection, context);
   } else {

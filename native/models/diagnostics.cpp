@@ -96,18 +96,18 @@ std::optional<double> finerRounding(const CellSums& cells, double rounding) {
   return std::pow(10, std::floor(std::log10(span * rounding / 500)));
 }
 
-void growKnots(size_t first, size_t most, const std::function<KnotTrial(size_t)>& attempt,
+bool growKnots(size_t first, size_t most, const std::function<KnotTrial(size_t)>& attempt,
                const std::function<void()>& keep) {
-  double best = HUGE_VAL;
+  KnotTrial best{};
   for (size_t count = first;; count = std::min(2 * count, most)) {
     const KnotTrial trial = attempt(count);
-    const bool improved = count == first || trial.gcv < best;
-    if (improved) {
-      best = trial.gcv;
+    if (count == first || trial.gcv < best.gcv) {
+      best = trial;
       keep();
     }
+    const bool outgrown = 2 * trial.knots >= 3 * best.knots;
     // While the knots are too sparse to follow the signal at all, GCV does not move; go on anyway.
-    if (count >= most || !(trial.structureLeft || (trial.saturated && improved))) return;
+    if (count >= most || !(trial.structureLeft || (trial.saturated && !outgrown))) return outgrown;
   }
 }
 

@@ -29,11 +29,12 @@ struct KnotTrial {
   double gcv;
   bool structureLeft;
   bool saturated;
+  size_t knots;  // Fewer than were asked for, where x leaves bins empty.
 };
 
 // Doubles the knots from `first`, up to `most`, until more no longer help. Calls keep() after each
-// attempt that is the best so far.
-void growKnots(size_t first, size_t most, const std::function<KnotTrial(size_t)>& attempt,
+// attempt that is the best so far. Returns whether many more knots than the best were tried.
+bool growKnots(size_t first, size_t most, const std::function<KnotTrial(size_t)>& attempt,
                const std::function<void()>& keep);
 
 // The selection by which knots are compared: the caller's if it searches, and otherwise GCV.

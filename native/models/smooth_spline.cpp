@@ -141,7 +141,7 @@ ChainFit fitAutomatically(const PooledRows& pooled, const Record& settings,
   const auto attempt = [&](size_t count) {
     tried = pooled.fit(pooled.knotsAtCells(count), trialSettings, searchingSelection(selection));
     return KnotTrial{gcvOf(tried.estimate.rss(), tried.estimate.trial.df, selection),
-                     pooled.leavesStructure(tried), pooled.wantsKnots(tried, 0.7)};
+                     pooled.leavesStructure(tried), pooled.wantsKnots(tried, 0.7), count};
   };
   growKnots(defaultKnots(pooled.distinct()), most, attempt, [&] { best = tried; });
   return plain ? best : pooled.fit(best.record.array("knots").toVector(), settings, selection);

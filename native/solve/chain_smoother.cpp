@@ -78,12 +78,11 @@ void ChainSmoother::measureScales() {
   }
   require(!scales.empty(), "rows of positive weight");
   const double least = *std::min_element(scales.begin(), scales.end());
-  const double most = *std::max_element(scales.begin(), scales.end());
   const auto middle = scales.begin() + std::ptrdiff_t(scales.size() / 2);
   std::nth_element(scales.begin(), middle, scales.end());
   // lambda = 0 is the limit from above, and this is that limit to rounding. Going lower would only
   // let the variance between the rows swamp their leverages.
-  leastS_ = std::max({1e-18 * least, 1e-22 * *middle, 1e-28 * most, 1e-120});
+  leastS_ = std::max({1e-18 * least, 1e-22 * *middle, 1e-120});
   shape_.smoothest = total / 48;
   shape_.roughest = std::max(least / 1e3, 1e6 * leastS_);
 }
@@ -121,6 +120,17 @@ void ChainSmoother::evaluate(std::vector<Trial>& trials, Criterion criterion) {
 
 ChainPosterior ChainSmoother::solve(Trial& trial, const Clamps& clamps,
                                     const Context& context) const {
+  // Following y between knots that all but touch can swing the curve so far, between the others,
+  // that it keeps no digits. The residuals then exceed the filter's sum, which includes them.
+  for (double s = usable(trial.s);; s *= 100) {
+    ChainPosterior posterior = solveAt(s, trial, clamps, context);
+    if (trial.rss <= trial.penalisedRss + 1e-10 * shape_.total || s > 1e-20 * shape_.smoothest)
+      return posterior;
+  }
+}
+
+ChainPosterior ChainSmoother::solveAt(double s, Trial& trial, const Clamps& clamps,
+                                      const Context& context) const {
   const simd::Chain problem = chain(clamps);
   const Array links = context.result(splines_.size() * ChainPosterior::kLinkSlots);
   const auto keep = [&](size_t j, const simd::Link<double>& link) {
@@ -128,7 +138,6 @@ ChainPosterior ChainSmoother::solve(Trial& trial, const Clamps& clamps,
     std::copy_n(slots, ChainPosterior::kLinkSlots, &links[j * ChainPosterior::kLinkSlots]);
   };
   trial = {trial.s};
-  const double s = usable(trial.s);
   simd::Information<double> known = simd::noInformation<double>();
   for (size_t j = 0; j < problem.knots; ++j) {
     trial.penalisedRss += simd::filterStep(problem, j, s, known);

@@ -39,6 +39,8 @@ class ChainSmoother : public Smoother, public BoundedProblem {
   double leaveOneOut(const ChainPosterior& posterior, const Context& context) const;
 
  private:
+  ChainPosterior solveAt(double s, Trial& trial, const Clamps& clamps,
+                         const Context& context) const;
   void convertRows(size_t j);
   void measureScales();
   simd::Chain chain(const Clamps& clamps) const;

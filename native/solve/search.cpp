@@ -129,6 +129,8 @@ class Search {
     const double usualStep = (shape_.jumps ? 0.125 : 0.5) * (shape_.costly ? 2 : 1) * kDecade;
     const double affordable = std::max(1.0, double(selection_.maxTrials) / 2 - 2);
     const double step = std::max(usualStep, (start - low) / affordable);
+    // Steps this long can pass over a minimum.
+    if (step > 4 * kDecade) choice_.converged = false;
     std::vector<double> grid{high};
     for (size_t k = 0; grid.back() > low; ++k) {
       const double at = std::max(low, start - double(k) * step);
@@ -308,6 +310,13 @@ Choice chooseLambda(Smoother& smoother, const Selection& selection) {
                   "y or weights are too large or too small in magnitude to fit; their "
                   "weighted sum of squares is " +
                       text(shape.total) + ". Rescale them");
+  }
+  const double leastCost = selection.dfOffset + selection.alpha * shape.nullity;
+  if (selection.searches() && selection.criterion == Criterion::kGcv && leastCost >= selection.n &&
+      shape.rank > shape.nullity && selection.n > shape.nullity) {
+    throw Failure("RANGE", "dfOffset + " + text(shape.nullity) +
+                               " alpha must be below n, which is " + text(selection.n) +
+                               ", or GCV is infinite for every fit; got " + text(leastCost));
   }
   return Search(smoother, selection).run();
 }

@@ -126,6 +126,13 @@ describe('a basis that is too coarse', () => {
     }
   });
 
+  it("is mended by knots: 'auto' when one far x leaves most bins empty", () => {
+    const [usual, grown] = [30, 'auto'].map((knots) =>
+      bigSpline([...x, 50], [...y, 0], { knots, rounding: false }),
+    );
+    assert.ok(grown.knots.length > usual.knots.length && grown.gcv < usual.gcv);
+  });
+
   it('warns when one far x makes the rounding too coarse, and says what to set', () => {
     const data = sine(100_001);
     const { warnings } = bigSpline(data.x.with(5, 1000), data.y);
