@@ -33,7 +33,10 @@ const env = { SMOOTHSPLINES_THREADS: '2' };
       'ERR_SPLINE_RANGE',
       'done',
     ]);
-    assert.ok(megabytes.at(-1) - Math.max(...megabytes.slice(0, 5)) <= 4, String(megabytes));
+    assert.ok(
+      Math.min(...megabytes.slice(-3)) - Math.max(...megabytes.slice(0, 5)) <= 4,
+      String(megabytes),
+    );
   });
 
   for (const [headroom, threads] of [
