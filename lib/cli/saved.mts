@@ -1,5 +1,6 @@
 // What `fit --out` writes and `predict` reads. docs/command.md describes the formats.
 import { isSplineError, show } from '../errors.js';
+import { dimensionsOf } from '../fits/dimensions.js';
 import { type AnyFit, loadFit } from '../index.js';
 import { isObject } from '../input/values.js';
 import { native } from '../native.js';
@@ -28,8 +29,6 @@ export interface Fitted {
 const GROUPS_FORMAT = 'smoothsplines/groups';
 const GROUPS_VERSION = 1;
 const COLUMNS_VERSION = 1;
-
-export const dimensionsOf = (fit: AnyFit): number => ('dimensions' in fit ? fit.dimensions : 1);
 
 export function savedText({ fits, columns: names }: Fitted): string {
   const columns = { version: COLUMNS_VERSION, ...names };

@@ -1,6 +1,7 @@
 // Checks toSvg's options and resolves their defaults. The fit checks those that are passed on to it.
 import { types } from 'node:util';
 import { refusal, splineError } from '../errors.js';
+import { dimensionsOf } from '../fits/dimensions.js';
 import { toNumber } from '../input/numbers.js';
 import {
   FINITE,
@@ -16,7 +17,7 @@ import {
 } from '../options/check.js';
 import { requireKnownOptions } from '../options/names.js';
 import type { Range } from './extent.mjs';
-import { dimensionsOf, type Subject } from './subject.mjs';
+import type { Subject } from './subject.mjs';
 import { type Theme, THEMES } from './theme.mjs';
 
 const VIEW = ['derivative', 'effect'];

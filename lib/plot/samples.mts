@@ -1,6 +1,7 @@
 // Finds the data to draw with a fit: its rows, its cells or the caller's rows.
 import { types } from 'node:util';
 import { refusal, show, splineError } from '../errors.js';
+import { dimensionsOf } from '../fits/dimensions.js';
 import { Levels, type PlainLevel } from '../input/levels.js';
 import { doublesOf, numbersOf, readAll } from '../input/numbers.js';
 import { columnName, columnsOf } from '../input/rows.js';
@@ -8,7 +9,7 @@ import { requireLength, valuesOf } from '../input/values.js';
 import type { AnyFit } from '../models/registry.js';
 import { optionsIn } from '../options/check.js';
 import { requireKnownOptions } from '../options/names.js';
-import { dimensionsOf, type Series } from './subject.mjs';
+import type { Series } from './subject.mjs';
 import type { Settings } from './options.mjs';
 
 /** Points with nothing missing. The arrays may be the caller's own, and must not be changed. */

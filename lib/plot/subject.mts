@@ -1,6 +1,7 @@
 // What is being drawn: one fit, or a Map of curves.
 import { types } from 'node:util';
 import { refusal, show, splineError } from '../errors.js';
+import { dimensionsOf } from '../fits/dimensions.js';
 import type { BigTpsFit } from '../fits/big-tps-fit.js';
 import { Fit } from '../fits/fit.js';
 import type { Interval } from '../fits/types.js';
@@ -29,8 +30,6 @@ export interface Evaluable {
 }
 
 export const evaluable = (fit: AnyFit): Evaluable => fit;
-
-export const dimensionsOf = (fit: AnyFit): number => (fit.model === 'bigTps' ? fit.dimensions : 1);
 
 export const isSurface = (fit: AnyFit): fit is BigTpsFit => dimensionsOf(fit) > 1;
 

@@ -9,11 +9,11 @@ import { prepare } from './prepare.js';
 
 // The native job reads this many rows at a time, and reads a source of one slice only once.
 const SLICE_ROWS = 2 ** 19;
-const COPIED_AT_ONCE = 2 ** 14;
+const SNAPSHOT_ROWS = 2 ** 14;
 
 /** Few rows are copied before the call returns, so the caller may reuse their arrays at once. */
 export function snapshotIfSmall(rows: Rows): Rows {
-  if (rows.length > COPIED_AT_ONCE) return rows;
+  if (rows.length > SNAPSHOT_ROWS) return rows;
   return mapColumns(rows, rows.length, (column) =>
     numbersOf(valuesOf(readAll(column).slice(), 'x'), 'x'),
   );

@@ -1,9 +1,10 @@
 // Evaluates saved fits on batches of x, and words the result as CSV.
 import type { AnyFit, Interval } from '../../index.js';
+import { dimensionsOf } from '../../fits/dimensions.js';
 import type { Options } from '../../options/check.js';
 import { checkFlags } from '../failure.mjs';
 import { type Batch, gathered, rowsOfGroups } from '../read/batch.mjs';
-import { dimensionsOf, type Fitted, type XType } from '../saved.mjs';
+import type { Fitted, XType } from '../saved.mjs';
 import { dateCell, numberCell, textCell } from './csv.mjs';
 
 const PARTS = ['fit', 'se', 'lower', 'upper'] as const;
