@@ -1,13 +1,24 @@
 // The flags of each verb. The parser and the help both read these tables.
+import { MODEL_NAMES, modelsThat, traitsOf } from '../models/traits.js';
+
 export interface Flag {
   /** What the help calls its value. A switch has none. */
   readonly value?: string;
+  /** It may run over several lines. */
   readonly help: string;
   readonly repeats?: boolean;
 }
 
 /** Flags by name, under the headings of the help. */
 export type FlagSections = Readonly<Record<string, Readonly<Record<string, Flag>>>>;
+
+export const DEFAULT_MODEL = 'bigSpline';
+
+const MODELS = MODEL_NAMES.map((name) => (name === DEFAULT_MODEL ? `${name} (default)` : name));
+const SURFACES = modelsThat(({ columns }) => columns > 1).join(', ');
+const KNOT_WORDS = [...new Set(MODEL_NAMES.flatMap((name) => traitsOf(name).knotWords))].map(
+  (word) => `${word}, for ${modelsThat(({ knotWords }) => knotWords.includes(word)).join(', ')}`,
+);
 
 const READING = {
   format: { value: 'NAME', help: 'csv, tsv, json, jsonl or parquet' },
@@ -19,7 +30,7 @@ const READING = {
 
 export const FIT_FLAGS: FlagSections = {
   Columns: {
-    x: { value: 'COL', help: 'numbers or dates; bigTps takes up to three: a,b', repeats: true },
+    x: { value: 'COL', help: `numbers or dates; for ${SURFACES}, several: a,b`, repeats: true },
     y: { value: 'COL', help: 'the numbers to smooth' },
     weights: { value: 'COL', help: 'a weight of at least 0 for each row' },
     group: { value: 'COL', help: 'fit the rows of each value apart' },
@@ -34,8 +45,12 @@ export const FIT_FLAGS: FlagSections = {
     json: { help: 'print the summary as JSON' },
   },
   'Every model': {
-    model: { value: 'NAME', help: 'bigSpline (default), smoothSpline, bigTps or ordSpline' },
-    knots: { value: 'N|LIST', help: 'a count, positions, auto or all', repeats: true },
+    model: { value: 'NAME', help: MODELS.join(', ') },
+    knots: {
+      value: 'N|LIST',
+      help: ['a count, or positions', ...KNOT_WORDS].join(';\n'),
+      repeats: true,
+    },
     lambda: { value: 'N|LIST', help: 'the smoothing parameter, or some to choose from' },
     df: { value: 'N', help: 'the degrees of freedom to reach' },
     criterion: { value: 'NAME', help: 'gcv (default), reml, or for smoothSpline loocv' },

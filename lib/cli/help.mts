@@ -59,6 +59,7 @@ Prints the versions and the hardware in use, and whether the addon loads.`,
 export const isVerb = (word: string): word is keyof typeof VERBS => Object.hasOwn(VERBS, word);
 
 const FLAG_WIDTH = 20;
+const NEXT_LINE = `\n${' '.repeat(FLAG_WIDTH + 3)}`;
 
 function listFlags(sections: FlagSections): string[] {
   return Object.entries(sections).flatMap(([heading, flags]) => [
@@ -66,7 +67,7 @@ function listFlags(sections: FlagSections): string[] {
     ...Object.entries(flags).map(([name, { value = '', help }]) => {
       const usage = `--${name} ${value}`;
       const fits = usage.length <= FLAG_WIDTH;
-      return `  ${fits ? usage.padEnd(FLAG_WIDTH) : `${usage}\n  ${' '.repeat(FLAG_WIDTH)}`} ${help}`;
+      return `  ${fits ? `${usage.padEnd(FLAG_WIDTH)} ` : usage + NEXT_LINE}${help.replaceAll('\n', NEXT_LINE)}`;
     }),
   ]);
 }

@@ -1,8 +1,8 @@
 // What `fit --out` writes and `predict` reads. docs/command.md describes the formats.
 import { isSplineError, show } from '../errors.js';
-import { dimensionsOf } from '../fits/dimensions.js';
 import { type AnyFit, loadFit } from '../index.js';
 import { isObject } from '../input/values.js';
+import { dimensionsOf } from '../models/traits.js';
 import { native } from '../native.js';
 import { CommandError } from './failure.mjs';
 import { Source } from './read/source.mjs';

@@ -1,5 +1,6 @@
 // Curves or steps, with their bands, over the data.
 import { median, range as sequence } from 'd3-array';
+import { drawsAs } from '../models/traits.js';
 import { bulkOf, type Cloud, cloudNotes, drawClouds } from './clouds.mjs';
 import { extentOf, padded, type Range, union } from './extent.mjs';
 import type { Figure, Frame } from './figure.mjs';
@@ -75,10 +76,10 @@ function drawTraces(traces: readonly Trace[], strokes: readonly Stroke[], frame:
 export function curveFigure(subject: Subject, settings: Settings): Figure {
   const fits = subject.series.map(({ fit }) => fit);
   const samples = subject.series.map((series) => sampleOf(series, settings.data));
-  const layout = fits.every((fit) => fit.model === 'ordSpline')
+  const layout = fits.every((fit) => drawsAs(fit, 'steps'))
     ? stepLayout(fits, settings)
     : continuousLayout(
-        fits.filter((fit) => fit.model !== 'ordSpline'),
+        fits.filter((fit) => !drawsAs(fit, 'steps')),
         samples,
         settings,
       );

@@ -1,7 +1,7 @@
 // Places curves and their data along x: at x itself, or as steps at the ranks of the levels.
-import type { OrdSplineFit } from '../fits/ord-spline-fit.js';
 import type { PlainLevel } from '../input/levels.js';
 import type { AnyFit } from '../models/registry.js';
+import { drawsAs, type FitDrawnAs, rangesOf } from '../models/traits.js';
 import { type Axis, continuousAxis, levelAxis } from './axes.mjs';
 import { evenly, extentOf, padded, type Range, scatter, union } from './extent.mjs';
 import type { Settings } from './options.mjs';
@@ -16,7 +16,8 @@ export interface Layout {
   positionsOf(index: number, sample: Sample): Float64Array;
 }
 
-export type CurveFit = Exclude<AnyFit, OrdSplineFit>;
+type CurveFit = FitDrawnAs<'curve' | 'surface'>;
+type StepFit = FitDrawnAs<'steps'>;
 
 function evaluate(fit: AnyFit, x: unknown, { view, band }: Settings): Omit<Trace, 'x'> {
   if (!band) return { fit: evaluable(fit).predict(x, view) };
@@ -25,11 +26,11 @@ function evaluate(fit: AnyFit, x: unknown, { view, band }: Settings): Omit<Trace
   return Number.isNaN(fit.sigma) ? { fit: interval.fit } : interval;
 }
 
-const rangeOf = (fit: CurveFit): Range => (fit.model === 'bigTps' ? fit.range[0] : fit.range);
+const rangeOf = (fit: CurveFit): Range => rangesOf(fit)[0];
 
 /** An even grid, with the knots and the points between them, where detail finer than a pixel lies. */
 function gridOf(fit: CurveFit, range: Range, width: number): Float64Array {
-  const knots = fit.model === 'bigTps' ? fit.knots[0].toSorted() : fit.knots;
+  const knots = drawsAs(fit, 'surface') ? fit.knots[0].toSorted() : fit.knots;
   const grid = new Float64Array(2 * width + 2 * knots.length);
   grid.set(evenly(range, 2 * width));
   let length = 2 * width;
@@ -62,14 +63,14 @@ export function continuousLayout(
 }
 
 /** Groups may each lack some levels. Ascending numbers stay so; others go in order of appearance. */
-function allLevels(fits: readonly OrdSplineFit[]): readonly PlainLevel[] {
+function allLevels(fits: readonly StepFit[]): readonly PlainLevel[] {
   if (fits.length === 1) return fits[0].levels;
   const levels = [...new Set(fits.flatMap((fit) => fit.levels))];
   const ascending = fits.every((fit) => indexOfLevels(fit.levels).values instanceof Float64Array);
   return ascending ? levels.sort((a, b) => Number(a) - Number(b)) : levels;
 }
 
-export function stepLayout(fits: readonly OrdSplineFit[], settings: Settings): Layout {
+export function stepLayout(fits: readonly StepFit[], settings: Settings): Layout {
   const levels = allLevels(fits);
   const index = indexOfLevels(levels);
   const ranks = fits.map((fit) => fit.levels.map((level) => index.requireRank(level, 'level')));

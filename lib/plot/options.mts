@@ -1,8 +1,8 @@
 // Checks toSvg's options and resolves their defaults. The fit checks those that are passed on to it.
 import { types } from 'node:util';
 import { refusal, splineError } from '../errors.js';
-import { dimensionsOf } from '../fits/dimensions.js';
 import { toNumber } from '../input/numbers.js';
+import { dimensionsOf, drawsAs, modelsThat, traitsOf } from '../models/traits.js';
 import {
   FINITE,
   integerFrom,
@@ -103,9 +103,11 @@ function requireRelevant(options: Options, { series }: Subject): void {
   else forbid(options, ['data'], 'for a slice, since the rows do not lie in it');
   if (dimensions > 1) forbid(options, ['band', ...BAND], 'for a surface, which has no band');
   if (options.band === false) forbid(options, BAND, 'with band: false');
-  if (series[0].fit.model === 'ordSpline') forbid(options, ['xRange'], 'for levels');
-  if (series.some(({ fit }) => fit.model === 'ordSpline' || fit.model === 'smoothSpline'))
-    forbid(options, ['effect'], 'unless the fit is from bigSpline or bigTps');
+  if (drawsAs(series[0].fit, 'steps')) forbid(options, ['xRange'], 'for levels');
+  if (series.some(({ fit }) => !traitsOf(fit.model).effects)) {
+    const models = modelsThat(({ effects }) => effects).join(' or ');
+    forbid(options, ['effect'], `unless the fit is from ${models}`);
+  }
 }
 
 export function readSettings(given: unknown, subject: Subject): Settings {

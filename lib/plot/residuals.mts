@@ -1,6 +1,7 @@
 // Residuals against fitted values.
 import { splineError } from '../errors.js';
 import type { AnyFit } from '../models/registry.js';
+import { drawsAs } from '../models/traits.js';
 import { continuousAxis } from './axes.mjs';
 import { bulkOf, type Cloud, cloudNotes, drawClouds } from './clouds.mjs';
 import { extentOf, padded, union } from './extent.mjs';
@@ -11,8 +12,8 @@ import { type Sample, sampleOf } from './samples.mjs';
 import type { Subject } from './subject.mjs';
 
 function fittedAt(fit: AnyFit, { x }: Sample): Float64Array {
-  if (fit.model === 'bigTps') return fit.predict(x);
-  if (fit.model !== 'ordSpline') return fit.predict(x[0]);
+  if (drawsAs(fit, 'surface')) return fit.predict(x);
+  if (!drawsAs(fit, 'steps')) return fit.predict(x[0]);
   const atLevels = fit.predict(fit.levels);
   return x[0].map((rank) => atLevels[rank - 1]);
 }

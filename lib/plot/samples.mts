@@ -1,12 +1,12 @@
 // Finds the data to draw with a fit: its rows, its cells or the caller's rows.
 import { types } from 'node:util';
 import { refusal, show, splineError } from '../errors.js';
-import { dimensionsOf } from '../fits/dimensions.js';
 import { Levels, type PlainLevel } from '../input/levels.js';
 import { doublesOf, numbersOf, readAll } from '../input/numbers.js';
 import { columnName, columnsOf } from '../input/rows.js';
 import { requireLength, valuesOf } from '../input/values.js';
 import type { AnyFit } from '../models/registry.js';
+import { dimensionsOf, drawsAs } from '../models/traits.js';
 import { optionsIn } from '../options/check.js';
 import { requireKnownOptions } from '../options/names.js';
 import type { Series } from './subject.mjs';
@@ -74,7 +74,7 @@ function coordinates(fit: AnyFit, { x, y, weights }: Source, name: string): Floa
   return columns.map((values, axis) => {
     const column = `${name}.${columnName(axis, dimensions)}`;
     requireLength(column, values.length, `${name}.y`, y.length);
-    if (fit.model !== 'ordSpline') return readAll(numbersOf(values, column));
+    if (!drawsAs(fit, 'steps')) return readAll(numbersOf(values, column));
     const levels = indexOfLevels(fit.levels);
     // A row that the fit left out may hold a value that is no level.
     return y.map((value, i) =>

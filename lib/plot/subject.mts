@@ -1,12 +1,11 @@
 // What is being drawn: one fit, or a Map of curves.
 import { types } from 'node:util';
 import { refusal, show, splineError } from '../errors.js';
-import { dimensionsOf } from '../fits/dimensions.js';
-import type { BigTpsFit } from '../fits/big-tps-fit.js';
 import { Fit } from '../fits/fit.js';
 import type { Interval } from '../fits/types.js';
 import { isObject } from '../input/values.js';
 import type { AnyFit } from '../models/registry.js';
+import { dimensionsOf, drawsAs, type FitDrawnAs } from '../models/traits.js';
 import type { Options } from '../options/check.js';
 
 /** More curves than this would be too coarse within the size limit. */
@@ -31,7 +30,7 @@ export interface Evaluable {
 
 export const evaluable = (fit: AnyFit): Evaluable => fit;
 
-export const isSurface = (fit: AnyFit): fit is BigTpsFit => dimensionsOf(fit) > 1;
+export const isSurface = (fit: AnyFit): fit is FitDrawnAs<'surface'> => dimensionsOf(fit) > 1;
 
 const isFit = (value: unknown): value is AnyFit => value instanceof Fit;
 
@@ -56,11 +55,11 @@ export function readSubject(value: unknown): Subject {
         `${name} must be a curve, since surfaces are drawn one at a time; got a surface over ${fit.dimensions} columns`,
       );
     }
-    const { model } = series.at(0)?.fit ?? fit;
-    if ((model === 'ordSpline') !== (fit.model === 'ordSpline')) {
+    const first = series.at(0)?.fit ?? fit;
+    if (drawsAs(first, 'steps') !== drawsAs(fit, 'steps')) {
       throw splineError(
         'ERR_SPLINE_MISMATCH',
-        `${name} must share an axis with the first fit, which is from ${model}; got one from ${fit.model}`,
+        `${name} must share an axis with the first fit, which is from ${first.model}; got one from ${fit.model}`,
       );
     }
     if (series.push({ key, fit }) === MOST_CURVES) break;

@@ -4,7 +4,7 @@ import { contours } from 'd3-contour';
 import { interpolateViridis } from 'd3-scale-chromatic';
 import { line } from 'd3-shape';
 import { refusal } from '../errors.js';
-import type { BigTpsFit } from '../fits/big-tps-fit.js';
+import type { FitDrawnAs } from '../models/traits.js';
 import { continuousAxis, labelled, originOf, type Ticks } from './axes.mjs';
 import { viewNotes } from './curves.mjs';
 import { evenly, extentOf, padded, type Range, scatter } from './extent.mjs';
@@ -94,7 +94,7 @@ function drawSites({ x: [across, up] }: Sample, frame: Frame): string {
   ]);
 }
 
-function sitesOf(fit: BigTpsFit, { data }: Settings): Sample | undefined {
+function sitesOf(fit: FitDrawnAs<'surface'>, { data }: Settings): Sample | undefined {
   // Many sites would hide the surface, so they are drawn only on request.
   if (fit.dimensions === 3 || (data === undefined && fit.n > MOST_SITES)) return undefined;
   return sampleOf({ key: undefined, fit }, data);
@@ -108,7 +108,7 @@ function siteNotes(sites: Sample | undefined): string[] {
 
 const middleOf = ([min, max]: Range): number => abridged(min / 2 + max / 2, (max - min) / 200);
 
-export function surfaceFigure(fit: BigTpsFit, settings: Settings): Figure {
+export function surfaceFigure(fit: FitDrawnAs<'surface'>, settings: Settings): Figure {
   const sliced = fit.dimensions === 3;
   const { column, at = sliced ? middleOf(fit.range[column]) : 0 } = settings.slice;
   const [across, up] = [0, 1, 2].filter((axis) => axis !== column);

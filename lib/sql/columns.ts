@@ -1,6 +1,5 @@
 // Asks the engine for the types of the columns, and turns each column into doubles.
 import { splineError } from '../errors.js';
-import type { ModelName } from '../fits/state.js';
 import type { Request, SqlColumn } from './request.js';
 import type { Session } from './session.js';
 
@@ -11,12 +10,8 @@ export interface Columns {
   readonly text: string | undefined;
 }
 
-export async function findColumns(
-  session: Session,
-  request: Request,
-  model: ModelName,
-): Promise<Columns> {
-  const { dialect, from, x, y, weights, levels } = request;
+export async function findColumns(session: Session, request: Request): Promise<Columns> {
+  const { dialect, from, x, y, weights, ordinal, levels } = request;
   const named = new Map(x.map((column, axis) => [`x${axis}`, column])).set('y', y);
   if (weights) named.set('w', weights);
   const asked = Array.from(named, ([name, { sql }]) => [name, dialect.typeOf(sql, from)] as const);
@@ -30,7 +25,7 @@ export async function findColumns(
     const toDouble = dialect.numbers.find(([pattern]) => pattern.test(type))?.[1];
     if (toDouble) {
       doubles.set(name, { label, sql: `coalesce(${toDouble(sql)}, ${missing})` });
-    } else if (model !== 'ordSpline' || name !== 'x0') {
+    } else if (!ordinal || name !== 'x0') {
       throw splineError(
         'ERR_SPLINE_TYPE',
         `${label} must hold numbers, dates or timestamps; its type is ${type}. Cast it in a query`,

@@ -1,11 +1,12 @@
 // Fits to rows that stay in a database: the engine pools them, and only the cells come back.
-import { refusal, splineError } from '../errors.js';
+import { refusal, show, splineError } from '../errors.js';
 import type { Column } from '../input/types.js';
 import type { BigSplineBasis } from '../models/big-spline.js';
 import type { BigTpsBasis } from '../models/big-tps.js';
 import type { Model } from '../models/model.js';
 import type { OrdSplineBasis } from '../models/ord-spline.js';
 import { type FitOf, modelNamed } from '../models/registry.js';
+import { MODEL_NAMES, modelsThat, type ModelWith } from '../models/traits.js';
 import { optionsIn, requireChoice } from '../options/check.js';
 import type { RowOptions } from '../options/common.js';
 import type { SmoothnessOf } from '../run/accumulator.js';
@@ -63,12 +64,23 @@ interface BasisOf {
   };
 }
 
-type SqlModelName = keyof BasisOf;
+type SqlModelName = ModelWith<{ sql: object }>;
 
 export type SqlOptions<Name extends SqlModelName> = (FromTable | FromQuery) &
   SqlRowOptions &
   BasisOf[Name] &
   SmoothnessOf[Name];
+
+function readModel(name: unknown): Model<unknown> {
+  const able = modelsThat(({ sql }) => sql);
+  if (MODEL_NAMES.some((model) => model === name && !able.includes(model))) {
+    throw splineError(
+      'ERR_SPLINE_OPTION',
+      `model must be one that rounds x, which ${show(name)} does not. Use ${show(able[0])}, or stream the rows into an accumulator`,
+    );
+  }
+  return modelNamed(requireChoice('model', name, able));
+}
 
 /** Fits `model` to rows in a database. `run` is given a few SELECT statements, one at a time. */
 export function fitSql<Name extends SqlModelName>(
@@ -77,21 +89,13 @@ export function fitSql<Name extends SqlModelName>(
   options: SqlOptions<Name>,
 ): Promise<FitOf[Name]>;
 export async function fitSql(name: unknown, run: unknown, options: unknown): Promise<unknown> {
-  if (name === 'smoothSpline') {
-    throw splineError(
-      'ERR_SPLINE_OPTION',
-      "model must be one that rounds x, which 'smoothSpline' does not. Use 'bigSpline', or stream the rows into an accumulator",
-    );
-  }
-  const model: Model<unknown> = modelNamed(
-    requireChoice('model', name, ['bigSpline', 'bigTps', 'ordSpline']),
-  );
+  const model = readModel(name);
   if (typeof run !== 'function')
     throw refusal('ERR_SPLINE_TYPE', 'run', 'a function from SQL to its rows', run);
   const request = readRequest(model, optionsIn(options));
 
   const session = new Session(run as SqlRunner, request);
-  const source = { session, request, columns: await findColumns(session, request, model.name) };
+  const source = { session, request, columns: await findColumns(session, request) };
   let { plan } = request;
   if (request.needsRange) {
     plan = { ...plan, settings: { ...plan.settings, range: await findRange(source) } };

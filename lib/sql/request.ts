@@ -2,6 +2,7 @@
 import { refusal, splineError } from '../errors.js';
 import { Levels } from '../input/levels.js';
 import type { Model, Plan } from '../models/model.js';
+import { traitsOf } from '../models/traits.js';
 import {
   integerFrom,
   type Options,
@@ -29,6 +30,8 @@ export interface Request<Fit = unknown> {
   readonly x: readonly SqlColumn[];
   readonly y: SqlColumn;
   readonly weights: SqlColumn | undefined;
+  /** Whether x holds ordered levels, which may be text. */
+  readonly ordinal: boolean;
   readonly levels: Levels | undefined;
   readonly omitOutside: boolean;
   /** Whether the range must be read from the rows. Until then, `plan` has none. */
@@ -68,14 +71,15 @@ function readColumn(option: string, value: unknown, dialect: Dialect): SqlColumn
 }
 
 function readX(model: Model<unknown>, x: unknown, dialect: Dialect): SqlColumn[] {
-  if (!model.severalColumns || !Array.isArray(x)) return [readColumn('x', x, dialect)];
-  requireNumber('the number of columns in x', x.length, integerFrom(1, 3));
+  const { columns } = traitsOf(model.name);
+  if (columns === 1 || !Array.isArray(x)) return [readColumn('x', x, dialect)];
+  requireNumber('the number of columns in x', x.length, integerFrom(1, columns));
   return Array.from(x, (name, axis) => readColumn(`x[${axis}]`, name, dialect));
 }
 
 function requireRounded(model: Model<unknown>, { settings }: Plan<unknown>): void {
-  if (model.name === 'ordSpline' || settings.rounding) return;
-  const step = model.name === 'bigTps' ? "a step in x's units" : 'a share of the range';
+  const step = traitsOf(model.name).sql?.rounding;
+  if (!step || settings.rounding) return;
   throw splineError(
     'ERR_SPLINE_OPTION',
     `rounding must be ${step}, because fitSql has the engine pool the rows into cells. ` +
@@ -105,6 +109,7 @@ export function readRequest<Fit>(model: Model<Fit>, options: Options): Request<F
     where: where === undefined ? undefined : bracketed('where', where, 'a condition in SQL'),
     y: readColumn('y', options.y, dialect),
     weights: weights === undefined ? undefined : readColumn('weights', weights, dialect),
+    ordinal: traitsOf(model.name).drawing === 'steps',
     levels: levels === undefined ? undefined : Levels.declared(levels),
     omitOutside: readChoice('outside', options.outside, ['error', 'omit']) === 'omit',
   };

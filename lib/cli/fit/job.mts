@@ -1,24 +1,31 @@
 // What to fit, and where its columns are in a batch.
 import type { AnyFit, GroupFits, ModelName } from '../../index.js';
+import { MODEL_NAMES, modelsThat, type Traits, traitsOf } from '../../models/traits.js';
 import { NOT_NEGATIVE } from '../../options/check.js';
 import type { Arguments } from '../arguments.mjs';
 import { dateText } from '../cells/dates.mjs';
 import { LabelColumn } from '../cells/label-column.mjs';
 import { amongLevels, ValueColumn } from '../cells/value-column.mjs';
 import { usageError } from '../failure.mjs';
+import { DEFAULT_MODEL } from '../flags.mjs';
 import { type ReadOptions, readOptions } from '../read/open.mjs';
 import type { Batch } from '../read/batch.mjs';
 import type { Request } from '../read/reader.mjs';
 import { listed } from '../read/table.mjs';
 import type { Columns } from '../saved.mjs';
-import { modelOptions, type ModelOptions, MODELS } from './options.mjs';
+import { modelOptions, type ModelOptions, wrongModel } from './options.mjs';
 
 /** One fit, or the fits of the groups. */
 export type Outcome = AnyFit | GroupFits<string, AnyFit>;
 
+function adviceOnColumns(count: number): string {
+  const models = modelsThat(({ columns }) => columns >= count);
+  return models.length > 0 ? `. For ${count} columns, pass --model ${models.join(' or ')}` : '';
+}
+
 function xColumn(
   name: string,
-  model: ModelName,
+  { drawing }: Traits,
   { levels, range }: ModelOptions,
   reading: ReadOptions,
 ): ValueColumn | LabelColumn {
@@ -30,7 +37,8 @@ function xColumn(
     },
     holds: (value: number) => value >= range[0] && value <= range[1],
   };
-  const flags = model === 'ordSpline' ? '--levels' : '--model ordSpline --levels';
+  const ordinal = modelsThat((traits) => traits.drawing === 'steps')[0];
+  const flags = drawing === 'steps' ? '--levels' : `--model ${ordinal} --levels`;
   const column: ValueColumn = new ValueColumn(name, reading, {
     rule: levels ? amongLevels(levels) : within,
     advice: `. For ordered labels, pass ${flags} low,middle,high`,
@@ -40,6 +48,7 @@ function xColumn(
 
 export class Job {
   readonly model: ModelName;
+  readonly traits: Traits;
   readonly options: ModelOptions;
   /** Its columns are each x, y, and then any weights and group. */
   readonly request: Request;
@@ -49,8 +58,9 @@ export class Job {
   readonly #weights: ValueColumn | undefined;
 
   constructor(flags: Arguments) {
-    const model = flags.choice('model', MODELS) ?? 'bigSpline';
-    const x = flags.xColumns(model === 'bigTps');
+    const model = flags.choice('model', MODEL_NAMES) ?? DEFAULT_MODEL;
+    const traits = traitsOf(model);
+    const x = flags.xColumns(traits.columns > 1);
     const [y, weights, group] = ['y', 'weights', 'group'].map((name) => flags.text(name));
     if (flags.files.length !== 1) {
       throw usageError(
@@ -59,15 +69,22 @@ export class Job {
     }
     if (x.length === 0 || y === undefined)
       throw usageError(`fit needs ${x.length === 0 ? '--x' : '--y'}, the name of a column`);
-    if (x.length > (model === 'bigTps' ? 3 : 1)) {
+    if (x.length > traits.columns) {
       throw usageError(
-        `--x must name one column, or up to three with --model bigTps; got ${listed(x)}`,
+        `--x must name ${traits.columns === 1 ? 'one column' : `at most ${traits.columns} columns`} for ${model}; got ${listed(x)}${adviceOnColumns(x.length)}`,
       );
     }
+    if (group && !traits.groups)
+      throw wrongModel(
+        '--group',
+        modelsThat(({ groups }) => groups),
+        model,
+      );
     const reading = readOptions(flags);
     this.model = model;
+    this.traits = traits;
     this.options = modelOptions(flags, model, x.length);
-    this.#x = x.map((name) => xColumn(name, model, this.options, reading));
+    this.#x = x.map((name) => xColumn(name, traits, this.options, reading));
     this.#y = new ValueColumn(y, reading, { type: 'number' });
     if (weights)
       this.#weights = new ValueColumn(weights, reading, { type: 'number', rule: NOT_NEGATIVE });
@@ -113,6 +130,6 @@ export class Job {
   xArgument(x: Batch): Batch | Float64Array | string[] {
     const [column] = this.#x;
     if (column instanceof LabelColumn) return Array.from(x[0], (index) => column.labels[index]);
-    return this.model === 'bigTps' ? x : x[0];
+    return this.traits.columns > 1 ? x : x[0];
   }
 }

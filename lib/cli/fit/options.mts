@@ -1,14 +1,13 @@
 // From the flags of `fit` to the options of a model.
 import type { ModelName } from '../../index.js';
 import { modelNamed } from '../../models/registry.js';
+import { MODEL_NAMES, modelsThat, traitsOf } from '../../models/traits.js';
 import type { Options } from '../../options/check.js';
 import { type Arguments, flagError, itemsIn } from '../arguments.mjs';
 import { spelledDate } from '../cells/dates.mjs';
 import { labelOf } from '../cells/label-column.mjs';
 import { isNumeral } from '../cells/numbers.mjs';
-import { checkFlags, flagName, usageError } from '../failure.mjs';
-
-export const MODELS = ['bigSpline', 'smoothSpline', 'bigTps', 'ordSpline'] as const;
+import { checkFlags, type CommandError, flagName, usageError } from '../failure.mjs';
 
 export interface ModelOptions extends Options {
   readonly range?: number[];
@@ -17,6 +16,9 @@ export interface ModelOptions extends Options {
 
 const NUMERIC = ['df', 'alpha', 'threads', 'seed', 'rank', 'spar', 'dfOffset', 'tolerance'];
 const SEARCH = ['low', 'high', 'tolerance', 'relativeTolerance', 'maxIterations'];
+
+export const wrongModel = (flag: string, able: readonly string[], model: string): CommandError =>
+  usageError(`${flag} needs --model ${able.join(' or ')}; the model is ${model}`);
 
 /** A value of x: a number, or a date that can be read in only one way. */
 function positionOf(text: string): number | undefined {
@@ -43,11 +45,14 @@ function readLevels(text: string | undefined): ModelOptions['levels'] {
 
 function readKnots(flags: Arguments, model: ModelName, levels: ModelOptions['levels']): unknown {
   const given = flags.all('knots');
-  const rule = 'a count, auto, all, or a list of numbers or ISO dates';
-  if (given.length > 1 && model !== 'bigTps') throw usageError('--knots is given twice');
+  const { columns, knotWords } = traitsOf(model);
+  const rule = `${['a count', ...knotWords].join(', ')} or a list of numbers or ISO dates`;
+  if (given.length > 1 && columns === 1) throw usageError('--knots is given twice');
   if (given.length > 1) return given.map((text) => positionsIn('knots', text, rule));
   const text = given.at(0);
-  if (text === undefined || text === 'auto' || text === 'all') return text;
+  if (text === undefined || knotWords.includes(text)) return text;
+  const able = modelsThat((traits) => traits.knotWords.includes(text));
+  if (able.length > 0) throw wrongModel(`--knots ${text}`, able, model);
   if (isNumeral(text)) return Number(text);
   if (typeof levels?.[0] === 'string') return itemsIn('knots', text).map(labelOf);
   return positionsIn('knots', text, rule);
@@ -59,8 +64,8 @@ function requireOwnOptions(model: ModelName, options: Options): void {
   for (const [option, value] of Object.entries(options)) {
     if (takes(model, option)) continue;
     const flag = option === 'search' ? `search.${Object.keys(value as object)[0]}` : option;
-    const owners = MODELS.filter((name) => takes(name, option)).join(' or ');
-    throw usageError(`--${flagName(flag)} needs --model ${owners}; the model is ${model}`);
+    const owners = MODEL_NAMES.filter((name) => takes(name, option));
+    throw wrongModel(`--${flagName(flag)}`, owners, model);
   }
 }
 

@@ -6,16 +6,8 @@ import type { Options } from '../../options/check.js';
 import { type Batch, gathered, rowsOfGroups } from '../read/batch.mjs';
 import type { Job, Outcome } from './job.mjs';
 
-/** Whether sums give the fit that one call would. Knots drawn from unrounded rows do not. */
-export function canStream({ model, options }: Job): boolean {
-  const { knots, rounding } = options;
-  if (model === 'ordSpline') return true;
-  if (knots === 'auto') return false;
-  // Sums pool no ties, and keep no rows to leave out.
-  if (model === 'smoothSpline')
-    return Array.isArray(knots) && options.tolerance === 0 && options.criterion !== 'loocv';
-  return Array.isArray(knots) || (model === 'bigSpline' ? rounding !== false : Boolean(rounding));
-}
+export const canStream = ({ traits, options }: Job): boolean =>
+  traits.sums?.matchOneCall(options) ?? false;
 
 export const needsRange = ({ model, options }: Job): boolean =>
   modelNamed(model).basisOptions.includes('range') && !options.range;
@@ -97,8 +89,8 @@ export class StreamedSums {
       throw splineError('ERR_SPLINE_NO_DATA', 'a fit needs at least one row of positive weight');
     if (range[0] === range[1])
       throw splineError('ERR_SPLINE_DEGENERATE', `x must vary; every value is ${range[0]}`);
-    const { model, options } = this.job;
-    const held = model === 'smoothSpline' ? [...range, ...(options.knots as number[])] : range;
+    const { model, traits, options } = this.job;
+    const held = traits.sums?.rangeHoldsKnots ? [...range, ...(options.knots as number[])] : range;
     return start(model, { ...this.#fixed, range: [Math.min(...held), Math.max(...held)] });
   }
 

@@ -1,5 +1,6 @@
 // `smoothsplines predict`
 import { show } from '../../errors.js';
+import { drawsAs } from '../../models/traits.js';
 import { Arguments, flagError } from '../arguments.mjs';
 import { LabelColumn } from '../cells/label-column.mjs';
 import { amongLevels, ValueColumn } from '../cells/value-column.mjs';
@@ -58,7 +59,7 @@ function xColumns(
   options: ReadOptions,
 ): (LabelColumn | ValueColumn)[] {
   if (labels) return [new LabelColumn(names.x[0].name, labels)];
-  const levels = new Set(fits.flatMap((fit) => (fit.model === 'ordSpline' ? fit.levels : [])));
+  const levels = new Set(fits.flatMap((fit) => (drawsAs(fit, 'steps') ? fit.levels : [])));
   const rule = levels.size > 0 ? amongLevels([...levels]) : undefined;
   return names.x.map(
     ({ name, type }) =>

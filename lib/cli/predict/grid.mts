@@ -1,5 +1,6 @@
 // Even points over the range of a fit.
 import type { AnyFit } from '../../index.js';
+import { drawsAs, rangesOf } from '../../models/traits.js';
 import type { Batch } from '../read/batch.mjs';
 import type { XType } from '../saved.mjs';
 
@@ -19,13 +20,13 @@ function evenAxis([min, max]: readonly [number, number], length: number): Axis {
 const rounded = (axis: Axis): Axis => ({ ...axis, at: (i) => Math.round(axis.at(i)) });
 
 function axesOf(fit: AnyFit, count: number, types: readonly XType[]): Axis[] {
-  if (fit.model === 'ordSpline') {
+  if (drawsAs(fit, 'steps')) {
     const { levels } = fit;
     const ranks = rounded(evenAxis([0, levels.length - 1], Math.min(count, levels.length)));
     if (levels.some((level) => typeof level === 'string')) return [ranks];
     return [{ ...ranks, at: (i) => Number(levels[ranks.at(i)]) }];
   }
-  return (fit.model === 'bigTps' ? fit.range : [fit.range]).map((range, axis) =>
+  return rangesOf(fit).map((range, axis) =>
     types[axis] === 'date' ? rounded(evenAxis(range, count)) : evenAxis(range, count),
   );
 }

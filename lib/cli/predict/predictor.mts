@@ -1,6 +1,6 @@
 // Evaluates saved fits on batches of x, and words the result as CSV.
 import type { AnyFit, Interval } from '../../index.js';
-import { dimensionsOf } from '../../fits/dimensions.js';
+import { dimensionsOf, drawsAs } from '../../models/traits.js';
 import type { Options } from '../../options/check.js';
 import { checkFlags } from '../failure.mjs';
 import { type Batch, gathered, rowsOfGroups } from '../read/batch.mjs';
@@ -26,7 +26,7 @@ export class Predictor {
     this.keys = fits instanceof Map ? [...fits.keys()] : undefined;
     const [first] = this.fits;
     this.dimensions = dimensionsOf(first);
-    this.#levels = first.model === 'ordSpline' ? first.levels : [];
+    this.#levels = drawsAs(first, 'steps') ? first.levels : [];
     if (this.#levels.some((level) => typeof level === 'string'))
       this.labels = this.#levels.map(String);
     const nowhere = Array.from({ length: this.dimensions }, () => Float64Array.of(NaN));
@@ -61,7 +61,7 @@ export class Predictor {
 
   #interval(fit: AnyFit, x: Batch): Interval {
     const interval = fit.interval.bind(fit) as (x: unknown, options: Options) => Interval;
-    if (fit.model !== 'ordSpline') return interval(x.length > 1 ? x : x[0], this.options);
+    if (!drawsAs(fit, 'steps')) return interval(x.length > 1 ? x : x[0], this.options);
     if (this.labels)
       return interval(
         Array.from(x[0], (index) => this.#levels[index]),
