@@ -43,7 +43,7 @@ describe('the tarball', () => {
 
   it('holds only what users need, with the notices', () => {
     const wanted =
-      /^((dist|native|prebuilds|licenses)\/|scripts\/(install|native|eigen)\.mjs$|cmake\/mingw|[^/]+\.md$|(LICENSE|CMakeLists\.txt|binding\.d\.ts|package\.json)$)/;
+      /^((dist|native|prebuilds|licenses)\/|scripts\/(install|native|eigen)\.mjs$|cmake\/(mingw|fetch-eigen)|[^/]+\.md$|(LICENSE|CMakeLists\.txt|binding\.d\.ts|package\.json)$)/;
     assert.deepEqual(
       tarball.files.filter((file) => !wanted.test(file)),
       [],
