@@ -1,5 +1,5 @@
-// Runs the test suite on an addon built with AddressSanitizer and UndefinedBehaviorSanitizer.
-// Linux and GCC only. Arguments go to mocha in place of the whole suite.
+// Runs the long suite on an addon built with AddressSanitizer and UndefinedBehaviorSanitizer.
+// Linux and GCC only. Arguments go to scripts/test.mjs.
 import { execFileSync } from 'node:child_process';
 import { copyFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
@@ -17,13 +17,13 @@ const usual = join(root, 'build-sanitize/usual.node');
 copyFileSync(addonIn('build'), usual);
 copyFileSync(addonIn('build-sanitize'), addonIn('build'));
 try {
-  const tests = process.argv.length > 2 ? process.argv.slice(2) : ['test/**/*.test.mjs'];
-  run(process.execPath, ['node_modules/mocha/bin/mocha.js', '--timeout=900000', ...tests], {
+  const args = ['--long', '--timeout=900000', ...process.argv.slice(2)];
+  run(process.execPath, ['scripts/test.mjs', ...args], {
     env: {
       ...process.env,
       // Node itself is not instrumented, so the runtime must come first, and must see C++ throws.
       LD_PRELOAD: `${runtime('libasan.so')} ${runtime('libstdc++.so')}`,
-      // Node does not free its own memory at exit. test/memory.test.mjs looks for our leaks.
+      // Node does not free its own memory at exit. test/leaks.test.mjs looks for our leaks.
       ASAN_OPTIONS: 'detect_leaks=0:allocator_may_return_null=1',
       UBSAN_OPTIONS: 'print_stacktrace=1',
     },

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { bigTps } from 'smoothsplines';
 import { assertBetween, assertClose, refused } from './support/assertions.mjs';
 import { column, random, surface } from './support/data.mjs';
+import { itLong } from './support/form.mjs';
 import { dot } from './support/plain.mjs';
 
 const { x, y } = surface(500);
@@ -37,9 +38,12 @@ describe('bigTps', () => {
     [3, 50, 1],
     [3, 200, 1],
   ]) {
-    it(`fits better on its ${knots} knots than on random rows, in ${dimensions}-D with noise ${noise}`, () => {
-      assertBetween(errorRatio(dimensions, knots, noise), 0, 1);
-    });
+    itLong(
+      `fits better on its ${knots} knots than on random rows, in ${dimensions}-D with noise ${noise}`,
+      () => {
+        assertBetween(errorRatio(dimensions, knots, noise), 0, 1);
+      },
+    );
   }
 
   it('ties with random rows where the noise leaves 15 df to 100 knots', () => {

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { execFile } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { promisify } from 'node:util';
+import { itLong } from './support/form.mjs';
 
 const root = new URL('..', import.meta.url);
 const pages = ['README.md', ...readdirSync(new URL('docs', root)).map((name) => `docs/${name}`)]
@@ -24,10 +25,11 @@ const anchorsOf = (url) =>
 describe('the manual', () => {
   for (const { name, url, text } of pages) {
     [...text.matchAll(/^```js\n(.*?)^```/gms)].forEach(([, code], index) => {
-      it(`runs sample ${index + 1} of ${name}`, () =>
+      itLong(`runs sample ${index + 1} of ${name}`, () =>
         promisify(execFile)(process.execPath, ['--input-type=module', '--eval', code], {
           cwd: root,
-        }));
+        }),
+      );
     });
 
     it(`has no broken link in ${name}`, () => {

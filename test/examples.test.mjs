@@ -18,6 +18,7 @@ import { promisify } from 'node:util';
 import { runtimeInfo } from 'smoothsplines';
 import { assertBetween } from './support/assertions.mjs';
 import { itInChromium, reportOf } from './support/chromium.mjs';
+import { itLong } from './support/form.mjs';
 import { partsOf, textsOf } from './support/svg.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
@@ -39,24 +40,27 @@ describe('the examples', () => {
     return { stdout, svg: readFileSync(plot, 'utf8') };
   }
 
-  it('fit the flights, print the delay by hour and draw the picture that the README shows', async () => {
-    const { stdout, svg } = await run('flights');
-    assert.match(stdout, /periodic, n = 3000000/);
-    assert.match(stdout, new RegExp(`in [\\d.]+ ms \\(instruction set: ${runtimeInfo().simd}`));
-    assert.doesNotMatch(stdout, /warning/);
-    const hours = [...stdout.matchAll(/^\d\d:00 +(\S+) +(\S+) +(\S+)$/gm)].map((row) =>
-      row.slice(1).map(Number),
-    );
-    assert.equal(hours.length, 24);
-    for (const [delay, lower, upper] of hours) assertBetween(delay, lower, upper);
-    // The plain means of the hours on either side.
-    assertBetween(hours[7][0], -2.2, -0.5, 'the delay at 07:00');
-    assertBetween(hours[16][0], 7.8, 9, 'the delay at 16:00');
-    const committed = readFileSync(join(root, 'docs/flights.svg'), 'utf8').replaceAll('\r', '');
-    assert.ok(svg === committed, 'docs/flights.svg is stale; `npm start` rewrites it');
-  });
+  itLong(
+    'fit the flights, print the delay by hour and draw the picture that the README shows',
+    async () => {
+      const { stdout, svg } = await run('flights');
+      assert.match(stdout, /periodic, n = 3000000/);
+      assert.match(stdout, new RegExp(`in [\\d.]+ ms \\(instruction set: ${runtimeInfo().simd}`));
+      assert.doesNotMatch(stdout, /warning/);
+      const hours = [...stdout.matchAll(/^\d\d:00 +(\S+) +(\S+) +(\S+)$/gm)].map((row) =>
+        row.slice(1).map(Number),
+      );
+      assert.equal(hours.length, 24);
+      for (const [delay, lower, upper] of hours) assertBetween(delay, lower, upper);
+      // The plain means of the hours on either side.
+      assertBetween(hours[7][0], -2.2, -0.5, 'the delay at 07:00');
+      assertBetween(hours[16][0], 7.8, 9, 'the delay at 16:00');
+      const committed = readFileSync(join(root, 'docs/flights.svg'), 'utf8').replaceAll('\r', '');
+      assert.ok(svg === committed, 'docs/flights.svg is stale; `npm start` rewrites it');
+    },
+  );
 
-  it('fit the volcano to within a metre on held-out sites, and draw its contours', async () => {
+  itLong('fit the volcano to within a metre on held-out sites, and draw its contours', async () => {
     const { stdout, svg } = await run('volcano');
     assert.match(stdout, /2-D, n = 4245/);
     assertBetween(Number(/1062 held-out sites: (\S+) m/.exec(stdout)[1]), 0.3, 1);

@@ -3,6 +3,7 @@ import * as api from 'smoothsplines';
 import { refused } from './support/assertions.mjs';
 import { sine } from './support/data.mjs';
 import { itHoldsFor } from './support/fitters.mjs';
+import { itLong } from './support/form.mjs';
 import { samples } from './support/samples.mjs';
 
 const { fitGroups, fitGroupsAsync, smoothSpline } = api;
@@ -96,7 +97,7 @@ describe('fitGroups', () => {
     assert.equal(fitGroups('smoothSpline', [], [], []).fits.size, 0);
   });
 
-  it('delivers every one of many batches from the background, and can be aborted', async () => {
+  itLong('delivers every one of many batches from the background, and can be aborted', async () => {
     const long = sine(600_000);
     const keys = long.x.map((_, i) => i % 1000);
     const shares = [];

@@ -3,6 +3,7 @@ import { bigSpline, bigTps, ordSpline, smoothSpline } from 'smoothsplines';
 import { assertBetween, assertClose, refused } from './support/assertions.mjs';
 import { column, grid, hill, sine, surface, wave } from './support/data.mjs';
 import { itHoldsFor } from './support/fitters.mjs';
+import { itLong, quickOrLong } from './support/form.mjs';
 
 const shareInside = ({ lower, upper }, truth) =>
   truth.filter((value, i) => lower[i] <= value && value <= upper[i]).length / truth.length;
@@ -45,8 +46,9 @@ function onSurface(seed) {
 }
 
 describe('95% intervals', () => {
-  itHoldsFor(experiments, 'cover the truth 93% to 98% of the time, over 500 sines', (run) => {
-    const coverage = meanOver(500, (seed) => {
+  const sines = quickOrLong(100, 500);
+  itHoldsFor(experiments, `cover the truth 93% to 98% of the time, over ${sines} sines`, (run) => {
+    const coverage = meanOver(sines, (seed) => {
       const { fit, at, truth } = run(seed);
       return shareInside(fit.interval(at), truth);
     });
@@ -83,7 +85,7 @@ describe('95% intervals', () => {
 describe('simultaneous 95% bands', () => {
   const options = { kind: 'simultaneous', draws: 1000 };
   itHoldsFor(
-    { ...experiments, surface: onSurface },
+    quickOrLong({ bigSpline: experiments.bigSpline }, { ...experiments, surface: onSurface }),
     'hold the whole truth 92% of the time or more',
     (run, name) => {
       const coverage = meanOver(name === 'surface' ? 100 : 250, (seed) => {
@@ -94,7 +96,7 @@ describe('simultaneous 95% bands', () => {
     },
   );
 
-  it('hold the whole true slope 92% of the time or more', () => {
+  itLong('hold the whole true slope 92% of the time or more', () => {
     const slope = at.map((u) => 2 * Math.PI * Math.cos(2 * Math.PI * u));
     const coverage = meanOver(250, (seed) => {
       const { fit } = experiments.smoothSpline(seed);
@@ -103,7 +105,8 @@ describe('simultaneous 95% bands', () => {
     assertBetween(coverage, 0.92, 1, 'the coverage');
   });
 
-  itHoldsFor({ bigSpline, smoothSpline }, "are within Scheffé's bound for a line", (fitter) => {
+  const lines = quickOrLong({ bigSpline }, { bigSpline, smoothSpline });
+  itHoldsFor(lines, "are within Scheffé's bound for a line", (fitter) => {
     const { x, y } = sine();
     const { fit, se, upper } = fitter(x, y, { lambda: 1e20 }).interval(0.5, {
       kind: 'simultaneous',

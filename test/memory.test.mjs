@@ -1,19 +1,21 @@
 import assert from 'node:assert/strict';
 import { assertBetween } from './support/assertions.mjs';
 import { runScenario } from './support/child.mjs';
+import { itLong, quickOrLong } from './support/form.mjs';
 
 // The sanitizers hold on to freed memory, and reserve terabytes of address space.
 const measurable = process.platform === 'linux' && !process.env.ASAN_OPTIONS;
 const env = { SMOOTHSPLINES_THREADS: '2' };
 
 (measurable ? describe : describe.skip)('memory', () => {
-  for (const [most, call] of [
+  const budgets = [
     [20, { fitter: 'bigSpline', n: 1e7 }],
     [20, { fitter: 'bigSpline', n: 1e7, options: { rounding: false } }],
     [100, { fitter: 'bigSplineAsync', n: 1e7 }],
     [100, { fitter: 'bigTps', n: 1e6, dimensions: 3 }],
     [600, { fitter: 'smoothSpline', n: 1e7 }],
-  ]) {
+  ];
+  for (const [most, call] of quickOrLong(budgets.slice(0, 1), budgets)) {
     it(`grows by under ${most} MB for ${JSON.stringify(call)}`, async () => {
       assertBetween(
         Number(await runScenario('added-memory', [JSON.stringify(call)], { env })),
@@ -23,36 +25,23 @@ const env = { SMOOTHSPLINES_THREADS: '2' };
     });
   }
 
-  // SOAK_FITS=100000 is the long run.
-  const fits = process.env.SOAK_FITS ?? 20_000;
-  it(`stays flat over ${fits} fits, some refused and some aborted`, async () => {
-    const { endings, megabytes } = JSON.parse(await runScenario('soak', [fits], { env }));
-    assert.deepEqual(Object.keys(endings).sort(), [
-      'ERR_SPLINE_ABORTED',
-      'ERR_SPLINE_MISSING',
-      'ERR_SPLINE_RANGE',
-      'done',
-    ]);
-    assert.ok(
-      Math.min(...megabytes.slice(-3)) - Math.max(...megabytes.slice(0, 5)) <= 4,
-      String(megabytes),
-    );
-  });
-
   for (const [headroom, threads] of [
     [6, 2],
     [40, 2],
     [40, 64],
   ]) {
-    it(`running out is an error, with ${headroom} MB to spare and ${threads} threads`, async () => {
-      const endings = await runScenario('memory-cap', [headroom], {
-        env: { SMOOTHSPLINES_THREADS: threads },
-      });
-      const [limit, memory] = ['ERR_SPLINE_LIMIT', 'ERR_SPLINE_MEMORY'];
-      assert.deepEqual(JSON.parse(endings), {
-        ...{ tooManyKnots: limit, tooLargeMatrix: limit, streamed: 'done', afterwards: 'done' },
-        ...{ matrix: memory, sort: memory, background: memory, levels: memory, band: memory },
-      });
-    });
+    itLong(
+      `running out is an error, with ${headroom} MB to spare and ${threads} threads`,
+      async () => {
+        const endings = await runScenario('memory-cap', [headroom], {
+          env: { SMOOTHSPLINES_THREADS: threads },
+        });
+        const [limit, memory] = ['ERR_SPLINE_LIMIT', 'ERR_SPLINE_MEMORY'];
+        assert.deepEqual(JSON.parse(endings), {
+          ...{ tooManyKnots: limit, tooLargeMatrix: limit, streamed: 'done', afterwards: 'done' },
+          ...{ matrix: memory, sort: memory, background: memory, levels: memory, band: memory },
+        });
+      },
+    );
   }
 });

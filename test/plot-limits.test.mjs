@@ -9,7 +9,9 @@ import { toSvg } from 'smoothsplines/plot';
 import { assertBetween, assertClose, refused } from './support/assertions.mjs';
 import { itInChromium, reportOf } from './support/chromium.mjs';
 import { column, random, sine, surface } from './support/data.mjs';
+import { itLong } from './support/form.mjs';
 import { gallery } from './support/plot-gallery.mjs';
+import { draws } from './support/properties.mjs';
 import {
   assertSound,
   dotsOf,
@@ -41,7 +43,7 @@ describe("a plot's size stays under 300 kB", () => {
   const largest = { width: 4000, height: 4000, ...labelled('"'.repeat(1e6)) };
   const { uniform } = random(3);
 
-  it('with a million knots, and still shows a spike in one row', () => {
+  itLong('with a million knots, and still shows a spike in one row', () => {
     const series = column(1e6, (i) => (i === 654_321 ? 9 : uniform()));
     const svg = toSvg(smoothSpline(series, { knots: 'all', lambda: 1e-22 }), {
       ...largest,
@@ -54,7 +56,7 @@ describe("a plot's size stays under 300 kB", () => {
     assertClose(height, 9, 0.01);
   });
 
-  it('with a million levels', () => {
+  itLong('with a million levels', () => {
     const many = sine(1e6);
     const svg = toSvg(ordSpline(many.x, many.y, { knots: 10 }));
     assertSound(svg);
@@ -62,7 +64,7 @@ describe("a plot's size stays under 300 kB", () => {
     assert.match(headingOf(svg), /density of 1,000,000 rows/);
   });
 
-  it('with a hundred rough curves and their bands, over dots or a density', () => {
+  itLong('with a hundred rough curves and their bands, over dots or a density', () => {
     for (const rows of [30, 400]) {
       const keys = Array.from({ length: 100 * rows }, (_, i) => `${i % 100}${'"'.repeat(99)}`);
       const [a, b] = [0, 1].map(() => column(keys.length, uniform));
@@ -145,7 +147,7 @@ describe("a plot's axes", () => {
         0.01,
       );
     });
-    fc.assert(property, { seed: 1, numRuns: 60 });
+    fc.assert(property, draws(60));
   });
 
   it('label years, months, days and hours in UTC', () => {
@@ -185,7 +187,7 @@ describe('smoothsplines/plot', () => {
       const steps = ordSpline([...levels, ...levels], [1, 2, 3, 2, 3, 5], { levels });
       assertSound(toSvg(new Map([[text, steps]]), labelled(text)));
     });
-    fc.assert(property, { seed: 1, numRuns: 60 });
+    fc.assert(property, draws(60));
     assert.equal(
       textsOf(toSvg(fit, { title: '<i>"R&D"</i>\0' }), 'heading')[0],
       '<i>"R&D"</i>\uFFFD',

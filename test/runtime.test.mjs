@@ -9,6 +9,7 @@ import { assertClose } from './support/assertions.mjs';
 import { runScenario } from './support/child.mjs';
 import { sine } from './support/data.mjs';
 import { itHoldsFor } from './support/fitters.mjs';
+import { quickOrLong } from './support/form.mjs';
 import { referenceCases } from './support/reference-cases.mjs';
 import { samples } from './support/samples.mjs';
 
@@ -18,7 +19,9 @@ const available = SETS.slice(0, SETS.indexOf(usual.simd) + 1);
 
 describe('the runtime', () => {
   afterEach(() => native.configure({ simd: usual.simd, cpus: usual.threads }));
-  const long = sine(300_007);
+  // Three blocks of rows at least, since the order of two cannot change their sum.
+  const n = quickOrLong(135_007, 300_007);
+  const long = sine(n);
   const more = {
     'all knots': {
       x: long.x.slice(0, 70_000),
@@ -51,7 +54,7 @@ describe('the runtime', () => {
       fit: (options) => api.bigSpline(long.x, long.y, { knots: 150, rounding: false, ...options }),
     },
   };
-  const calls = { ...samples(300_007), ...more };
+  const calls = { ...samples(n), ...more };
 
   itHoldsFor(calls, 'gives the same bits on any number of threads', ({ x, fit }) => {
     native.configure({ cpus: 5 });

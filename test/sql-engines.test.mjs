@@ -4,6 +4,8 @@ import fc from 'fast-check';
 import { accumulator, fitSql } from 'smoothsplines';
 import { assertClose, refused } from './support/assertions.mjs';
 import { column, random, sine, surface, wave } from './support/data.mjs';
+import { itLong } from './support/form.mjs';
+import { draws } from './support/properties.mjs';
 import { engines } from './support/sql-engines.mjs';
 import { assertSameFit, fitInMemory } from './support/sql-fits.mjs';
 
@@ -277,7 +279,7 @@ for (const [dialect, connect] of Object.entries(engines)) {
       );
     });
 
-    it('returns every cell when there are more than it first asks for', async () => {
+    itLong('returns every cell when there are more than it first asks for', async () => {
       const n = 100_500;
       const many = { x: column(n, (i) => i), y: column(n, (i) => wave(i / n) + y[i % 2000]) };
       await assertMatches('ordSpline', many, { knots: 8, df: 5 });
@@ -327,7 +329,7 @@ for (const [dialect, connect] of Object.entries(engines)) {
             });
           },
         ),
-        { seed: 1, numRuns: 25 },
+        draws(25),
       ));
   });
 }

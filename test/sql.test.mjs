@@ -4,6 +4,8 @@ import fc from 'fast-check';
 import { bigSpline, fitSql, loadFit, ordSpline } from 'smoothsplines';
 import { assertClose, refused } from './support/assertions.mjs';
 import { sine } from './support/data.mjs';
+import { itLong } from './support/form.mjs';
+import { draws } from './support/properties.mjs';
 import { duckdb } from './support/sql-engines.mjs';
 import { assertSameFit } from './support/sql-fits.mjs';
 
@@ -122,7 +124,7 @@ describe('fitSql', () => {
     assertClose(fit.cells.y, bigSpline(x, y).cells.y, 1e-12);
   });
 
-  it('refuses too many cells without having them sent', async () => {
+  itLong('refuses too many cells without having them sent', async () => {
     const query = 'SELECT range AS x, 1 AS y FROM range(100000)';
     let statements = 0;
     const run = (sql) => (++statements === 3 ? [{ spline_cells: '20000001' }] : engine.run(sql));
@@ -194,21 +196,24 @@ describe('fitSql', () => {
           assertSameFit(fit, bigSpline(x, y));
         },
       ),
-      { seed: 1, numRuns: 20 },
+      draws(20),
     ));
 
-  it('gives the in-memory fit straight over a Parquet file of three million flights', async () => {
-    const file = 'node_modules/vega-datasets/data/flights-3m.parquet';
-    const rows = await engine.columns(
-      `SELECT epoch_ms(date)::DOUBLE, delay::DOUBLE FROM '${file}'`,
-    );
-    const fit = await fitSql('bigSpline', engine.run, {
-      ...BASE,
-      table: file,
-      x: 'date',
-      y: 'delay',
-    });
-    assert.equal(fit.n, 3_000_000);
-    assertSameFit(fit, bigSpline(...rows));
-  });
+  itLong(
+    'gives the in-memory fit straight over a Parquet file of three million flights',
+    async () => {
+      const file = 'node_modules/vega-datasets/data/flights-3m.parquet';
+      const rows = await engine.columns(
+        `SELECT epoch_ms(date)::DOUBLE, delay::DOUBLE FROM '${file}'`,
+      );
+      const fit = await fitSql('bigSpline', engine.run, {
+        ...BASE,
+        table: file,
+        x: 'date',
+        y: 'delay',
+      });
+      assert.equal(fit.n, 3_000_000);
+      assertSameFit(fit, bigSpline(...rows));
+    },
+  );
 });

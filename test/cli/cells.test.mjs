@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { dateText, isoTime, spelledDate } from '../../dist/cli/cells/dates.mjs';
 import { plainNumber, spelledNumber, tidy } from '../../dist/cli/cells/numbers.mjs';
 import { read } from '../support/command.mjs';
+import { draws } from '../support/properties.mjs';
 
 /** Reads these cells as x, beside a y that settles nothing. */
 const readX = (cells, flags, delimiter = ',') =>
@@ -18,7 +19,7 @@ describe("the command's numbers", () => {
       assert.equal(plainNumber(text, 46), Number(text));
       assert.equal(plainNumber(text.replace('.', ','), 44), Number(text));
     });
-    fc.assert(property, { seed: 1, numRuns: 2000 });
+    fc.assert(property, draws(2000));
   });
 
   it('can be written as any of several countries writes them', () => {
@@ -35,7 +36,7 @@ describe("the command's numbers", () => {
       const property = fc.property(fc.integer(), (cents) => {
         assert.equal(spelledNumber(tidy(format(cents / 100)), mark), cents / 100);
       });
-      fc.assert(property, { seed: 1 });
+      fc.assert(property, draws(100));
     }
   });
 
@@ -108,7 +109,7 @@ describe("the command's dates", () => {
       assert.equal(isoTime(dateText(time)), time);
       assert.equal(spelledDate(dateText(time)).time, time);
     });
-    fc.assert(property, { seed: 1, numRuns: 500 });
+    fc.assert(property, draws(500));
   });
 
   for (const cell of [

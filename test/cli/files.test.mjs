@@ -6,6 +6,7 @@ import fc from 'fast-check';
 import { lenientDecoder } from '../../dist/cli/read/encoding.mjs';
 import { Records } from '../../dist/cli/read/records.mjs';
 import { pathOf, read } from '../support/command.mjs';
+import { draws } from '../support/properties.mjs';
 
 const CLEAN = 'x,y,site\n1,1234.5,Zürich\n2,-0.25,Oslo\n3,7,Zürich\n';
 const EXPECTED = { x: [1, 2, 3], y: [1234.5, -0.25, 7], groups: ['Zürich', 'Oslo', 'Zürich'] };
@@ -116,7 +117,7 @@ describe('the command, on text that is not UTF-8,', () => {
       const at = cut % all.length;
       assert.equal(decode(all.subarray(0, at)) + decode(all.subarray(at)) + decode(), `${text}é`);
     });
-    fc.assert(property, { seed: 1, numRuns: 300 });
+    fc.assert(property, draws(300));
   });
 });
 
@@ -178,7 +179,7 @@ describe("the command's CSV reader", () => {
       records.end();
       assert.deepEqual(seen, expected);
     });
-    fc.assert(property, { seed: 1, numRuns: 2000 });
+    fc.assert(property, draws(2000));
   });
 
   it('counts a CRLF once when it straddles two pieces', async () => {

@@ -6,6 +6,7 @@ import * as library from 'smoothsplines';
 import { FIT_FLAGS, PREDICT_FLAGS } from '../../dist/cli/flags.mjs';
 import { assertFails, csvOf, output, pathOf, put, ROOT, run, start } from '../support/command.mjs';
 import { grid, sine } from '../support/data.mjs';
+import { itLong, quickOrLong } from '../support/form.mjs';
 
 const { x, y, weights } = sine(300);
 const GRADES = ['low', 'so, so', 'high'];
@@ -41,14 +42,14 @@ describe('smoothsplines fit', () => {
     ],
     ['bigTps', '--rank 10 --criterion reml', { rank: 10, criterion: 'reml' }],
   ];
-  for (const [model, flags, options] of cases) {
+  for (const [model, flags, options] of quickOrLong(cases.slice(1, 3), cases)) {
     it(`prints the library's summary for ${model} ${flags}`, () => {
       const summary = JSON.parse(output(`${FIT} --model ${model} ${flags} --json`));
       assert.deepEqual(summary, plain(library[model](x, y, options).summary()));
     });
   }
 
-  it('fits text levels in the order given', () => {
+  itLong('fits text levels in the order given', () => {
     const args = 'fit wave.csv --x grade --y y --model ordSpline --json --levels'.split(' ');
     const summary = JSON.parse(output([...args, 'low,"so, so",high']));
     assert.deepEqual(summary, plain(library.ordSpline(grade, y, { levels: GRADES }).summary()));
@@ -84,7 +85,7 @@ describe('smoothsplines fit', () => {
     assertFails(`${FIT} --group x`, 1, /and 290 more groups failed.*no group could be fitted/s);
   });
 
-  it('gives the same fit to dates in any time zone and locale', () => {
+  itLong('gives the same fit to dates in any time zone and locale', () => {
     const times = x.map((value) => Date.UTC(2021, 2, 1) + Math.round(value * 1000) * 3_600_000);
     const when = Array.from(times, (time) => new Date(time).toISOString().slice(0, 16));
     const env = { TZ: 'America/New_York', LC_ALL: 'de_DE.UTF-8' };
@@ -98,13 +99,13 @@ describe('smoothsplines fit', () => {
     ['sp500-2000.csv', '--x date --y close', 5105],
     ['flights-3m.parquet', '--x distance --y delay', 3_000_000],
   ]) {
-    it(`fits every row of ${file}`, () => {
+    itLong(`fits every row of ${file}`, () => {
       const path = join(ROOT, 'node_modules/vega-datasets/data', file);
       assert.equal(JSON.parse(output(['fit', path, ...columns.split(' '), '--json'])).n, n);
     });
   }
 
-  for (const [args, status, message] of [
+  const failures = [
     ['', 2, /Usage:/],
     ['smooth', 2, /must be fit, predict or info/],
     ['fit wave.csv --x x', 2, /needs --y/],
@@ -119,18 +120,19 @@ describe('smoothsplines fit', () => {
     [`${FIT} --out nowhere/fit.json`, 1, /cannot write nowhere.fit.json: no such file/],
     ['fit absent.csv --x x --y y', 1, /cannot read absent.csv: no such file/],
     ['fit wave.csv --x grade --y y', 1, /wave.csv: line 2, column 'grade'.*--levels/],
-  ]) {
+  ];
+  for (const [args, status, message] of quickOrLong(failures.slice(-4), failures)) {
     it(`exits with ${status} and no stack trace for "${args}"`, () =>
       assertFails(args, status, message));
   }
 
-  it('leaves an old output as it was when the fit fails', () => {
+  itLong('leaves an old output as it was when the fit fails', () => {
     put('old.json', 'old');
     assertFails('fit - --x x --y y --out old.json', 1, /error: x/, { input: 'x,y\n1,2\n1,3\n' });
     assert.equal(textOf('old.json'), 'old');
   });
 
-  it('writes through a link, keeps the mode, and sees an input behind a link', function () {
+  itLong('writes through a link, keeps the mode, and sees an input behind a link', function () {
     if (process.platform === 'win32') this.skip();
     fs.chmodSync(put('private.json', 'old'), 0o600);
     fs.symlinkSync('private.json', pathOf('link.json'));
@@ -141,7 +143,7 @@ describe('smoothsplines fit', () => {
     assertFails(`${FIT} --plot alias.csv`, 2, /would overwrite the input/);
   });
 
-  it('refuses an endless line without waiting for its end', async () => {
+  itLong('refuses an endless line without waiting for its end', async () => {
     const child = start('fit - --x x --y y');
     child.stdin.on('error', () => {}).write(`x,y\n1,2\n${'9'.repeat(5e6)}`);
     const [[status], stderr] = await Promise.all([once(child, 'exit'), child.stderr.toArray()]);
@@ -149,7 +151,7 @@ describe('smoothsplines fit', () => {
     assert.equal(status, 1);
   });
 
-  it('draws progress only on a terminal, and wipes it', () => {
+  itLong('draws progress only on a terminal, and wipes it', () => {
     const late = 'data:text/javascript,performance.now=()=>1e6;';
     const stderrWith = (preload) =>
       run(FIT, { nodeFlags: ['--import', preload], env: { TERM: 'xterm' } }).stderr;
@@ -167,7 +169,7 @@ describe('smoothsplines info and --help', () => {
     assert.equal(output('--version'), `${version}\n`);
   });
 
-  it('work without the addon, and a CSV fit works without the Parquet and plot code', () => {
+  itLong('work without the addon, and a CSV fit works without the Parquet and plot code', () => {
     const copy = (path) => fs.cpSync(join(ROOT, path), pathOf(`copy/${path}`), { recursive: true });
     const { dependencies } = JSON.parse(fs.readFileSync(join(ROOT, 'package.json'), 'utf8'));
     const needed = Object.keys(dependencies).filter((name) => !/^(d3-|hyparquet)/.test(name));

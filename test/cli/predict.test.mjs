@@ -18,6 +18,7 @@ import {
   start,
 } from '../support/command.mjs';
 import { grid, sine, surface } from '../support/data.mjs';
+import { itLong } from '../support/form.mjs';
 
 const { x, y } = sine(300);
 const curve = bigSpline(x, y);
@@ -48,7 +49,7 @@ describe('smoothsplines predict', () => {
     assert.match(stderr, /no prediction for 1 row of 2: the first is at line 3/);
   });
 
-  it('covers a surface with the first x varying fastest', () => {
+  itLong('covers a surface with the first x varying fastest', () => {
     const data = surface(200);
     const fit = bigTps(data.x, data.y, { knots: 20 });
     const [[a, b], [c, d]] = fit.range;
@@ -82,7 +83,7 @@ describe('smoothsplines predict', () => {
     ]);
   });
 
-  it('refuses a value that is no level, by line', () => {
+  itLong('refuses a value that is no level, by line', () => {
     put(
       'ranks.json',
       JSON.stringify(
@@ -108,7 +109,7 @@ describe('smoothsplines predict', () => {
     });
   });
 
-  it('reads saved groups of version 1, and gives each row the fit of its group', () => {
+  itLong('reads saved groups of version 1, and gives each row the fit of its group', () => {
     const path = savedPath('command-groups-v1.json');
     const input = 'day,site\n2021-01-05,south\n2021-01-05,west\n2021-01-05,north\n';
     const { stdout, stderr } = run(['predict', path, '-'], { input });
@@ -121,7 +122,7 @@ describe('smoothsplines predict', () => {
     assert.deepEqual(keys, ['site', 'north', 'north', 'south', 'south']);
   });
 
-  it('reads what fit writes today, which has the form of the saved samples', () => {
+  itLong('reads what fit writes today, which has the form of the saved samples', () => {
     const input =
       'day,site,level\n2021-01-01,a,1\n2021-01-02,a,3\n2021-01-04,a,2\n2021-01-07,a,5\n';
     const write = (flags) => output(`fit - --x day --y level --out - ${flags}`, { input });
@@ -138,7 +139,7 @@ describe('smoothsplines predict', () => {
     assert.match(output('predict - --grid 3', { input: groups }), /\na,2021-01-04,\d/);
   });
 
-  it('refuses a saved fit that is newer, damaged or something else', () => {
+  itLong('refuses a saved fit that is newer, damaged or something else', () => {
     const groups = saved('command-groups-v1.json');
     for (const [input, message] of [
       [JSON.stringify({ ...groups, version: 2 }), /newer than this release/],
@@ -149,7 +150,7 @@ describe('smoothsplines predict', () => {
       assertFails('predict - --grid 2', 1, message, { input });
   });
 
-  it('refuses wrong flags and bad cells before it writes a row', () => {
+  itLong('refuses wrong flags and bad cells before it writes a row', () => {
     assertFails('predict curve.json', 2, /either a file or --grid/);
     assertFails('predict curve.json --grid 1e9', 2, /from 2 to 100000000/);
     assertFails('predict curve.json --grid 2 --level 95', 2, /level must be/);
@@ -159,14 +160,14 @@ describe('smoothsplines predict', () => {
     });
   });
 
-  it('stops quietly when its reader goes away', async () => {
+  itLong('stops quietly when its reader goes away', async () => {
     const child = start('predict curve.json --grid 1e8');
     child.stdout.once('data', () => child.stdout.destroy());
     const [[status], stderr] = await Promise.all([once(child, 'exit'), child.stderr.toArray()]);
     assert.deepEqual([status, stderr], [0, []]);
   });
 
-  it('leaves the old output and no draft when it is interrupted', async function () {
+  itLong('leaves the old output and no draft when it is interrupted', async function () {
     if (process.platform === 'win32') this.skip();
     const drafts = () => readdirSync(folder).filter((name) => name.endsWith('.tmp'));
     put('bands.csv', 'old');

@@ -5,9 +5,10 @@ import { fitFile } from '../../dist/cli/fit/fit-file.mjs';
 import { assertClose } from '../support/assertions.mjs';
 import { csvOf, jobOf, output, put } from '../support/command.mjs';
 import { column, grid, surface } from '../support/data.mjs';
+import { itLong, quickOrLong } from '../support/form.mjs';
 
 describe('the command, on a file too large to hold,', () => {
-  const n = 70_000;
+  const n = quickOrLong(7000, 70_000);
   const data = surface(n);
   const [a, b, y] = [...data.x, data.y].map((values) => values.map((v) => Number(v.toFixed(4))));
   const rank = a.map((value) => Math.floor(value * 8));
@@ -74,7 +75,7 @@ describe('the command, on a file too large to hold,', () => {
     }
   });
 
-  it('reads a long pipe twice, and gives the same fit', () => {
+  itLong('reads a long pipe twice, and gives the same fit', () => {
     // Past both the rows that are held and the bytes of a pipe that stay in memory.
     const copies = 60;
     const [header, rows] = csvOf({ rank, y: y.map(Math.round) }).split(/(?<=y\n)/);

@@ -4,6 +4,7 @@ import { basisPoly, bigSpline, bigTps, ordSpline, smoothSpline } from 'smoothspl
 import { assertBetween, assertClose, refused, warningCodes } from '../support/assertions.mjs';
 import { column, grid, random, sine, surface, wave } from '../support/data.mjs';
 import { cubics, curves, fitters, itHoldsFor } from '../support/fitters.mjs';
+import { itLong, quickOrLong } from '../support/form.mjs';
 import { dot, plainFit, table } from '../support/plain.mjs';
 
 const { x, y } = sine();
@@ -53,12 +54,12 @@ describe('lambda from 0 to 1e20', () => {
 });
 
 describe('very many knots', () => {
-  for (const [n, spacing] of [
-    [20_000, 'even'],
-    [1_000_000, 'even'],
-    [1_000_000, 'random'],
+  for (const [test, n, spacing] of [
+    [it, 20_000, 'even'],
+    [itLong, 1_000_000, 'even'],
+    [itLong, 1_000_000, 'random'],
   ]) {
-    it(`on ${n} ${spacing} x, all knots give the df of the default knots`, () => {
+    test(`on ${n} ${spacing} x, all knots give the df of the default knots`, () => {
       const { normal, uniform } = random(n);
       const at = spacing === 'even' ? grid(n) : column(n, uniform);
       const noisy = at.map((u) => wave(u) + 0.3 * normal());
@@ -83,7 +84,7 @@ describe('very many knots', () => {
     assertClose(many.se, few.se, 0.1, 'se');
   });
 
-  it('a million distinct levels work', () => {
+  itLong('a million distinct levels work', () => {
     const data = sine(1_000_000);
     const fit = ordSpline(data.x, data.y);
     assert.equal(fit.cells.x.length, 1_000_000);
@@ -115,12 +116,13 @@ describe('a basis that is too coarse', () => {
     assert.deepEqual(fitter(x, y).warnings, []);
   });
 
-  const automatic = { bigSpline, exact: cubics['exact bigSpline'], smoothSpline };
+  const dense = { bigSpline, exact: cubics['exact bigSpline'] };
+  const automatic = { ...quickOrLong({}, dense), smoothSpline };
   itHoldsFor(automatic, "is mended by knots: 'auto', which adds no wiggle to a sine", (fitter) => {
     const fit = fitter(at, noisy, { knots: 'auto' });
     assert.ok(rootMeanSquare(fit.fitted(), truth) < 0.05);
     assert.deepEqual(fit.warnings, []);
-    for (let seed = 0; seed < 20; seed++) {
+    for (let seed = 0; seed < quickOrLong(2, 20); seed++) {
       const data = sine(2000, { seed });
       assertClose(fitter(data.x, data.y, { knots: 'auto' }).df, fitter(data.x, data.y).df, 0.05);
     }

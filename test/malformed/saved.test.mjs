@@ -1,8 +1,17 @@
 // Saved files that are wrong inside, though their checksum is right.
+import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { accumulator, loadAccumulator, loadFit } from 'smoothsplines';
-import { exercise, oddNumber, resultOrCodedError } from '../support/malformed.mjs';
-import { count, forAll } from '../support/properties.mjs';
+import { oddNumber } from '../support/malformed.mjs';
+import {
+  allExpect,
+  attemptReadings,
+  BOTH_WAYS,
+  forAllCounted,
+  MOSTLY_ANSWERED,
+  READABLE,
+} from '../support/outcomes.mjs';
+import { count } from '../support/properties.mjs';
 import { samples, summable } from '../support/samples.mjs';
 import { resealed } from '../support/saved.mjs';
 
@@ -55,12 +64,21 @@ function tampered(saved, edits) {
 const FORBIDDEN = /INTERNAL/;
 const edits = fc.array(edit, { minLength: 1, maxLength: 2 });
 
+const eachModel = (all) =>
+  allExpect(
+    BOTH_WAYS,
+    all.map(({ model }) => model),
+  );
+
 describe('tampered files end in a result or a coded error', () => {
   it('for fits', () => {
-    const all = Object.values(samples(40)).map(({ x, fit }) => ({ x, saved: fit().toJSON() }));
-    forAll(3000, { sample: count(0, all.length - 1), edits }, ({ sample, edits }) => {
-      const fit = resultOrCodedError(() => loadFit(tampered(all[sample].saved, edits)));
-      if (fit) exercise(fit, all[sample].x, FORBIDDEN);
+    const all = Object.values(samples(40)).map((call) => ({ ...call, saved: call.fit().toJSON() }));
+    for (const { saved } of all) assert.deepEqual(loadFit(tampered(saved, [])).toJSON(), saved);
+    const drawn = { sample: count(0, all.length - 1), edits };
+    forAllCounted(3000, drawn, { ...eachModel(all), ...READABLE }, ({ sample, edits }, attempt) => {
+      const { model, x, saved } = all[sample];
+      const fit = attempt(model, () => loadFit(tampered(saved, edits)));
+      if (fit) attemptReadings(attempt, fit, x, FORBIDDEN);
     });
   });
 
@@ -69,14 +87,27 @@ describe('tampered files end in a result or a coded error', () => {
       ...call,
       sums: accumulator(call.model, call.options).add(call.x, call.y),
     }));
-    forAll(3000, { sample: count(0, all.length - 1), edits }, ({ sample, edits }) => {
-      const { x, y, sums } = all[sample];
-      const loaded = resultOrCodedError(() => loadAccumulator(tampered(sums.toJSON(), edits)));
-      for (const use of loaded
-        ? [() => loaded, () => loaded.add(x, y), () => loaded.merge(sums)]
-        : []) {
-        const fit = resultOrCodedError(() => use().fit(), FORBIDDEN);
-        if (fit) exercise(fit, x, FORBIDDEN);
+    for (const saved of all.map(({ sums }) => sums.toJSON()))
+      assert.deepEqual(loadAccumulator(tampered(saved, [])).toJSON(), saved);
+    const uses = {
+      fit: (loaded) => loaded.fit(),
+      add: (loaded, { x, y }) => loaded.add(x, y).fit(),
+      merge: (loaded, { sums }) => loaded.merge(sums).fit(),
+    };
+    const drawn = { sample: count(0, all.length - 1), edits };
+    const expected = {
+      ...eachModel(all),
+      ...allExpect(MOSTLY_ANSWERED, ['fit', 'add']),
+      merge: BOTH_WAYS,
+      ...READABLE,
+    };
+    forAllCounted(3000, drawn, expected, ({ sample, edits }, attempt) => {
+      const { model, x, sums } = all[sample];
+      const loaded = attempt(model, () => loadAccumulator(tampered(sums.toJSON(), edits)));
+      if (!loaded) return;
+      for (const [step, use] of Object.entries(uses)) {
+        const fit = attempt(step, () => use(loaded, all[sample]), FORBIDDEN);
+        if (fit) attemptReadings(attempt, fit, x, FORBIDDEN);
       }
     });
   });

@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import { isMainThread, parentPort, Worker } from 'node:worker_threads';
 import { sine } from '../support/data.mjs';
+import { quickOrLong } from '../support/form.mjs';
 
 const [ending, delay] = process.argv.slice(2);
 
@@ -15,7 +16,7 @@ if (isMainThread && ['terminate', 'worker-exit'].includes(ending)) {
   console.log('ended');
 } else {
   const api = await import('smoothsplines');
-  const { x, y } = sine(600_000);
+  const { x, y } = sine(quickOrLong(70_000, 600_000));
   const keys = x.map((_, i) => i % 3000);
   const forever = async (fit) => {
     for (;;) await fit();

@@ -1,7 +1,12 @@
 // A worker scribbles on shared columns while they are read in place.
+import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads';
 import { random, sine } from '../support/data.mjs';
+import { quickOrLong } from '../support/form.mjs';
+
+// The only refusals that the scribbles can deserve.
+const ABOUT_THE_ROWS = ['MISSING', 'RANGE', 'INPUT_CHANGED'].map((code) => `ERR_SPLINE_${code}`);
 
 if (isMainThread) {
   const api = await import('smoothsplines');
@@ -12,8 +17,6 @@ if (isMainThread) {
   const x = new Type(new SharedArrayBuffer(n * Type.BYTES_PER_ELEMENT));
   x.set(data.x);
   const fitted = api.smoothSpline(data.x, data.y);
-  const worker = new Worker(new URL(import.meta.url), { workerData: x });
-  await once(worker, 'message');
   const calls = [
     () => api.bigSpline(x, data.y),
     () => api.bigSpline(x, data.y, { rounding: false, missing: 'omit' }),
@@ -25,16 +28,25 @@ if (isMainThread) {
     () => fitted.interval(x),
     () => api.basisPoly(x, [0.2, 0.7]),
   ];
-  for (let round = 0; round < 1.5e6 / n; round++) {
+  const results = () => calls.map((call) => call()).map((got) => got.rss ?? got.se ?? got.data);
+  const undisturbed = results();
+
+  const worker = new Worker(new URL(import.meta.url), { workerData: x });
+  await once(worker, 'message');
+  for (let round = 0; round < quickOrLong(1.5e5, 1.5e6) / n; round++) {
     for (const call of calls) {
       try {
         call();
       } catch (error) {
-        if (!error.code?.startsWith('ERR_SPLINE_')) throw error;
+        if (!ABOUT_THE_ROWS.includes(error.code)) throw error;
       }
     }
   }
   await worker.terminate();
+
+  assert.notDeepEqual(x, Type.from(data.x), 'the worker wrote nothing');
+  x.set(data.x);
+  assert.deepEqual(results(), undisturbed);
   console.log('survived');
 } else {
   const { uniform } = random(0);

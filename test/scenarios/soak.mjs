@@ -1,9 +1,11 @@
 // Makes many fits of every kind, some refused and some aborted, and prints the memory after each tenth.
+import { createRequire } from 'node:module';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import * as api from 'smoothsplines';
 import { samples, someX } from '../support/samples.mjs';
 
 const total = Number(process.argv[2]);
+const bytesInUse = createRequire(import.meta.url)(process.argv[3]);
 const all = Object.values(samples(200));
 const uses = [
   ({ fit, x }) => fit().interval(someX(x, 0, 20)),
@@ -28,7 +30,7 @@ const uses = [
 ];
 
 const endings = {};
-const megabytes = [];
+const bytes = { malloc: [], javascript: [], resident: [] };
 for (let done = 1; done <= total; done++) {
   let ending = 'done';
   try {
@@ -37,9 +39,15 @@ for (let done = 1; done <= total; done++) {
     ending = error.code;
   }
   endings[ending] = (endings[ending] ?? 0) + 1;
-  if (done % (total / 10) !== 0) continue;
-  await nextTurn();
-  globalThis.gc();
-  megabytes.push(Math.round(process.memoryUsage.rss() / 2 ** 20));
+  if (done % Math.floor(total / 10) !== 0) continue;
+  // Finalizers run a turn after a collection, and what they release needs another.
+  for (let round = 0; round < 2; round++) {
+    await nextTurn();
+    globalThis.gc();
+  }
+  const { heapUsed, rss } = process.memoryUsage();
+  bytes.malloc.push(bytesInUse());
+  bytes.javascript.push(heapUsed);
+  bytes.resident.push(rss);
 }
-console.log(JSON.stringify({ endings, megabytes }));
+console.log(JSON.stringify({ endings, bytes }));

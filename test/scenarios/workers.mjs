@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import { isMainThread, parentPort, Worker } from 'node:worker_threads';
 import { sine } from '../support/data.mjs';
+import { quickOrLong } from '../support/form.mjs';
 
 if (isMainThread) {
   const answers = await Promise.all(
@@ -10,7 +11,7 @@ if (isMainThread) {
   console.log(`${answers.length} workers, ${new Set(answers.flat(2)).size} result`);
 } else {
   const { smoothSpline, smoothSplineAsync } = await import('smoothsplines');
-  const { x, y } = sine(200_000);
+  const { x, y } = sine(quickOrLong(20_000, 200_000));
   const fits = await Promise.all([smoothSplineAsync(x, y), smoothSpline(x, y)]);
   parentPort.postMessage(fits.map((fit) => fit.toJSON().checksum));
 }

@@ -5,13 +5,15 @@ import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
+import { itLong } from './form.mjs';
 
 const chromium = (process.env.PATH ?? '')
   .split(delimiter)
   .flatMap((folder) => ['chromium', 'chromium-browser'].map((name) => join(folder, name)))
   .find(existsSync);
 
-export const itInChromium = chromium ? it : it.skip;
+/** Chromium is slow to start, so only the long form runs it. */
+export const itInChromium = chromium ? itLong : it.skip;
 
 /** The value that the page's script stored by `document.body.dataset.report = JSON.stringify(value)`. */
 export async function reportOf(page) {

@@ -73,17 +73,24 @@ export function resultOrCodedError(call, forbidden = /INTERNAL|BINDING/) {
   }
 }
 
-/** Reads all that a fit offers. Each member gives a result or a coded error. */
+/** Ways to read all that a fit offers, given points `at`. */
+export const READINGS = {
+  predict: (fit, at) => fit.predict(at),
+  band: (fit, at) => fit.interval(at, { kind: 'simultaneous', draws: 100 }),
+  slope: (fit, at) => fit.interval(at, { derivative: 1 }),
+  members: (fit) => [
+    fit.knots,
+    fit.coefficients,
+    fit.covarianceRoot,
+    fit.cells?.leverage,
+    fit.levels,
+  ],
+  design: (fit, at) => fit.design(at),
+  pieces: (fit) => [fit.pieces?.(), fit.integrate?.(-1, 2), fit.system?.()],
+  text: (fit) => [String(fit), fit.toJSON()],
+};
+
+/** Takes every reading. Each gives a result or a coded error. */
 export function exercise(fit, at, forbidden) {
-  for (const read of [
-    () => fit.predict(at),
-    () => fit.interval(at, { kind: 'simultaneous', draws: 100 }),
-    () => fit.interval(at, { derivative: 1 }),
-    () => [fit.knots, fit.coefficients, fit.covarianceRoot, fit.cells?.leverage, fit.levels],
-    () => fit.design(at),
-    () => [fit.pieces?.(), fit.integrate?.(-1, 2), fit.system?.()],
-    () => [String(fit), fit.toJSON()],
-  ]) {
-    resultOrCodedError(read, forbidden);
-  }
+  for (const read of Object.values(READINGS)) resultOrCodedError(() => read(fit, at), forbidden);
 }

@@ -1,13 +1,20 @@
 import fc from 'fast-check';
+import { quickOrLong } from './form.mjs';
 
-// PROPERTY_SEED and PROPERTY_SCALE explore further than the quick, fixed run.
+// PROPERTY_SEED and PROPERTY_SCALE explore further than the fixed runs.
 const seed = Number(process.env.PROPERTY_SEED ?? 1);
 const scale = Number(process.env.PROPERTY_SCALE ?? 1);
 
-/** Checks `holds` on `runs` seeded draws from a record of arbitraries. */
+/** Settings for `fc.assert`: `runs` seeded draws in the long form, and a tenth in the quick one. */
+export const draws = (runs) => ({
+  seed,
+  numRuns: Math.ceil(scale * quickOrLong(runs / 10, runs)),
+});
+
+/** Checks `holds` on `draws(runs)` from a record of arbitraries. */
 export function forAll(runs, arbitraries, holds) {
   const property = fc.property(fc.record(arbitraries), (drawn) => void holds(drawn));
-  fc.assert(property, { seed, numRuns: runs * scale });
+  fc.assert(property, draws(runs));
 }
 
 export const between = (min, max) =>
