@@ -1,7 +1,15 @@
 // Loads the addon, and gives its errors their classes.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Binding } from '../binding.js';
+import type {
+  Binding,
+  Calls,
+  Columns,
+  Operations,
+  RowCalls,
+  RowOperation,
+  RowOperations,
+} from '../binding.js';
 import { isSplineError, refusal, splineError } from './errors.js';
 import { loadAddon } from './load.js';
 
@@ -31,7 +39,7 @@ function withErrorClasses(addon: Binding): Binding {
 function applyEnvironment(binding: Binding): void {
   const { SMOOTHSPLINES_SIMD: simd, SMOOTHSPLINES_THREADS: threads } = process.env;
   if (simd) {
-    if (!['baseline', 'avx2', 'avx512'].includes(simd)) {
+    if (simd !== 'baseline' && simd !== 'avx2' && simd !== 'avx512') {
       throw refusal('ERR_SPLINE_OPTION', 'SMOOTHSPLINES_SIMD', 'baseline, avx2 or avx512', simd);
     }
     binding.configure({ simd });
@@ -53,6 +61,25 @@ function applyEnvironment(binding: Binding): void {
 export const native: Binding = withErrorClasses(loadAddon(ROOT));
 applyEnvironment(native);
 
+/** For an operation whose name is not known until run time. */
+export function callOverRows<Name extends RowOperation>(
+  name: Name,
+  settings: RowOperations[Name]['settings'],
+  columns: Columns,
+): RowOperations[Name]['result'] {
+  const calls: RowCalls = native;
+  return calls[name](settings, columns);
+}
+
+/** The same for one that takes no rows. */
+export function callNamed<Name extends keyof Operations>(
+  name: Name,
+  settings: Operations[Name]['settings'],
+): Operations[Name]['result'] {
+  const calls: Calls = native;
+  return calls[name](settings);
+}
+
 export interface RuntimeInfo {
   /** The instruction set in use. `'baseline'` is SSE2 on x64 and NEON on arm64. */
   readonly simd: 'baseline' | 'avx2' | 'avx512';
@@ -69,7 +96,7 @@ export function runtimeInfo(): RuntimeInfo {
   const { version } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8')) as {
     version: string;
   };
-  return { simd, threads, openmp: openmp === 1, version };
+  return { simd, threads, openmp, version };
 }
 
 /** Zeros. Large arrays get huge pages, and running out of memory gets a coded error. */

@@ -1,5 +1,5 @@
 // The basis and penalty of polynomial smoothing splines, for models of one's own.
-import type { PolySettings } from '../binding.js';
+import type { PenaltyPolySettings } from '../binding.js';
 import { refusal, splineError } from './errors.js';
 import { doublesOf } from './input/numbers.js';
 import type { Column, Numeric } from './input/types.js';
@@ -50,7 +50,7 @@ export type BasisPolyOptions = PenaltyPolyOptions & {
 
 const PENALTY_OPTIONS = ['order', 'range', 'periodic', 'rescale', 'bernoulli', 'threads'];
 
-function kernelSettings(knots: unknown, options: Options): PolySettings {
+function kernelSettings(knots: unknown, options: Options): PenaltyPolySettings {
   const periodic = readBoolean('periodic', options.periodic) ?? false;
   const bernoulli = readBoolean('bernoulli', options.bernoulli) ?? true;
   if (periodic && !bernoulli) {
@@ -63,8 +63,7 @@ function kernelSettings(knots: unknown, options: Options): PolySettings {
     knots: requireList('knots', knots, FINITE, native.limits.bandedKnots),
     order: readNumber('order', options.order, integerFrom(1, 3)) ?? 2,
     range: readRange(options.range),
-    periodic,
-    bernoulli,
+    form: periodic ? 'periodic' : bernoulli ? 'bernoulli' : 'classic',
     rescale: readBoolean('rescale', options.rescale) ?? false,
     threads: readThreads(options),
   };
@@ -89,8 +88,8 @@ export function basisPoly(x: Column, knots: Column, options?: BasisPolyOptions):
       'ERR_SPLINE_NO_DATA',
       'x must hold a value, or range must be given; got no rows',
     );
-  const intercept = readBoolean('intercept', given.intercept);
-  const ridge = readBoolean('ridge', given.ridge);
+  const intercept = readBoolean('intercept', given.intercept) ?? false;
+  const ridge = readBoolean('ridge', given.ridge) ?? false;
   return Matrix.of(
     points.length,
     native.basisPoly({ ...settings, x: points, derivative, intercept, ridge }),

@@ -9,7 +9,7 @@ import { samples } from './support/samples.mjs';
 
 const { bigSpline, bigSplineAsync, smoothSpline, smoothSplineAsync } = api;
 const saved = (fit) => fit.toJSON().checksum;
-// Three slices.
+// Three windows of converted rows.
 const { x, y } = sine(1_200_000);
 
 describe('a fit in the background', () => {
@@ -38,6 +38,26 @@ describe('a fit in the background', () => {
       saved(smoothSpline(table, options)),
     );
     assert.equal(saved(await smoothSplineAsync(y)), saved(smoothSpline(y)));
+  });
+
+  it('gives the same bits from a SharedArrayBuffer', async () => {
+    const [sharedX, sharedY] = [x, y].map((values) => {
+      const copy = new Float64Array(new SharedArrayBuffer(values.byteLength));
+      copy.set(values);
+      return copy;
+    });
+    for (const model of ['bigSpline', 'smoothSpline'])
+      assert.equal(saved(await api[`${model}Async`](sharedX, sharedY)), saved(api[model](x, y)));
+  });
+
+  it('lets the event loop turn between its passes', async () => {
+    let [turns, fitting] = [0, true];
+    const turn = () => fitting && setImmediate(turn, turns++);
+    const seenAt = new Set();
+    turn();
+    await bigSplineAsync(x, y, { rounding: false, onProgress: () => seenAt.add(turns) });
+    fitting = false;
+    assert.ok(seenAt.size >= 3, `three passes took ${seenAt.size} turns`);
   });
 
   it('rejects, and never throws, on bad input', async () => {

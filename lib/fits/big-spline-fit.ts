@@ -15,7 +15,7 @@ import {
   integrateCurve,
   locateOnCurve,
 } from './curve.js';
-import { curveGrid, DenseExpansion, keepEffect, Terms } from './dense.js';
+import { curveGrid, DenseCurve, keepEffect, Posterior } from './dense.js';
 import { CurveEvaluator, WHOLE } from './evaluator.js';
 import { Fit } from './fit.js';
 import { type Pieces, piecesOf } from './pieces.js';
@@ -80,16 +80,16 @@ export class BigSplineFit extends Fit<
   constructor(state: BigSplineState, attachments: Attachments) {
     const { type, knots, range } = state;
     const { nullity, highestDerivative } = SHAPES[type];
-    const terms = new Terms(state.terms, nullity + knots.length);
-    const expansion = new DenseExpansion({
-      basis: { family: type, knots, range },
+    const posterior = new Posterior(state.terms, nullity + knots.length);
+    const expansion = new DenseCurve({
+      basis: { family: 'kernel', type, knots, range },
       threads: attachments.threads,
-      termsOf: (effect) =>
-        terms.mapped((column) => {
+      posteriorOf: (effect) =>
+        posterior.mapped((column) => {
           keepEffect(column, effect, nullity);
         }),
-      reported: () => terms,
-      grid: () => ({ x0: curveGrid(range[0], range[1], knots) }),
+      reported: () => posterior,
+      grid: () => [curveGrid(range[0], range[1], knots)],
     });
     const curve = new CurveEvaluator(expansion);
     super(state, attachments, {

@@ -1,7 +1,7 @@
 import type { Points } from '../../binding.js';
 import { refusal, splineError } from '../errors.js';
 import { numbersOf, readAll } from '../input/numbers.js';
-import { columnName, columnsOf, pointsOf } from '../input/rows.js';
+import { columnName, columnsOf } from '../input/rows.js';
 import type { Column, Numeric, Value } from '../input/types.js';
 import { isColumn, requireLength } from '../input/values.js';
 import { native } from '../native.js';
@@ -15,8 +15,8 @@ import {
   locateOnCurve,
   readEffect,
 } from './curve.js';
-import { curveGrid, DenseExpansion, evenGrid, SurfaceEvaluator, Terms } from './dense.js';
-import { CurveEvaluator, type View, WHOLE } from './evaluator.js';
+import { curveGrid, DenseCurve, evenGrid, DenseSurface, Posterior } from './dense.js';
+import { CurveEvaluator, type Effect, type View, WHOLE } from './evaluator.js';
 import { Fit, type Location, splitColumns } from './fit.js';
 import { type Pieces, piecesOf } from './pieces.js';
 import { keepPlateEffect, type PlateFrame, toOwnUnits } from './plate-terms.js';
@@ -99,18 +99,16 @@ function locate(x: unknown, dimensions: number): Location {
 
 /** A grid over the bounding box, and the knots, where the fit can bend most. */
 function bandGrid({ range, knots }: BigTpsState, dimensions: number): Points {
-  if (dimensions === 1) return { x0: curveGrid(range[0], range[1], knots) };
+  if (dimensions === 1) return [curveGrid(range[0], range[1], knots)];
   const side = dimensions === 2 ? 50 : 18;
-  return pointsOf(
-    splitColumns(knots, dimensions).map((column, axis) => {
-      const ticks = evenGrid(range[2 * axis], range[2 * axis + 1], side);
-      const grid = Array.from(
-        { length: side ** dimensions },
-        (_, i) => ticks[Math.floor(i / side ** axis) % side],
-      );
-      return Float64Array.from([...grid, ...column]);
-    }),
-  );
+  return splitColumns(knots, dimensions).map((column, axis) => {
+    const ticks = evenGrid(range[2 * axis], range[2 * axis + 1], side);
+    const grid = Array.from(
+      { length: side ** dimensions },
+      (_, i) => ticks[Math.floor(i / side ** axis) % side],
+    );
+    return Float64Array.from([...grid, ...column]);
+  });
 }
 
 type Point = Value | readonly [Value, Value] | readonly [Value, Value, Value];
@@ -134,27 +132,29 @@ export class BigTpsFit extends Fit<Point, Column | readonly Column[], Float64Arr
     const { knots, rank, range } = state;
     const dimensions = state.centre.length;
     const count = knots.length / dimensions;
-    const terms = new Terms(state.terms, count + dimensions + 1);
-    const expansion = new DenseExpansion({
-      basis: { family: dimensions === 1 ? 'plate' : 'surface', knots, dimensions },
-      designBasis: { family: 'surface', knots, dimensions, ownUnits: true },
+    const posterior = new Posterior(state.terms, count + dimensions + 1);
+    const model = {
       threads: attachments.threads,
-      termsOf: (effect) =>
+      posteriorOf: (effect: Effect) =>
         effect === 'all'
-          ? terms
-          : terms.mapped((column) => {
+          ? posterior
+          : posterior.mapped((column) => {
               keepPlateEffect(state, column, effect);
             }),
       reported: () =>
-        terms.mapped((column) => {
+        posterior.mapped((column) => {
           toOwnUnits(state, column);
         }),
       grid: () => bandGrid(state, dimensions),
-    });
-    const curve = dimensions === 1 ? new CurveEvaluator(expansion) : undefined;
+    };
+    const expansion =
+      dimensions === 1
+        ? new DenseCurve({ ...model, basis: { family: 'plate', knots } })
+        : new DenseSurface({ ...model, basis: { knots, dimensions } });
+    const evaluator = expansion instanceof DenseCurve ? new CurveEvaluator(expansion) : expansion;
     super(state, attachments, {
       expansion,
-      evaluator: curve ?? new SurfaceEvaluator(expansion),
+      evaluator,
       viewOptions: ['derivative', 'effect'],
       viewOf: (options) => viewOf(options, dimensions),
       locate: (x) => locate(x, dimensions),
@@ -168,7 +168,7 @@ export class BigTpsFit extends Fit<Point, Column | readonly Column[], Float64Arr
       splitColumns(range, dimensions).map(([min, max]) => Object.freeze([min, max] as const)),
     );
     this.rounding = state.rounding ? Object.freeze([...state.rounding]) : false;
-    this.#curve = curve;
+    this.#curve = evaluator instanceof CurveEvaluator ? evaluator : undefined;
     Object.freeze(this);
   }
 

@@ -1,31 +1,32 @@
 // The models with dense coefficients: bigSpline, ordSpline and bigTps.
 import type {
+  CurveBasis,
   CurveTable,
-  DenseBasis,
   DenseView,
   Draws,
-  Evaluated,
-  Evaluation,
+  IntervalRequest,
+  NativeInterval,
+  PlateBasis,
   Points,
+  ValuesRequest,
 } from '../../binding.js';
-import { pointsOf } from '../input/rows.js';
 import { Matrix } from '../matrix.js';
 import { native } from '../native.js';
-import type { Effect, Evaluator, Expansion, View } from './evaluator.js';
+import type { CurveExpansion, Effect, Evaluator, Expansion, View } from './evaluator.js';
 
 /** Coefficients in the first column, then a root of their covariance for unit noise. */
-export class Terms {
+export class Posterior {
   constructor(
     readonly data: Float64Array,
     readonly rows: number,
   ) {}
 
   /** Applies a linear map, given as a change in place, to every column. */
-  mapped(change: (column: Float64Array) => void): Terms {
+  mapped(change: (column: Float64Array) => void): Posterior {
     const data = this.data.slice();
     for (let start = 0; start < data.length; start += this.rows)
       change(data.subarray(start, start + this.rows));
-    return new Terms(data, this.rows);
+    return new Posterior(data, this.rows);
   }
 
   coefficients(): Float64Array {
@@ -40,17 +41,15 @@ export class Terms {
   }
 }
 
-export interface DenseModel {
-  readonly basis: DenseBasis;
+export interface DenseModel<Basis> {
+  readonly basis: Basis;
   readonly threads: number | undefined;
-  /** The terms of one effect, in the native basis. */
-  termsOf(effect: Effect): Terms;
-  /** The terms in the documented basis, which `design` goes with. */
-  reported(): Terms;
+  /** That of one effect, in the native basis. */
+  posteriorOf(effect: Effect): Posterior;
+  /** In the documented basis, which `design` goes with. */
+  reported(): Posterior;
   /** Points that cover the domain, for a simultaneous band. */
   grid(): Points;
-  /** The basis of `design`, if it is not `basis`. */
-  readonly designBasis?: DenseBasis & { ownUnits: boolean };
 }
 
 /** Keeps the coefficients of one effect: the constant, the rest of the null space, or the kernels. */
@@ -76,19 +75,8 @@ export function curveGrid(min: number, max: number, knots: Float64Array): Float6
   return Float64Array.from([...evenGrid(min, max, 300), ...between.flat()]);
 }
 
-export class DenseExpansion implements Expansion {
-  constructor(private readonly model: DenseModel) {}
-
-  nativeView(view: View, withRoot: boolean): DenseView {
-    const { basis, threads } = this.model;
-    const { data, rows } = this.model.termsOf(view.effect);
-    return {
-      ...basis,
-      terms: withRoot ? data : data.subarray(0, rows),
-      derivative: view.derivative,
-      threads,
-    };
-  }
+abstract class DenseExpansion<Basis> {
+  constructor(protected readonly model: DenseModel<Basis>) {}
 
   coefficients(): Float64Array {
     return this.model.reported().coefficients();
@@ -98,16 +86,27 @@ export class DenseExpansion implements Expansion {
     return this.model.reported().root();
   }
 
-  design(points: Points): Matrix {
-    const { basis, designBasis = basis, threads } = this.model;
-    return Matrix.of(
-      points.x0.length,
-      native.denseDesign({ ...designBasis, ...points, derivative: 0, threads }),
-    );
+  protected nativeView({ effect, derivative }: View, withRoot: boolean): DenseView<Basis> {
+    const { basis, threads } = this.model;
+    const { data, rows } = this.model.posteriorOf(effect);
+    return { basis, posterior: withRoot ? data : data.subarray(0, rows), derivative, threads };
+  }
+}
+
+function plateDesign(basis: PlateBasis, x: Points, threads: number | undefined): Matrix {
+  return Matrix.of(x[0].length, native.plateDesign({ basis, x, threads }));
+}
+
+export class DenseCurve extends DenseExpansion<CurveBasis> implements CurveExpansion {
+  design(x: Points): Matrix {
+    const { basis, threads } = this.model;
+    if (basis.family === 'plate')
+      return plateDesign({ knots: basis.knots, dimensions: 1 }, x, threads);
+    return Matrix.of(x[0].length, native.denseDesign({ basis, x, threads }));
   }
 
   bandMultiplier(view: View, draws: Draws): number {
-    return native.denseBand({ ...this.nativeView(view, true), ...this.model.grid(), ...draws })
+    return native.denseBand({ ...this.nativeView(view, true), grid: this.model.grid(), ...draws })
       .multiplier;
   }
 
@@ -116,17 +115,25 @@ export class DenseExpansion implements Expansion {
   }
 }
 
-export class SurfaceEvaluator implements Evaluator {
-  constructor(private readonly expansion: DenseExpansion) {}
+export class DenseSurface extends DenseExpansion<PlateBasis> implements Expansion, Evaluator {
+  design(x: Points): Matrix {
+    return plateDesign(this.model.basis, x, this.model.threads);
+  }
 
-  evaluate(view: View, request: Evaluation): Evaluated {
-    return native.surfaceValues({
-      ...this.expansion.nativeView(view, request.multiplier !== undefined),
-      ...request,
-    });
+  bandMultiplier(view: View, draws: Draws): number {
+    return native.surfaceBand({ ...this.nativeView(view, true), grid: this.model.grid(), ...draws })
+      .multiplier;
+  }
+
+  values(view: View, request: ValuesRequest): Float64Array {
+    return native.surfaceValues({ ...this.nativeView(view, false), ...request }).fit;
+  }
+
+  interval(view: View, request: IntervalRequest): NativeInterval {
+    return native.surfaceInterval({ ...this.nativeView(view, true), ...request });
   }
 
   valueAt(view: View, point: readonly number[]): number {
-    return this.evaluate(view, pointsOf(point.map((value) => Float64Array.of(value)))).fit[0];
+    return this.values(view, { x: point.map((value) => Float64Array.of(value)) })[0];
   }
 }

@@ -1,5 +1,12 @@
 // Evaluates a fit. Curves, whatever their basis, share one evaluator of polynomial pieces.
-import type { CurveTable, Draws, Evaluated, Evaluation, Points } from '../../binding.js';
+import type {
+  CurveTable,
+  Draws,
+  IntervalRequest,
+  NativeInterval,
+  Points,
+  ValuesRequest,
+} from '../../binding.js';
 import type { Matrix } from '../matrix.js';
 import { native } from '../native.js';
 
@@ -19,22 +26,25 @@ export interface Expansion {
   coefficients(): Float64Array;
   /** A new matrix, for unit noise. */
   covarianceRoot(): Matrix;
-  design(points: Points): Matrix;
+  design(x: Points): Matrix;
   bandMultiplier(view: View, draws: Draws): number;
-  /** Curves only. */
+}
+
+export interface CurveExpansion extends Expansion {
   table(view: View, withRoots: boolean): CurveTable;
 }
 
 export interface Evaluator {
-  /** With a multiplier, the band too. */
-  evaluate(view: View, request: Evaluation): Evaluated;
+  /** Empty if they went to `out`. */
+  values(view: View, request: ValuesRequest): Float64Array;
+  interval(view: View, request: IntervalRequest): NativeInterval;
   valueAt(view: View, point: readonly number[]): number;
 }
 
 export class CurveEvaluator implements Evaluator {
   #tables: Record<string, (CurveTable | undefined)[] | undefined> = {};
 
-  constructor(private readonly expansion: Expansion) {}
+  constructor(private readonly expansion: CurveExpansion) {}
 
   table(view: View, withRoots = false): CurveTable {
     const tables = (this.#tables[view.effect] ??= []);
@@ -43,11 +53,12 @@ export class CurveEvaluator implements Evaluator {
     return (tables[view.derivative] = this.expansion.table(view, withRoots));
   }
 
-  evaluate(view: View, request: Evaluation): Evaluated {
-    return native.curveValues({
-      ...this.table(view, request.multiplier !== undefined),
-      ...request,
-    });
+  values(view: View, request: ValuesRequest): Float64Array {
+    return native.curveValues({ ...this.table(view), ...request }).fit;
+  }
+
+  interval(view: View, request: IntervalRequest): NativeInterval {
+    return native.curveInterval({ ...this.table(view, true), ...request });
   }
 
   valueAt(view: View, point: readonly number[]): number {

@@ -1,29 +1,20 @@
-// What every fit has.
-import { types } from 'node:util';
-import type { BandScale, Evaluation } from '../../binding.js';
-import { refusal, splineError } from '../errors.js';
+// What the fits with one lambda and Gaussian noise have.
+import type { BandScale } from '../../binding.js';
+import { splineError } from '../errors.js';
 import { readAll } from '../input/numbers.js';
-import { pointsOf, type Rows } from '../input/rows.js';
+import type { Rows } from '../input/rows.js';
 import type { Matrix } from '../matrix.js';
-import { native } from '../native.js';
-import {
-  integerFrom,
-  type Options,
-  optionsIn,
-  readChoice,
-  readNumber,
-  requireAtMost,
-} from '../options/check.js';
-import { readSeed } from '../options/common.js';
+import { type Options, optionsIn } from '../options/check.js';
 import { requireKnownOptions } from '../options/names.js';
-import { type Saved, seal } from '../saved/envelope.js';
+import { BAND_OPTIONS, readBand, requireEnoughDraws } from './band-options.js';
+import { FitBase, printable } from './base.js';
 import { type Evaluator, type Expansion, type View, WHOLE } from './evaluator.js';
 import { Memo } from './memo.js';
+import { intoOut, readOut, requireNoOut } from './out.js';
 import type { Attachments, FitState, ModelName } from './state.js';
 import { studentMultiplier } from './student.js';
 import { printed, type Summary } from './summary.js';
 import type { BandOptions, Cells, Data, Interval, OutOption } from './types.js';
-import type { Warning } from './warnings.js';
 
 /** Where to evaluate: one point, or columns of points. */
 export type Location = readonly number[] | readonly Float64Array[];
@@ -54,46 +45,26 @@ function columnsAt(location: Location): readonly Float64Array[] {
   return isPoint(location) ? location.map((value) => Float64Array.of(value)) : location;
 }
 
-function overlaps(a: Float64Array, b: Float64Array): boolean {
-  // Two SharedArrayBuffer objects may wrap the same memory.
-  const sameMemory =
-    a.buffer === b.buffer || [a, b].every((view) => types.isSharedArrayBuffer(view.buffer));
-  return (
-    sameMemory &&
-    a.byteOffset < b.byteOffset + b.byteLength &&
-    b.byteOffset < a.byteOffset + a.byteLength
-  );
-}
-
-const LEVEL = {
-  text: 'strictly between 0 and 1',
-  holds: (level: number) => level > 0 && level < 1,
-};
+/** Residual degrees of freedom below this share of n are rounding error. */
+const LEAST_RESIDUAL_SHARE = 1e-9;
 
 /**
- * A fitted model. It is immutable: its array members are copies, made on first use.
+ * A fit with one lambda.
  *
  * `One` is a single x, `Many` is a column of them, `X` is how it reports x, and `Which` picks a
  * derivative or an effect.
  */
-export abstract class Fit<One, Many, X, Which> {
+export abstract class Fit<One, Many, X, Which> extends FitBase {
   /** The fitter that made this. */
-  abstract readonly model: ModelName;
-  /** The rows with positive weight. */
-  readonly n: number;
+  abstract override readonly model: ModelName;
   /** The smoothing parameter. Passing it back gives the same fit. */
   readonly lambda: number;
-  /** The effective degrees of freedom: the trace of the smoother. */
-  readonly df: number;
   /** The standard deviation of the noise; NaN if the fit interpolates every row. */
   readonly sigma: number;
   /** The weighted residual sum of squares over the rows. */
   readonly rss: number;
   readonly gcv: number;
   readonly rSquared: number;
-  readonly aic: number;
-  readonly bic: number;
-  readonly warnings: readonly Warning[];
 
   readonly #state: FitState;
   readonly #attachments: Attachments;
@@ -102,21 +73,15 @@ export abstract class Fit<One, Many, X, Which> {
 
   /** @internal */
   constructor(state: FitState, attachments: Attachments, parts: FitParts<X>) {
-    const { n, df, rss, tss } = state;
+    const { n, df, rss, tss, warnings } = state;
     const slack = n - state.dfOffset - state.alpha * df;
     const deviance = n * (1 + Math.log((2 * Math.PI * rss) / n));
-    this.n = n;
+    super({ n, df, aic: deviance + 2 * df, bic: deviance + Math.log(n) * df, warnings }, state);
     this.lambda = state.lambda;
-    this.df = df;
-    this.sigma = n - df > 1e-9 * n ? Math.sqrt(rss / (n - df)) : NaN;
+    this.sigma = n - df > LEAST_RESIDUAL_SHARE * n ? Math.sqrt(rss / (n - df)) : NaN;
     this.rss = rss;
-    this.gcv = slack > 1e-9 * n ? (n * rss) / slack ** 2 : Infinity;
+    this.gcv = slack > LEAST_RESIDUAL_SHARE * n ? (n * rss) / slack ** 2 : Infinity;
     this.rSquared = tss > 0 ? 1 - rss / tss : 1;
-    this.aic = deviance + 2 * df;
-    this.bic = deviance + Math.log(n) * df;
-    this.warnings = Object.freeze(
-      state.warnings.map(({ code, message }) => Object.freeze({ code, message })),
-    );
     this.#state = state;
     this.#attachments = attachments;
     this.#parts = parts;
@@ -178,26 +143,13 @@ export abstract class Fit<One, Many, X, Which> {
       requireKnownOptions('predict', options, [...this.#parts.viewOptions, 'out']);
     const view = given === undefined ? WHOLE : this.#parts.viewOf(options);
     const location = this.#parts.locate(x);
-    const { out } = options;
     if (isPoint(location)) {
-      if (out !== undefined)
-        throw refusal('ERR_SPLINE_OPTION', 'out', 'left out when x is a single point', out);
+      requireNoOut(options.out);
       return this.#parts.evaluator.valueAt(view, location);
     }
-    if (out === undefined) return this.#values(view, location);
-    if (!types.isFloat64Array(out)) throw refusal('ERR_SPLINE_TYPE', 'out', 'a Float64Array', out);
-    if (out.length !== location[0].length) {
-      throw refusal(
-        'ERR_SPLINE_LENGTH',
-        "out's length",
-        `${location[0].length}, as x's is`,
-        out.length,
-      );
-    }
-    // Writing straight over x would lose part of it to an error further on.
-    if (location.some((column) => overlaps(column, out))) out.set(this.#values(view, location));
-    else this.#parts.evaluator.evaluate(view, { ...this.#request(location), out });
-    return out;
+    return intoOut(readOut(options.out, location[0].length), location, (out) =>
+      this.#values(view, location, out),
+    );
   }
 
   /** The fitted value at x, with its standard error and a band around it. */
@@ -205,17 +157,12 @@ export abstract class Fit<One, Many, X, Which> {
   interval(x: Many, options?: Which & BandOptions): Interval;
   interval(x: unknown, given?: unknown): Interval<number> | Interval {
     const options = optionsIn(given);
-    requireKnownOptions('interval', options, [
-      ...this.#parts.viewOptions,
-      'level',
-      'kind',
-      'seed',
-      'draws',
-    ]);
+    requireKnownOptions('interval', options, [...this.#parts.viewOptions, ...BAND_OPTIONS]);
     const view = this.#parts.viewOf(options);
     const location = this.#parts.locate(x);
-    const band = this.#parts.evaluator.evaluate(view, {
-      ...this.#request(columnsAt(location)),
+    const band = this.#parts.evaluator.interval(view, {
+      x: columnsAt(location),
+      threads: this.#attachments.threads,
       ...this.#bandScale(view, options),
     });
     if (!isPoint(location)) return band;
@@ -237,7 +184,7 @@ export abstract class Fit<One, Many, X, Which> {
   /** The basis at x, one row for each point. Times `coefficients`, it gives `predict(x)`. */
   design(x: One | Many): Matrix {
     const location = this.#parts.locate(x);
-    return this.#parts.expansion.design(pointsOf(columnsAt(location)));
+    return this.#parts.expansion.design(columnsAt(location));
   }
 
   /** The fit's statistics as a plain object. Turned into a string, it is the printed form. */
@@ -258,29 +205,11 @@ export abstract class Fit<One, Many, X, Which> {
       bic,
       warnings,
     };
-    return Object.defineProperty(summary, 'toString', { value: () => printed(summary) });
+    return printable(summary, printed);
   }
 
-  /** Everything but the input rows. `loadFit` restores it. */
-  toJSON(): Saved {
-    return seal('fit', this.#state);
-  }
-
-  toString(): string {
-    return printed(this.summary());
-  }
-
-  /** @internal */
-  [Symbol.for('nodejs.util.inspect.custom')](): string {
-    return this.toString();
-  }
-
-  #request(columns: readonly Float64Array[]): Evaluation {
-    return { ...pointsOf(columns), threads: this.#attachments.threads };
-  }
-
-  #values(view: View, columns: readonly Float64Array[]): Float64Array {
-    return this.#parts.evaluator.evaluate(view, this.#request(columns)).fit;
+  #values(view: View, x: readonly Float64Array[], out?: Float64Array): Float64Array {
+    return this.#parts.evaluator.values(view, { x, out, threads: this.#attachments.threads });
   }
 
   #valuesAtRows(columns: Float64Array[]): Float64Array {
@@ -307,13 +236,8 @@ export abstract class Fit<One, Many, X, Which> {
   }
 
   #bandScale(view: View, options: Options): BandScale {
-    const level = readNumber('level', options.level, LEVEL) ?? 0.95;
-    const kind =
-      readChoice('kind', options.kind, ['confidence', 'prediction', 'simultaneous']) ??
-      'confidence';
-    const seed = readSeed(options.seed);
-    const draws = readNumber('draws', options.draws, integerFrom(100)) ?? 10_000;
-    requireAtMost('draws', draws, native.limits.draws);
+    const band = readBand(options);
+    const { level, kind, seed, draws } = band;
     if (kind === 'prediction' && (view.derivative !== 0 || view.effect !== 'all')) {
       throw splineError(
         'ERR_SPLINE_OPTION',
@@ -325,14 +249,7 @@ export abstract class Fit<One, Many, X, Which> {
     const residualDf = this.n - this.df;
     const pointwise = this.#memo.get(`t ${level}`, () => studentMultiplier(level, residualDf));
     if (kind !== 'simultaneous') return { ...scale, multiplier: pointwise };
-    if (draws * (1 - level) < 5 - 1e-9) {
-      throw refusal(
-        'ERR_SPLINE_RANGE',
-        'draws',
-        `at least ${Math.ceil(5 / (1 - level))} for level ${level}`,
-        draws,
-      );
-    }
+    requireEnoughDraws(band);
     const simulated = this.#memo.get(
       `band ${level} ${seed} ${draws} ${view.derivative} ${view.effect}`,
       () => this.#parts.expansion.bandMultiplier(view, { level, seed, draws, residualDf }),

@@ -6,7 +6,7 @@ import { native } from '../native.js';
 import { integerFrom, readNumber, requireNumber } from '../options/check.js';
 import { type Direction, readMonotone } from '../options/common.js';
 import { requireSavedArray } from '../saved/envelope.js';
-import { curveGrid, DenseExpansion, Terms } from './dense.js';
+import { curveGrid, DenseCurve, Posterior } from './dense.js';
 import { CurveEvaluator, WHOLE } from './evaluator.js';
 import { Fit } from './fit.js';
 import {
@@ -72,13 +72,13 @@ export class OrdSplineFit extends Fit<
     const { knots, monotone, cellX, levels: declared } = state;
     const levels = new Levels(declared ?? cellX);
     const count = levels.values.length;
-    const terms = new Terms(state.terms, knots.length + (monotone ? 0 : 1));
-    const expansion = new DenseExpansion({
-      basis: { family: monotone ? 'steps' : 'ordinal', knots, range: Float64Array.of(1, count) },
+    const posterior = new Posterior(state.terms, knots.length + (monotone ? 0 : 1));
+    const expansion = new DenseCurve({
+      basis: { family: monotone ? 'steps' : 'ordinal', knots, levelCount: count },
       threads: attachments.threads,
-      termsOf: () => terms,
-      reported: () => terms,
-      grid: () => ({ x0: Float64Array.from(new Set(curveGrid(1, count, knots).map(Math.round))) }),
+      posteriorOf: () => posterior,
+      reported: () => posterior,
+      grid: () => [Float64Array.from(new Set(curveGrid(1, count, knots).map(Math.round)))],
     });
     super(state, attachments, {
       expansion,

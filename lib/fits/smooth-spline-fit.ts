@@ -8,7 +8,7 @@ import { type Direction, readMonotone } from '../options/common.js';
 import { requireSavedArray } from '../saved/envelope.js';
 import { type BandedSystem, bandedSystem } from './banded-system.js';
 import { curveView, type DerivativeOption, integrateCurve, locateOnCurve } from './curve.js';
-import { CurveEvaluator, type Expansion, WHOLE } from './evaluator.js';
+import { CurveEvaluator, type CurveExpansion, WHOLE } from './evaluator.js';
 import { Fit } from './fit.js';
 import { Memo } from './memo.js';
 import { type Pieces, piecesOf } from './pieces.js';
@@ -51,9 +51,9 @@ export function checkSmoothSplineState(state: SmoothSplineState): void {
   }
 }
 
-function chainExpansion(state: SmoothSplineState, threads: number | undefined): Expansion {
+function chainExpansion(state: SmoothSplineState, threads: number | undefined): CurveExpansion {
   const { knots, links, slopes, monotone } = state;
-  const chain: Chain = { knots, links, slopes, yLevel: state.level, threads };
+  const chain: Chain = { knots, links, slopes, pilot: state.level, threads };
   // Ten grid points for each degree of freedom follow the wiggles of a simulated curve.
   const points = Math.min(20_000, Math.max(200, Math.ceil(10 * state.df)));
   // The constraint proves the sign of the slope, which rounding must not undo.
@@ -62,7 +62,7 @@ function chainExpansion(state: SmoothSplineState, threads: number | undefined): 
   return {
     coefficients: () => native.chainCoefficients(chain).data,
     covarianceRoot: () => Matrix.of(knots.length + 2, native.chainCovarianceRoot(chain)),
-    design: ({ x0 }) => Matrix.of(x0.length, native.chainDesign({ knots, x0 })),
+    design: ([x]) => Matrix.of(x.length, native.chainDesign({ knots, x })),
     bandMultiplier: ({ derivative }, draws) =>
       native.chainBand({ ...chain, ...draws, derivative, points }).multiplier,
     table: ({ derivative }, withRoots) => ({
@@ -153,8 +153,8 @@ export class SmoothSplineFit extends Fit<Value, Column, Float64Array, Derivative
   }
 
   #leverage(): Float64Array {
-    const { cellX: x0 = new Float64Array(), cellCount = x0, cellWeight = cellCount } = this.#state;
-    const { se } = this.#curve.evaluate(WHOLE, { x0, multiplier: 0, noise: 0, sigma: 1 });
+    const { cellX = new Float64Array(), cellCount = cellX, cellWeight = cellCount } = this.#state;
+    const { se } = this.#curve.interval(WHOLE, { x: [cellX], multiplier: 0, noise: 0, sigma: 1 });
     for (let i = 0; i < se.length; i++) se[i] *= se[i] * cellWeight[i];
     return se;
   }

@@ -1,5 +1,5 @@
 // What a fit is made of, which is also what is saved.
-import type { FitResult, FitSettings } from '../../binding.js';
+import type { Criterion, Estimate, Selection } from '../../binding.js';
 import { refusal } from '../errors.js';
 import type { Rows } from '../input/rows.js';
 import {
@@ -11,7 +11,7 @@ import {
   requireNumber,
 } from '../options/check.js';
 import { requireSavedArray } from '../saved/envelope.js';
-import { type Warning, warningsOf } from './warnings.js';
+import { type Warning, type WarningHints, warningsOf } from './warnings.js';
 
 export type ModelName = 'bigSpline' | 'smoothSpline' | 'bigTps' | 'ordSpline';
 
@@ -22,7 +22,7 @@ export interface FitState {
   readonly df: number;
   readonly rss: number;
   readonly tss: number;
-  readonly criterion: FitSettings['criterion'];
+  readonly criterion: Criterion;
   readonly alpha: number;
   readonly dfOffset: number;
   readonly warnings: readonly Warning[];
@@ -42,13 +42,13 @@ export interface Attachments {
 
 export function commonState(
   model: ModelName,
-  result: FitResult,
-  settings: FitSettings,
-  moreKnots: string,
+  result: Estimate,
+  settings: Selection,
+  hints: WarningHints,
 ): FitState {
-  const { n, lambda, df, rss, tss, knots, cellX, cellY, cellCount, cellWeight } = result;
-  const { criterion, alpha = 1, dfOffset = 0 } = settings;
-  const warnings = warningsOf(result, settings, moreKnots);
+  const { n, lambda, df, rss, tss, knots, cells } = result;
+  const { criterion, alpha, dfOffset = 0 } = settings;
+  const warnings = warningsOf(result, settings, hints);
   return {
     model,
     n,
@@ -61,10 +61,10 @@ export function commonState(
     dfOffset,
     warnings,
     knots,
-    cellX,
-    cellY,
-    cellCount,
-    cellWeight,
+    cellX: cells?.x,
+    cellY: cells?.y,
+    cellCount: cells?.count,
+    cellWeight: cells?.weight,
   };
 }
 

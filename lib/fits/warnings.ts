@@ -1,5 +1,5 @@
 // Words the warnings of a fit.
-import type { FitResult, FitSettings } from '../../binding.js';
+import type { Estimate, Selection } from '../../binding.js';
 
 export type WarningCode =
   | 'rows-omitted'
@@ -18,50 +18,64 @@ export interface Warning {
 
 const rows = (count: number): string => (count === 1 ? '1 row was' : `${count} rows were`);
 
-function boundMessage(result: FitResult, settings: FitSettings): string {
-  const bounded = (result.bound === 'smooth' ? settings.highSpar : settings.lowSpar) !== undefined;
-  if (bounded)
-    return `the search stopped at search.${result.bound === 'smooth' ? 'high' : 'low'}; widen it`;
+/** What a model adds to its estimate, for the wording of its warnings. */
+export interface WarningHints {
+  /** How this fit can be given more knots. */
+  readonly moreKnots: string;
+  readonly monotone?: boolean;
+  /** The caller's own bounds on the search. */
+  readonly search?: { readonly low?: number; readonly high?: number };
+  /** The rounding that was used, and a finer one if that was too coarse. */
+  readonly rounding?: number;
+  readonly finerRounding?: number;
+}
+
+export const LARGER_COUNT = 'Try a larger count of knots';
+
+/** A df within this of 1 is that of a constant. */
+const CONSTANT_DF_SLACK = 1e-9;
+/** A df that misses its target by less than this share has reached it. */
+const DF_TOLERANCE = 1e-4;
+
+function boundMessage(result: Estimate, { search }: WarningHints): string {
+  const end = result.bound === 'smooth' ? 'high' : 'low';
+  if (search?.[end] !== undefined) return `the search stopped at search.${end}; widen it`;
   return result.bound === 'smooth'
     ? 'lambda is at the smooth end of its search: the data show no curve beyond a constant or a linear trend'
     : 'lambda is at the rough end of its search: the fit is all but unpenalised. The data have little noise or correlated noise, or need more knots';
 }
 
-/** `moreKnots` says how this model is given more. */
-export function warningsOf(result: FitResult, settings: FitSettings, moreKnots: string): Warning[] {
+export function warningsOf(result: Estimate, settings: Selection, hints: WarningHints): Warning[] {
   const warnings: Warning[] = [];
   const warn = (code: WarningCode, message: string): number => warnings.push({ code, message });
   if (result.missing) warn('rows-omitted', `${rows(result.missing)} left out for missing values`);
   if (result.outside)
     warn('rows-omitted', `${rows(result.outside)} left out for lying outside the range`);
-  if (result.finerRounding !== undefined) {
+  if (hints.finerRounding !== undefined) {
     warn(
       'rounding-too-coarse',
-      `rounding ${result.rounding} puts nine tenths of the rows in a handful of cells. Set rounding to ` +
-        `${Number(result.finerRounding.toPrecision(1))} or false and place knots where the data are, or leave out the outlying x`,
+      `rounding ${hints.rounding} puts nine tenths of the rows in a handful of cells. Set rounding to ` +
+        `${Number(hints.finerRounding.toPrecision(1))} or false and place knots where the data are, or leave out the outlying x`,
     );
   }
-  if (result.knotsTooFew && !result.unconverged) {
+  if (result.knotsTooFew && result.converged) {
     const evidence =
       result.knotsTooFew === 'df'
         ? `the fit spends nearly all the degrees of freedom that its knots allow (${result.df.toFixed(1)})`
         : 'neighbouring residuals go together, so the curve misses structure or the noise is correlated';
-    warn(
-      'knots-too-few',
-      `${evidence}. ${settings.autoKnots ? 'Try a larger count of knots' : moreKnots}`,
-    );
+    warn('knots-too-few', `${evidence}. ${hints.moreKnots}`);
   }
-  const flat = settings.monotone !== undefined && result.df < 1 + 1e-9 && result.tss > 0;
+  const flat = hints.monotone === true && result.df < 1 + CONSTANT_DF_SLACK && result.tss > 0;
   if (flat)
     warn('monotone-flat', 'the constraint leaves only a constant; the data may run the other way');
-  if (result.bound && !result.unconverged && !flat)
-    warn('lambda-at-bound', boundMessage(result, settings));
-  if (result.unconverged)
+  if (result.bound && result.converged && !flat)
+    warn('lambda-at-bound', boundMessage(result, hints));
+  if (!result.converged)
     warn(
       'search-not-converged',
       'the search for lambda ran out of iterations; raise search.maxIterations',
     );
-  if (settings.df !== undefined && Math.abs(result.df - settings.df) > 1e-4 * settings.df) {
+  if (settings.df !== undefined && Math.abs(result.df - settings.df) > DF_TOLERANCE * settings.df) {
     warn(
       'df-not-reached',
       `df ${settings.df} was asked for, and ${result.df.toFixed(4)} is the nearest found`,

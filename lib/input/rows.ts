@@ -1,9 +1,8 @@
 // Sorts a fitter's arguments into rows and options.
-import type { Columns, Points } from '../../binding.js';
+import type { Columns, RowLayout } from '../../binding.js';
 import { refusal, splineError } from '../errors.js';
 import { type Options, optionsIn } from '../options/check.js';
 import { computedNumbers, type Numbers, numbersOf } from './numbers.js';
-import type { TypedArray } from './types.js';
 import { fieldsOf, isColumn, isObject, requireLength, type Values, valuesOf } from './values.js';
 
 /** What differs among the models. */
@@ -27,7 +26,6 @@ export interface Rows {
   readonly x: readonly Numbers[];
   readonly y: Numbers;
   readonly weights?: Numbers;
-  readonly groups?: Numbers;
 }
 
 export function columnName(index: number, columns: number): string {
@@ -125,32 +123,26 @@ export function rowsOf(
   };
 }
 
-export function pointsOf([x0, x1, x2]: readonly Float64Array[]): Points {
-  return { x0, x1, x2 };
+/** The columns in the order in which they cross to native code. */
+export function listColumns({ x, y, weights }: Rows): Numbers[] {
+  return weights ? [...x, y, weights] : [...x, y];
 }
 
-export function readRows(rows: Rows, first = 0, count = rows.length): Columns {
-  const take = (column: Numbers): TypedArray =>
-    column.view?.(first, count) ?? column.read(first, count);
-  const [x0, x1, x2] = rows.x.map(take);
-  const { y, weights, groups } = rows;
+/** Which of `listColumns` is which. */
+export function layoutOf(dimensions: number, weighted: boolean): RowLayout {
   return {
-    x0,
-    x1,
-    x2,
-    y: take(y),
-    weights: weights && take(weights),
-    groups: groups && take(groups),
+    x: [0, 1, 2].slice(0, dimensions),
+    y: dimensions,
+    weights: weighted ? dimensions + 1 : undefined,
   };
+}
+
+/** For a blocking call: typed arrays as they are, and any other column converted. */
+export function readColumns(columns: readonly Numbers[]): Columns {
+  return columns.map((column) => column.view?.(0, column.length) ?? column.read(0, column.length));
 }
 
 export function mapColumns(rows: Rows, length: number, change: (column: Numbers) => Numbers): Rows {
-  const { x, y, weights, groups } = rows;
-  return {
-    length,
-    x: x.map(change),
-    y: change(y),
-    weights: weights && change(weights),
-    groups: groups && change(groups),
-  };
+  const { x, y, weights } = rows;
+  return { length, x: x.map(change), y: change(y), weights: weights && change(weights) };
 }

@@ -7,6 +7,7 @@ import {
   type SplineType,
 } from '../fits/big-spline-fit.js';
 import { commonState } from '../fits/state.js';
+import { LARGER_COUNT } from '../fits/warnings.js';
 import type { Column, Numeric } from '../input/types.js';
 import { native } from '../native.js';
 import { readChoice, readNumber, readRange } from '../options/check.js';
@@ -19,7 +20,7 @@ import {
   type Smoothness,
   SMOOTHNESS_OPTIONS,
 } from '../options/common.js';
-import { type Model, present } from './model.js';
+import type { Model } from './model.js';
 
 export interface BigSplineBasis {
   /** Default `'cubic'`. */
@@ -43,7 +44,7 @@ const ROUNDING = {
 };
 const MORE_KNOTS = "Try knots: 'auto', or more knots with a finer rounding";
 
-export const bigSplineModel: Model<BigSplineFit> = {
+export const bigSplineModel: Model<BigSplineFit, 'BigSpline'> = {
   name: 'bigSpline',
   suffix: 'BigSpline',
   basisOptions: ['type', 'knots', 'rounding', 'range', 'seed'],
@@ -53,14 +54,12 @@ export const bigSplineModel: Model<BigSplineFit> = {
     const { knots: given = DEFAULT_KNOTS } = options;
     const limit = native.limits.denseKnots;
     const auto = given === 'auto';
-    const knotCount = auto
+    const knots = auto
       ? DEFAULT_KNOTS
       : typeof given === 'number'
         ? requireKnotCount(given, limit)
-        : undefined;
-    const knots = knotCount
-      ? undefined
-      : requireKnotPositions(given, limit, "a count, positions or 'auto'");
+        : requireKnotPositions(given, limit, "a count, positions or 'auto'");
+    const counted = typeof knots === 'number';
     const type = readChoice('type', options.type, SPLINE_TYPES) ?? 'cubic';
     const rounding =
       options.rounding === false ? 0 : (readNumber('rounding', options.rounding, ROUNDING) ?? 0.01);
@@ -68,13 +67,14 @@ export const bigSplineModel: Model<BigSplineFit> = {
     const seed = readSeed(options.seed);
     const settings = {
       ...commonSettings(options),
-      ...{ type, knots, knotCount, rounding, range, seed },
-      autoKnots: auto || undefined,
-      autoRounding: (auto && options.rounding === undefined) || undefined,
+      ...{ type, knots, rounding, range, seed },
+      autoKnots: auto,
+      autoRounding: auto && options.rounding === undefined,
     };
     return {
       settings,
-      passes: 1 + Number(!range) + Number(rounding === 0 && !knots),
+      dimensions: 1,
+      passes: 1 + Number(!range) + Number(rounding === 0 && counted),
       fixedOptions() {
         if (!range)
           throw splineError(
@@ -86,23 +86,27 @@ export const bigSplineModel: Model<BigSplineFit> = {
             'ERR_SPLINE_OPTION',
             "knots must be a count or positions; 'auto' needs all the rows at once",
           );
-        const drawn = rounding > 0 && !knots;
+        const drawn = rounding > 0 && counted;
         return {
           type,
           range: [...range],
           rounding: rounding > 0 && rounding,
-          knots: knots ? [...knots] : knotCount,
+          knots: counted ? knots : [...knots],
           seed: drawn ? seed : undefined,
         };
       },
       build: (result, attachments) =>
         new BigSplineFit(
           {
-            ...commonState('bigSpline', result, settings, MORE_KNOTS),
+            ...commonState('bigSpline', result, settings, {
+              moreKnots: auto ? LARGER_COUNT : MORE_KNOTS,
+              rounding: result.rounding,
+              finerRounding: result.finerRounding,
+            }),
             type,
-            range: present(result.range),
-            rounding: present(result.rounding),
-            terms: present(result.terms),
+            range: result.range,
+            rounding: result.rounding,
+            terms: result.posterior,
           },
           attachments,
         ),

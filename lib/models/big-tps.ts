@@ -1,4 +1,3 @@
-import type { FitSettings } from '../../binding.js';
 import { refusal, splineError } from '../errors.js';
 import { BigTpsFit, type BigTpsState, checkBigTpsState } from '../fits/big-tps-fit.js';
 import { splitColumns } from '../fits/fit.js';
@@ -25,7 +24,7 @@ import {
   SMOOTHNESS_OPTIONS,
 } from '../options/common.js';
 import { requireKnownOptions } from '../options/names.js';
-import { type Model, present } from './model.js';
+import type { Model } from './model.js';
 
 export interface BigTpsBasis {
   /**
@@ -146,7 +145,23 @@ function knotCountOf(count: number, dimensions: number): number {
   return requireKnotCount(count, native.limits.denseKnots, dimensions + 2);
 }
 
-export const bigTpsModel: Model<BigTpsFit> = {
+/** With `indices`, the coordinates are empty until the rows are known. */
+function readKnots(
+  given: unknown,
+  dimensions: number,
+): { knots: number | Float64Array; indices?: Float64Array } {
+  if (typeof given === 'number') return { knots: knotCountOf(given, dimensions) };
+  if (isColumn(given)) return { knots: coordinates(given, dimensions) };
+  if (!isObject(given))
+    throw refusal('ERR_SPLINE_TYPE', 'knots', 'a count, coordinate columns or { rows }', given);
+  requireKnownOptions('knots', given, ['rows']);
+  return {
+    knots: new Float64Array(),
+    indices: requireList('knots.rows', given.rows, integerFrom(0), MOST_LISTED),
+  };
+}
+
+export const bigTpsModel: Model<BigTpsFit, 'BigTps'> = {
   name: 'bigTps',
   suffix: 'BigTps',
   severalColumns: true,
@@ -156,31 +171,19 @@ export const bigTpsModel: Model<BigTpsFit> = {
   plan(options, dimensions = impliedDimensions(options)) {
     const { knots: given = DEFAULT_KNOTS[dimensions - 1] } = options;
     const rounding = readSteps(options.rounding, dimensions);
-    const settings: FitSettings = {
-      ...commonSettings(options),
-      dimensions,
-      rounding,
-      rank: readRank(options.rank),
-      seed: readSeed(options.seed),
-    };
-    let indices: Float64Array | undefined;
-    if (typeof given === 'number') {
-      settings.knotCount = knotCountOf(given, dimensions);
-    } else if (isColumn(given)) {
-      settings.knots = coordinates(given, dimensions);
-    } else if (isObject(given)) {
-      requireKnownOptions('knots', given, ['rows']);
-      indices = requireList('knots.rows', given.rows, integerFrom(0), MOST_LISTED);
-    } else {
-      throw refusal('ERR_SPLINE_TYPE', 'knots', 'a count, coordinate columns or { rows }', given);
-    }
-    const { knots, knotCount, rank, seed } = settings;
+    const common = commonSettings(options);
+    const rank = readRank(options.rank);
+    const seed = readSeed(options.seed);
+    const { knots, indices } = readKnots(given, dimensions);
+    const settings = { ...common, dimensions, knots, rounding, rank, seed };
+    const counted = typeof knots === 'number';
     return {
       settings,
-      settingsFromRows: indices && ((rows) => ({ knots: knotsAtRows(indices, rows, rounding) })),
-      passes: rounding || !knotCount ? 2 : 3,
+      dimensions,
+      knotsFromRows: indices && ((rows) => knotsAtRows(indices, rows, rounding)),
+      passes: rounding || !counted ? 2 : 3,
       fixedOptions() {
-        if (!knots && (!rounding || indices)) {
+        if (indices || (counted && !rounding)) {
           throw refusal(
             'ERR_SPLINE_OPTION',
             'knots',
@@ -190,21 +193,23 @@ export const bigTpsModel: Model<BigTpsFit> = {
         }
         return {
           rounding: rounding ? [...rounding] : false,
-          knots: knots ? splitColumns(knots, dimensions).map((column) => [...column]) : knotCount,
+          knots: counted ? knots : splitColumns(knots, dimensions).map((column) => [...column]),
           rank,
-          seed: knots ? undefined : seed,
+          seed: counted ? seed : undefined,
         };
       },
       build: (result, attachments) =>
         new BigTpsFit(
           {
-            ...commonState('bigTps', result, settings, 'Try more knots, or a higher rank'),
+            ...commonState('bigTps', result, settings, {
+              moreKnots: 'Try more knots, or a higher rank',
+            }),
             rounding,
-            range: present(result.range),
-            rank: present(result.rank),
-            centre: present(result.centre),
-            scale: present(result.scale),
-            terms: present(result.terms),
+            range: result.range,
+            rank: result.rank,
+            centre: result.centre,
+            scale: result.scale,
+            terms: result.posterior,
           },
           attachments,
         ),

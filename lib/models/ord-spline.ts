@@ -13,11 +13,10 @@ import {
   requireKnotCount,
   requireKnotPositions,
   type RowOptions,
-  signOf,
   type Smoothness,
   SMOOTHNESS_OPTIONS,
 } from '../options/common.js';
-import { type Model, present } from './model.js';
+import type { Model } from './model.js';
 
 export interface OrdSplineBasis {
   /** A count, or values among the levels. Default 50, or all the levels if there are fewer. */
@@ -41,7 +40,7 @@ function knotValues(given: unknown, levels: Levels | undefined): Float64Array {
   return knots;
 }
 
-export const ordSplineModel: Model<OrdSplineFit> = {
+export const ordSplineModel: Model<OrdSplineFit, 'OrdSpline'> = {
   name: 'ordSpline',
   suffix: 'OrdSpline',
   basisOptions: ['knots', 'levels', 'monotone'],
@@ -52,33 +51,40 @@ export const ordSplineModel: Model<OrdSplineFit> = {
     const levels = options.levels === undefined ? undefined : Levels.declared(options.levels);
     const declared = levels && Array.from<number | string>(levels.values);
     const monotone = readMonotone(options);
-    const knotCount =
-      typeof given === 'number' ? requireKnotCount(given, native.limits.denseKnots) : undefined;
-    const knots = knotCount ? undefined : knotValues(given, levels);
+    const knots =
+      typeof given === 'number'
+        ? requireKnotCount(given, native.limits.denseKnots)
+        : knotValues(given, levels);
     const settings = {
       ...commonSettings(options),
       knots,
-      knotCount,
-      monotone: signOf(monotone),
+      monotone: monotone || undefined,
       levelCount: declared?.length,
     };
     return {
       settings,
       encodeX: levels ? (values, name) => levels.ranksOf(values, name) : undeclaredLevels,
+      dimensions: 1,
       passes: 1,
       fixedOptions: () => ({
         levels: declared,
-        knots: knots ? Array.from(knots, (knot) => declared?.[knot - 1] ?? knot) : knotCount,
+        knots:
+          typeof knots === 'number'
+            ? knots
+            : Array.from(knots, (knot) => declared?.[knot - 1] ?? knot),
         monotone,
       }),
       build: (result, attachments) =>
         new OrdSplineFit(
           {
-            ...commonState('ordSpline', result, settings, 'Try more knots'),
-            cellX: present(result.cellX),
+            ...commonState('ordSpline', result, settings, {
+              moreKnots: 'Try more knots',
+              monotone: monotone !== false,
+            }),
+            cellX: result.cells.x,
             levels: declared,
             monotone,
-            terms: present(result.terms),
+            terms: result.posterior,
           },
           attachments,
         ),

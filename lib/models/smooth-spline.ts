@@ -1,4 +1,4 @@
-import type { FitSettings } from '../../binding.js';
+import type { SmoothSplineBasisSettings, SparSearch } from '../../binding.js';
 import { refusal, splineError } from '../errors.js';
 import {
   checkSmoothSplineState,
@@ -6,6 +6,7 @@ import {
   type SmoothSplineState,
 } from '../fits/smooth-spline-fit.js';
 import { commonState } from '../fits/state.js';
+import { LARGER_COUNT } from '../fits/warnings.js';
 import type { Column, Numeric } from '../input/types.js';
 import { native } from '../native.js';
 import {
@@ -29,11 +30,10 @@ import {
   requireKnotCount,
   requireKnotPositions,
   type RowOptions,
-  signOf,
   SMOOTHNESS_OPTIONS,
 } from '../options/common.js';
 import { requireKnownOptions } from '../options/names.js';
-import { type Model, present } from './model.js';
+import type { Model } from './model.js';
 
 export interface SearchStep {
   /** From 1. */
@@ -105,7 +105,7 @@ function sparOf(lambda: number, ratio: number): number {
   return ((Math.log(lambda) - Math.log(ratio)) / Math.log(256) + 1) / 3;
 }
 
-function searchSettings(search: Options): Partial<FitSettings> {
+function searchSettings(search: Options): SparSearch {
   requireKnownOptions('search', search, [
     'low',
     'high',
@@ -114,36 +114,31 @@ function searchSettings(search: Options): Partial<FitSettings> {
     'maxIterations',
     'onStep',
   ]);
-  const lowSpar = readNumber('search.low', search.low, FINITE);
-  const highSpar = readNumber('search.high', search.high, FINITE);
-  if ((lowSpar ?? -Infinity) > (highSpar ?? Infinity)) {
-    throw refusal(
-      'ERR_SPLINE_RANGE',
-      'search.low',
-      `at most search.high, which is ${highSpar}`,
-      lowSpar,
-    );
+  const low = readNumber('search.low', search.low, FINITE);
+  const high = readNumber('search.high', search.high, FINITE);
+  if ((low ?? -Infinity) > (high ?? Infinity)) {
+    throw refusal('ERR_SPLINE_RANGE', 'search.low', `at most search.high, which is ${high}`, low);
   }
   return {
-    lowSpar,
-    highSpar,
-    sparTolerance: readNumber('search.tolerance', search.tolerance, NOT_NEGATIVE),
+    low,
+    high,
+    tolerance: readNumber('search.tolerance', search.tolerance, NOT_NEGATIVE),
     relativeTolerance: readNumber(
       'search.relativeTolerance',
       search.relativeTolerance,
       NOT_NEGATIVE,
     ),
     maxTrials: readNumber('search.maxIterations', search.maxIterations, integerFrom(1, 1e6)),
-    trace: search.onStep === undefined ? undefined : true,
+    trace: search.onStep !== undefined,
   };
 }
 
-function knotSettings(knots: unknown): Partial<FitSettings> {
+function knotSettings(knots: unknown): SmoothSplineBasisSettings {
   const limit = native.limits.bandedKnots;
   if (knots === undefined || typeof knots === 'function') return {};
   if (knots === 'auto') return { autoKnots: true };
-  if (knots === 'all') return { knotCount: Number.MAX_SAFE_INTEGER };
-  if (typeof knots === 'number') return { knotCount: requireKnotCount(knots, limit) };
+  if (knots === 'all') return { knots: Number.MAX_SAFE_INTEGER };
+  if (typeof knots === 'number') return { knots: requireKnotCount(knots, limit) };
   return {
     knots: requireKnotPositions(knots, limit, "a count, a function, 'all', 'auto' or positions"),
   };
@@ -158,7 +153,7 @@ function checkedCount(count: (distinct: number) => unknown): (distinct: number) 
     Math.min(distinct, Math.floor(requireNumber(`knots(${distinct})`, count(distinct), rule)));
 }
 
-export const smoothSplineModel: Model<SmoothSplineFit> = {
+export const smoothSplineModel: Model<SmoothSplineFit, 'SmoothSpline'> = {
   name: 'smoothSpline',
   suffix: 'SmoothSpline',
   optionalX: true,
@@ -172,11 +167,11 @@ export const smoothSplineModel: Model<SmoothSplineFit> = {
     const search = optionsIn(options.search, 'search');
     const onStep = readFunction('search.onStep', search.onStep);
     const monotone = readMonotone(options);
-    const settings: FitSettings = {
+    const settings = {
       ...commonSettings(options, ['gcv', 'reml', 'loocv']),
       ...knotSettings(knots),
-      ...(options.search === undefined ? {} : searchSettings(search)),
-      monotone: signOf(monotone),
+      search: options.search === undefined ? undefined : searchSettings(search),
+      monotone: monotone || undefined,
       range: readRange(options.range),
       spar: readNumber('spar', options.spar, FINITE),
       dfOffset: readNumber('dfOffset', options.dfOffset, FINITE),
@@ -188,9 +183,11 @@ export const smoothSplineModel: Model<SmoothSplineFit> = {
         typeof knots === 'function' && knots !== defaultKnotCount
           ? checkedCount(knots as (distinct: number) => unknown)
           : undefined,
+      dimensions: 1,
       passes: 4,
       fixedOptions() {
-        const { range, knots: positions, tolerance } = settings;
+        const { range, tolerance } = settings;
+        const positions = settings.knots instanceof Float64Array ? settings.knots : undefined;
         if (!range)
           throw splineError(
             'ERR_SPLINE_OPTION',
@@ -221,27 +218,24 @@ export const smoothSplineModel: Model<SmoothSplineFit> = {
         return { range: [...range], knots: positions ? [...positions] : knots, monotone };
       },
       build(result, attachments) {
-        const { trace = [], slopes } = result;
-        const ratio = present(result.ratio);
-        for (let i = 0; i < trace.length; i += 3) {
-          onStep?.({
-            iteration: i / 3 + 1,
-            spar: sparOf(trace[i], ratio),
-            lambda: trace[i],
-            df: trace[i + 1],
-            score: trace[i + 2],
-          });
-        }
+        const { trace = [], slopes, ratio } = result;
+        trace.forEach(({ lambda, df, score }, index) => {
+          onStep?.({ iteration: index + 1, spar: sparOf(lambda, ratio), lambda, df, score });
+        });
         const state: SmoothSplineState = {
-          ...commonState('smoothSpline', result, settings, "Try knots: 'auto'"),
+          ...commonState('smoothSpline', result, settings, {
+            moreKnots: settings.autoKnots ? LARGER_COUNT : "Try knots: 'auto'",
+            monotone: monotone !== false,
+            search: settings.search,
+          }),
           ...{ monotone, slopes, ratio },
           spar: settings.spar ?? sparOf(result.lambda, ratio),
-          links: present(result.links),
-          level: present(result.level),
-          products: present(result.products),
-          tolerance: present(result.tolerance),
-          loocv: present(result.loocv),
-          iterations: present(result.iterations),
+          links: result.links,
+          level: result.pilot,
+          products: result.products,
+          tolerance: result.tolerance,
+          loocv: result.loocv,
+          iterations: result.iterations,
         };
         return new SmoothSplineFit(state, attachments);
       },

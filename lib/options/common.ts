@@ -1,6 +1,6 @@
 // The options that the fitters share.
 import { randomInt } from 'node:crypto';
-import type { FitSettings } from '../../binding.js';
+import type { Criterion, RowRules, Selection } from '../../binding.js';
 import { refusal, splineError } from '../errors.js';
 import type { Column } from '../input/types.js';
 import { isColumn } from '../input/values.js';
@@ -70,8 +70,8 @@ export function readThreads(options: Options): number | undefined {
 
 export function commonSettings(
   options: Options,
-  criteria: readonly FitSettings['criterion'][] = ['gcv', 'reml'],
-): FitSettings {
+  criteria: readonly Criterion[] = ['gcv', 'reml'],
+): Selection & RowRules {
   requireAtMostOne(options, ['lambda', 'df']);
   const { lambda } = options;
   return {
@@ -111,10 +111,6 @@ export function readMonotone(options: Options): Direction | false {
     );
   }
   return monotone === true ? 'increasing' : monotone;
-}
-
-export function signOf(direction: Direction | false): number | undefined {
-  return direction ? (direction === 'increasing' ? 1 : -1) : undefined;
 }
 
 export function requireKnotCount(value: unknown, limit: number, least = 2): number {

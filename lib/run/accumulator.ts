@@ -4,7 +4,14 @@ import type { Sums, Tally } from '../../binding.js';
 import { refusal, show, splineError } from '../errors.js';
 import type { ModelName } from '../fits/state.js';
 import { numbersOf } from '../input/numbers.js';
-import { isTableCall, parseCall, readRows, rowsOf } from '../input/rows.js';
+import {
+  isTableCall,
+  layoutOf,
+  listColumns,
+  parseCall,
+  readColumns,
+  rowsOf,
+} from '../input/rows.js';
 import type { Column, Fields, Numeric, Table } from '../input/types.js';
 import { isObject } from '../input/values.js';
 import type { BigSplineBasis } from '../models/big-spline.js';
@@ -13,7 +20,7 @@ import type { Model, Plan } from '../models/model.js';
 import type { OrdSplineBasis } from '../models/ord-spline.js';
 import { type FitOf, modelNamed, type XFieldOf, type XOf } from '../models/registry.js';
 import type { SmoothSplineSmoothness } from '../models/smooth-spline.js';
-import { native } from '../native.js';
+import { callOverRows } from '../native.js';
 import {
   integerFrom,
   type Options,
@@ -76,7 +83,7 @@ export class Accumulator<Name extends ModelName = ModelName> {
   readonly #rules: Options;
   #plan: Plan<FitOf[Name]> | undefined;
   #stack: readonly Sums[] = [];
-  #tally: Required<Tally> = { missing: 0, outside: 0 };
+  #tally: Tally = { missing: 0, outside: 0 };
 
   /** @internal */
   constructor(name: Name, options: Options) {
@@ -149,12 +156,19 @@ export class Accumulator<Name extends ModelName = ModelName> {
     requireKnownOptions('add', call.options, ['x', 'y', 'weights']);
     const columns = call.x?.length ?? 1;
     const plan = this.#plan ?? this.#planFor(columns);
-    const { dimensions = 1 } = plan.settings;
+    const { dimensions } = plan;
     if (columns !== dimensions)
       throw refusal('ERR_SPLINE_LENGTH', 'the number of columns in x', String(dimensions), columns);
-    const rows = readRows(rowsOf(call, plan.encodeX ?? numbersOf));
-    const settings = { ...plan.settings, omitOutside: this.#rules.outside === 'omit' };
-    const { missing = 0, outside = 0, ...sums } = native[`sum${suffix}`](settings, rows);
+    const rows = rowsOf(call, plan.encodeX ?? numbersOf);
+    const { missing, outside, sums } = callOverRows(
+      `sum${suffix}`,
+      {
+        ...plan.settings,
+        columns: layoutOf(dimensions, !!rows.weights),
+        omitOutside: this.#rules.outside === 'omit',
+      },
+      readColumns(listColumns(rows)),
+    );
     this.#absorb(plan, sums, { missing, outside });
     return this;
   }
@@ -195,7 +209,7 @@ export class Accumulator<Name extends ModelName = ModelName> {
         other,
       );
     }
-    const dimensions = (this.#plan ?? other.#plan)?.settings.dimensions ?? 1;
+    const dimensions = (this.#plan ?? other.#plan)?.dimensions ?? 1;
     const resolved = (side: Accumulator<Name> | Accumulator): Options => ({
       model: side.model,
       ...(side.#plan ? side.#fixed : side.#planFor(dimensions).fixedOptions()),
@@ -257,12 +271,12 @@ export class Accumulator<Name extends ModelName = ModelName> {
 
   #adopt(plan: Plan<FitOf[Name]>, stack: readonly Sums[]): void {
     const fixed = plan.fixedOptions();
-    this.#stack = stack.length > 0 ? stack : [emptySums(this.#model, plan.settings)];
+    this.#stack = stack.length > 0 ? stack : [emptySums(this.#model, plan)];
     this.#fixed = fixed;
     this.#plan = plan;
   }
 
-  #absorb(plan: Plan<FitOf[Name]>, sums: Sums, { missing, outside }: Required<Tally>): void {
+  #absorb(plan: Plan<FitOf[Name]>, sums: Sums, { missing, outside }: Tally): void {
     const stack = pushSums(this.#stack, sums);
     if (this.#plan) this.#stack = stack;
     else this.#adopt(plan, stack);

@@ -1,10 +1,12 @@
-// Runs a native operation on a background thread, and feeds it the rows between turns of the event loop.
-import type { Binding, FitResult, FitSettings, GroupBatch, Job, JobEvent } from '../../binding.js';
+// Runs a native operation on a background thread, and lets it read the rows between turns of the event loop.
+import type { GroupBatch, Job, JobEvent, RowOperation, RowOperations } from '../../binding.js';
 import { refusal, type SplineError, splineError } from '../errors.js';
-import { readRows, type Rows } from '../input/rows.js';
-import { isObject } from '../input/values.js';
+import { type Numbers, numbersOf, readAll } from '../input/numbers.js';
+import { isObject, valuesOf } from '../input/values.js';
 import { fromNative, native } from '../native.js';
 import { type Options, readFunction } from '../options/check.js';
+import { enqueue, giveWay, leave } from './queue.js';
+import { takeStep } from './turns.js';
 
 export interface AsyncOptions {
   /** Aborting rejects the promise at once, with an `AbortError` whose `cause` is the signal's reason. */
@@ -33,112 +35,124 @@ export function abortError(signal: AbortSignal): SplineError {
   return splineError('ERR_SPLINE_ABORTED', 'the fit was aborted', signal.reason);
 }
 
-/** The longest that one turn of the event loop spends on our work, in milliseconds. */
-export const TURN_MS = 3;
-// The clock is read after this many rows. Even a plain copy is slow where pages must be mapped in.
-const [COPIED_AT_ONCE, CONVERTED_AT_ONCE] = [2 ** 15, 2 ** 12];
+const SNAPSHOT_ROWS = 2 ** 14;
 
-// One job for each CPU runs at a time. The rest wait here, holding no thread and no copy of their rows.
-const waiting = new Set<() => void>();
-let running = 0;
-
-function startWaiting(): void {
-  for (const start of waiting) {
-    if (running >= Math.max(2, native.configure({}).threads)) return;
-    waiting.delete(start);
-    running++;
-    start();
-  }
+/** Few rows are copied before the call returns, so the caller may reuse their arrays at once. */
+export function snapshotIfSmall(columns: readonly Numbers[]): readonly Numbers[] {
+  if (columns[0].length > SNAPSHOT_ROWS) return columns;
+  return columns.map((column) => numbersOf(valuesOf(readAll(column).slice(), 'x'), 'x'));
 }
 
-export interface Task {
-  readonly operation: Parameters<Binding['start']>[0];
-  readonly settings: FitSettings;
-  readonly rows: Rows;
+/** The share that is reported while the rest of the work cannot be measured. */
+export const NEARLY_DONE = 0.99;
+
+/** An `onRead` that reports the share of about `expected` rows, counted over all passes. */
+export function progressOver(
+  expected: number,
+  onProgress: AsyncOptions['onProgress'],
+): (count: number) => void {
+  let read = 0;
+  return (count) => {
+    read += count;
+    onProgress?.(Math.min(NEARLY_DONE, read / expected));
+  };
+}
+
+export interface Task<Name extends RowOperation> {
+  readonly operation: Name;
+  readonly settings: RowOperations[Name]['settings'];
+  /** At least one, and all of one length. */
+  readonly columns: readonly Numbers[];
   readonly signal: AbortSignal | undefined;
-  onRead?(count: number): void;
-  onPart?(batch: GroupBatch): void;
+  /** Hears of each further `count` rows that a pass has read. */
+  readonly onRead?: (count: number) => void;
+  readonly onPart?: (batch: GroupBatch) => void;
 }
 
-export function runInBackground(task: Task): Promise<FitResult> {
-  const { rows, signal } = task;
-  const inPlace = [...rows.x, rows.y, rows.weights, rows.groups].every(
-    (column) => !column || column.view,
-  );
+/** One step converts this many values, and at least the fewest rows. */
+const [CONVERTED_AT_ONCE, FEWEST_ROWS] = [2 ** 13, 2 ** 8];
+
+/** For each job that waits to borrow its rows, the check that they are still in place. */
+const borrowers = new Set<() => void>();
+
+function lendToAll(): void {
+  for (const check of borrowers) check();
+  borrowers.clear();
+  native.lend();
+}
+
+export function runInBackground<Name extends RowOperation>(
+  task: Task<Name>,
+): Promise<RowOperations[Name]['result']> {
+  const { columns, signal } = task;
+  const { length } = columns[0];
+  // This throws, with the column's name, if one has been transferred or resized.
+  const views = (): (ArrayBufferView | undefined)[] =>
+    columns.map((column) => column.view?.(0, length));
+
   return new Promise((resolve, reject) => {
     let job: Job | undefined;
     let failed = false;
+    let read = 0;
 
     const fail = (error: unknown): void => {
       failed = true;
       signal?.removeEventListener('abort', abort);
-      waiting.delete(start);
       job?.cancel();
+      giveWay(start);
       // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- a caller's accessor may throw anything
       reject(error);
     };
     const abort = (): void => {
       if (signal) fail(abortError(signal));
     };
-    // Answering in a later turn keeps the job from holding the event loop with request after request.
-    const soon = (step: () => void): void => {
-      setImmediate(() => {
-        try {
-          if (!failed) step();
-        } catch (error) {
-          fail(error);
-        }
-      });
+    const guarded = (step: () => unknown) => (): void => {
+      try {
+        if (!failed) step();
+      } catch (error) {
+        fail(error);
+      }
     };
-    const supply = (first: number, end: number): void => {
-      const deadline = performance.now() + TURN_MS;
-      const start = first;
-      do {
-        const count = Math.min(end - first, inPlace ? COPIED_AT_ONCE : CONVERTED_AT_ONCE);
-        const columns = readRows(rows, first, count);
-        job?.supply(columns);
-        first += count;
-      } while (first < end && performance.now() < deadline);
-      task.onRead?.(first - start);
-      if (first < end)
-        soon(() => {
-          supply(first, end);
-        });
+    const convert = (wanted: readonly Numbers[], first: number, end: number): void => {
+      const rows = Math.max(FEWEST_ROWS, Math.floor(CONVERTED_AT_ONCE / wanted.length));
+      const count = Math.min(end - first, rows);
+      const step = (): void => {
+        job?.supply(wanted.map((column) => column.read(first, count)));
+        if (first + count < end) convert(wanted, first + count, end);
+      };
+      takeStep(guarded(step));
     };
-    const finish = (): void => {
-      signal?.removeEventListener('abort', abort);
-      running--;
-      startWaiting();
-    };
-    const listen = (...[event, detail]: JobEvent): void => {
-      if (event === 'read') {
-        soon(() => {
-          supply(detail.first, detail.first + detail.count);
-        });
+    const listen = (...[event, detail]: JobEvent<RowOperations[Name]['result']>): void => {
+      if (event === 'borrow') {
+        if (borrowers.size === 0) takeStep(lendToAll);
+        borrowers.add(guarded(views));
+      } else if (event === 'convert') {
+        const wanted = detail.columns.map((index) => columns[index]);
+        convert(wanted, detail.first, detail.first + detail.count);
+      } else if (event === 'progress') {
+        const count = detail - read;
+        read = detail;
+        if (count > 0) guarded(() => task.onRead?.(count))();
       } else if (event === 'part') {
-        soon(() => {
+        const step = (): void => {
           // 'done' can only come in a later turn, so the job may work on while this is unpacked.
           job?.resume();
           task.onPart?.(detail);
-        });
+        };
+        takeStep(guarded(step));
       } else {
+        signal?.removeEventListener('abort', abort);
         if (event === 'done') resolve(detail);
         else fail(fromNative(detail));
-        finish();
+        leave(start);
       }
     };
     const start = (): void => {
-      const shape = {
-        count: rows.length,
-        dimensions: rows.x.length,
-        weighted: !!rows.weights,
-        grouped: !!rows.groups,
-      };
       try {
-        job = native.start(task.operation, task.settings, shape, listen);
+        job = native.start(task.operation, task.settings, { length, columns: views() }, listen);
       } catch (error) {
         fail(error);
-        finish();
+        leave(start);
       }
     };
 
@@ -147,7 +161,6 @@ export function runInBackground(task: Task): Promise<FitResult> {
       return;
     }
     signal?.addEventListener('abort', abort);
-    waiting.add(start);
-    startWaiting();
+    enqueue(start);
   });
 }

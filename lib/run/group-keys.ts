@@ -4,7 +4,6 @@ import { refusal, splineError } from '../errors.js';
 import { type Numbers, readAll, requireUnchanged } from '../input/numbers.js';
 import { mapColumns, type Rows } from '../input/rows.js';
 import type { Values } from '../input/values.js';
-import { present } from '../models/model.js';
 import { allocate, native } from '../native.js';
 import { requireAtMost } from '../options/check.js';
 
@@ -81,6 +80,12 @@ export function rowsByGroup(
 ): (group: number) => Rows {
   let members: Uint32Array[] | undefined;
   const whole = new Map<Numbers, Float64Array>();
+  // Converting the whole column again for every group would take quadratic time.
+  const converted = (column: Numbers): Float64Array => {
+    const values = whole.get(column) ?? readAll(column);
+    whole.set(column, values);
+    return values;
+  };
   const listMembers = (): Uint32Array[] => {
     const sizes = new Uint32Array(groups);
     for (const group of numbers) if (group >= 0) sizes[group]++;
@@ -94,9 +99,7 @@ export function rowsByGroup(
     return mapColumns(rows, indices.length, (column) => ({
       length: indices.length,
       read(first, count) {
-        // Converting the whole column again for every group would take quadratic time.
-        if (!column.view && !whole.has(column)) whole.set(column, readAll(column));
-        const values = column.view?.(0, column.length) ?? present(whole.get(column));
+        const values = column.view?.(0, column.length) ?? converted(column);
         return Float64Array.from(indices.subarray(first, first + count), (index) =>
           Number(values[index]),
         );

@@ -1,13 +1,20 @@
 // One fit for each key, run natively and in parallel over the groups.
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { FitResult, FitSettings, GroupBatch, GroupFailure } from '../../binding.js';
+import type { GroupBatch, GroupFailure, GroupSettings, ModelSuffix } from '../../binding.js';
 import { type ErrorCode, refusal, splineError } from '../errors.js';
 import type { ModelName } from '../fits/state.js';
-import { numbersOf } from '../input/numbers.js';
-import { type Call, isTableCall, parseCall, readRows, type Rows } from '../input/rows.js';
+import { type Numbers, numbersOf } from '../input/numbers.js';
+import {
+  type Call,
+  isTableCall,
+  listColumns,
+  parseCall,
+  readColumns,
+  type Rows,
+} from '../input/rows.js';
 import type { ArrowVector, Column, Field, Table, TableOptions } from '../input/types.js';
 import { fieldsOf, requireLength, type Values, valuesOf } from '../input/values.js';
-import { type Model, present } from '../models/model.js';
+import type { Model, ResultOf } from '../models/model.js';
 import {
   type FitOf,
   modelNamed,
@@ -17,17 +24,18 @@ import {
 } from '../models/registry.js';
 import { native } from '../native.js';
 import { optionsIn } from '../options/check.js';
-import { snapshotIfSmall } from './async.js';
 import {
   abortError,
   ASYNC_OPTIONS,
   type AsyncOptions,
+  NEARLY_DONE,
   readAsyncOptions,
   runInBackground,
-  TURN_MS,
+  snapshotIfSmall,
 } from './background.js';
 import { GroupKeys, rowsByGroup } from './group-keys.js';
 import { prepare, type Prepared } from './prepare.js';
+import { TURN_MS } from './turns.js';
 
 /** Every key is in one of the two maps, in order of first appearance. */
 export interface GroupFits<Key, Fit> {
@@ -63,13 +71,17 @@ function splitCall(model: Model<unknown>, args: readonly unknown[]): { call: Cal
   };
 }
 
+interface Stage {
+  readonly settings: GroupSettings;
+  readonly receive: (batch: GroupBatch) => void;
+}
+
 /** The parts of a grouped fit that do not depend on which thread does the work. */
 class Grouping<Fit> {
   readonly call: Call;
   readonly keys: GroupKeys;
   readonly result: GroupFits<unknown, Fit> = { fits: new Map(), errors: new Map() };
   readonly #prepared: Prepared<Fit>;
-  readonly #knotCounts: number[] = [];
   /** The first value of each group that could not be converted. */
   readonly #unusable = new Map<number, Error>();
   #rowsOf: ((group: number) => Rows) | undefined;
@@ -93,7 +105,7 @@ class Grouping<Fit> {
       { ...call, x: x?.map(tolerant), y: tolerant(y), weights: weights && tolerant(weights) },
       extraOptions,
     );
-    if (this.#prepared.plan.settingsFromRows) {
+    if (this.#prepared.plan.knotsFromRows) {
       throw refusal(
         'ERR_SPLINE_OPTION',
         'knots',
@@ -105,53 +117,62 @@ class Grouping<Fit> {
     this.keys = new GroupKeys(keys, this.#prepared.settings.omitMissing === true);
   }
 
-  get rows(): Rows {
-    return {
-      ...this.#prepared.rows,
-      groups: numbersOf(valuesOf(this.keys.numbers, 'keys'), 'keys'),
-    };
-  }
-
-  /** Whether the distinct x must be counted first, for the caller's function of them. */
-  get countsFirst(): boolean {
-    return this.#prepared.plan.knotCountFor !== undefined;
+  /** The rows, and last their groups. */
+  get columns(): Numbers[] {
+    const groups = numbersOf(valuesOf(this.keys.numbers, 'keys'), 'keys');
+    return [...listColumns(this.#prepared.rows), groups];
   }
 
   get shareReceived(): number {
     return this.#received / this.keys.keys.length;
   }
 
-  settings(countOnly: boolean): FitSettings {
-    const knotCounts =
-      this.countsFirst && !countOnly ? Float64Array.from(this.#knotCounts) : undefined;
-    return {
-      ...this.#prepared.settings,
-      model: this.model.name,
+  /** Each call to make in turn. A function for the knots needs the distinct x counted first. */
+  *stages(): Generator<Stage> {
+    const { plan, rows, settings } = this.#prepared;
+    const { knotCountFor } = plan;
+    const common = {
+      settings,
+      threads: settings.threads,
+      column: listColumns(rows).length,
       groups: this.keys.keys.length,
-      countOnly,
-      knotCounts,
+    };
+    const counts: number[] = [];
+    // Each batch holds results of the operation that its stage names.
+    if (knotCountFor) {
+      yield {
+        settings: { ...common, operation: 'countDistinct' },
+        receive: (batch) => {
+          for (const result of (batch as GroupBatch<'countDistinct'>).results)
+            counts.push(this.#knotCountOf(counts.length, result, knotCountFor));
+        },
+      };
+    }
+    const knotCounts = knotCountFor && Float64Array.from(counts);
+    yield {
+      settings: { ...common, operation: `fit${this.model.suffix}`, knotCounts },
+      receive: (batch) => {
+        for (const result of (batch as GroupBatch<`fit${ModelSuffix}`>).results)
+          this.#receiveOne(this.#received++, result);
+      },
     };
   }
 
-  receiveCounts({ results }: GroupBatch): void {
-    for (const result of results) {
-      const key = this.keys.keys[this.#knotCounts.length];
-      let count = 2;
-      try {
-        if (!('code' in result))
-          count = present(this.#prepared.plan.knotCountFor)(present(result.distinct));
-      } catch (error) {
-        this.result.errors.set(key, error as Error);
-      }
-      this.#knotCounts.push(count);
+  /** A group that fails here is given any valid count, and its fit is not used. */
+  #knotCountOf(
+    group: number,
+    result: { count: number } | GroupFailure,
+    knotCountFor: (distinct: number) => number,
+  ): number {
+    try {
+      if ('count' in result) return knotCountFor(result.count);
+    } catch (error) {
+      this.result.errors.set(this.keys.keys[group], error as Error);
     }
+    return 2;
   }
 
-  receive({ results }: GroupBatch): void {
-    for (const result of results) this.#receiveOne(this.#received++, result);
-  }
-
-  #receiveOne(group: number, result: FitResult | GroupFailure): void {
+  #receiveOne(group: number, result: ResultOf | GroupFailure): void {
     const { plan, rows, attachments } = this.#prepared;
     const { keys, numbers } = this.keys;
     if (this.result.errors.has(keys[group])) return;
@@ -189,13 +210,10 @@ export function fitGroups<Name extends ModelName, T extends Table, Key>(
 ): GroupFits<Key, FitOf[Name]>;
 export function fitGroups(model: ModelName, ...args: unknown[]): GroupFits<unknown, unknown> {
   const grouping = new Grouping<unknown>(modelNamed(model), args);
-  const { rows } = grouping;
-  grouping.keys.read(0, rows.length);
-  const columns = readRows(rows);
-  const batches = (countOnly: boolean): GroupBatch[] =>
-    native.fitGroups(grouping.settings(countOnly), columns).parts ?? [];
-  if (grouping.countsFirst) for (const batch of batches(true)) grouping.receiveCounts(batch);
-  for (const batch of batches(false)) grouping.receive(batch);
+  grouping.keys.read(0, grouping.keys.numbers.length);
+  const columns = readColumns(grouping.columns);
+  for (const { settings, receive } of grouping.stages())
+    for (const batch of native.fitGroups(settings, columns).parts ?? []) receive(batch);
   return grouping.result;
 }
 
@@ -228,23 +246,15 @@ export async function fitGroupsAsync(
     if (signal?.aborted) throw abortError(signal);
     grouping.keys.read(first, Math.min(length, first + keysAtOnce));
   }
-  const rows = snapshotIfSmall(grouping.rows);
-  const run = (countOnly: boolean, onPart: (batch: GroupBatch) => void): Promise<unknown> =>
-    runInBackground({
-      operation: 'fitGroups',
-      settings: grouping.settings(countOnly),
-      rows,
-      signal,
-      onPart,
-    });
-  if (grouping.countsFirst)
-    await run(true, (batch) => {
-      grouping.receiveCounts(batch);
-    });
-  await run(false, (batch) => {
-    grouping.receive(batch);
-    onProgress?.(Math.min(0.99, grouping.shareReceived));
-  });
+  const columns = snapshotIfSmall(grouping.columns);
+  for (const { settings, receive } of grouping.stages()) {
+    const onPart = (batch: GroupBatch): void => {
+      receive(batch);
+      const share = grouping.shareReceived;
+      if (share > 0) onProgress?.(Math.min(NEARLY_DONE, share));
+    };
+    await runInBackground({ operation: 'fitGroups', settings, columns, signal, onPart });
+  }
   onProgress?.(1);
   return grouping.result;
 }

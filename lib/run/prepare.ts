@@ -1,9 +1,9 @@
 // Everything that comes before the rows are read, for a fit on this thread or in the background.
-import type { FitSettings } from '../../binding.js';
+import type { OverRows } from '../../binding.js';
 import type { Attachments } from '../fits/state.js';
 import { numbersOf } from '../input/numbers.js';
-import { type Call, type Rows, rowsOf } from '../input/rows.js';
-import type { Model, Plan } from '../models/model.js';
+import { type Call, layoutOf, type Rows, rowsOf } from '../input/rows.js';
+import type { Model, Plan, SettingsOf } from '../models/model.js';
 import { readBoolean } from '../options/check.js';
 import { ROW_OPTIONS } from '../options/common.js';
 import { requireKnownOptions } from '../options/names.js';
@@ -11,7 +11,7 @@ import { requireKnownOptions } from '../options/names.js';
 export interface Prepared<Fit> {
   readonly plan: Plan<Fit>;
   readonly rows: Rows;
-  readonly settings: FitSettings;
+  readonly settings: SettingsOf & OverRows;
   readonly attachments: Attachments;
 }
 
@@ -27,9 +27,8 @@ export function prepare<Fit>(
   const keepData = readBoolean('keepData', call.options.keepData) ?? true;
   const plan = model.plan(call.options, call.x?.length ?? 1);
   const rows = rowsOf(call, plan.encodeX ?? numbersOf);
-  const settings = plan.settingsFromRows
-    ? { ...plan.settings, ...plan.settingsFromRows(rows) }
-    : plan.settings;
+  const settings = { ...plan.settings, columns: layoutOf(rows.x.length, !!rows.weights) };
+  if (plan.knotsFromRows) settings.knots = plan.knotsFromRows(rows);
   return {
     plan,
     rows,

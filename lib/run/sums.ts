@@ -1,8 +1,9 @@
 // The mergeable sums of a model: gathering them, checking loaded ones, and fitting from them.
-import type { FitSettings, Sums, Tally } from '../../binding.js';
+import type { Sums, Tally } from '../../binding.js';
 import { refusal } from '../errors.js';
+import { layoutOf } from '../input/rows.js';
 import type { Model, Plan } from '../models/model.js';
-import { native } from '../native.js';
+import { callNamed, callOverRows, native } from '../native.js';
 import { FINITE, integerFrom, NOT_NEGATIVE, optionsIn, requireNumber } from '../options/check.js';
 import { requireSavedArray } from '../saved/envelope.js';
 
@@ -43,15 +44,12 @@ export function mergeAll(stack: readonly Sums[]): Sums {
 }
 
 /** The sums of no rows. Making them also has native code check the knots. */
-export function emptySums(model: Model<unknown>, settings: FitSettings): Sums {
-  const none = new Float64Array();
-  const { dimensions = 1 } = settings;
-  return native[`sum${model.suffix}`](settings, {
-    x0: none,
-    x1: dimensions > 1 ? none : undefined,
-    x2: dimensions > 2 ? none : undefined,
-    y: none,
-  });
+export function emptySums(model: Model<unknown>, { settings, dimensions }: Plan<unknown>): Sums {
+  return callOverRows(
+    `sum${model.suffix}`,
+    { ...settings, columns: layoutOf(dimensions, false) },
+    Array.from({ length: dimensions + 1 }, () => new Float64Array()),
+  ).sums;
 }
 
 /** Checks that loaded sums have the fields and sizes of `empty`, which has their settings. */
@@ -83,6 +81,6 @@ export function fitFromSums<Fit>(
   sums: Sums,
   tally: Tally,
 ): Fit {
-  const result = native[`solve${model.suffix}`]({ ...plan.settings, sums: [sums] });
+  const result = callNamed(`solve${model.suffix}`, { ...plan.settings, sums });
   return plan.build({ ...result, ...tally }, { threads: plan.settings.threads });
 }

@@ -1,15 +1,15 @@
-// Fits on the calling thread, reading Float64Arrays in place.
-import { parseCall, readRows } from '../input/rows.js';
-import { type Model, present } from '../models/model.js';
-import { native } from '../native.js';
+// Fits on the calling thread, reading typed arrays in place.
+import { listColumns, parseCall, readColumns } from '../input/rows.js';
+import type { Model } from '../models/model.js';
+import { callOverRows, native } from '../native.js';
 import { prepare } from './prepare.js';
 
 export function fitNow<Fit>(model: Model<Fit>, args: readonly unknown[]): Fit {
   const { plan, rows, settings, attachments } = prepare(model, parseCall(args, model));
-  const fit = native[`fit${model.suffix}`];
-  const columns = readRows(rows);
-  const knotCount = plan.knotCountFor?.(
-    present(fit({ ...settings, countOnly: true }, columns).distinct),
+  const columns = readColumns(listColumns(rows));
+  const knots = plan.knotCountFor?.(native.countDistinct(settings, columns).count);
+  return plan.build(
+    callOverRows(`fit${model.suffix}`, knots ? { ...settings, knots } : settings, columns),
+    attachments,
   );
-  return plan.build(fit(knotCount ? { ...settings, knotCount } : settings, columns), attachments);
 }

@@ -100,7 +100,7 @@ export async function fitSql(name: unknown, run: unknown, options: unknown): Pro
   if (request.needsRange) {
     plan = { ...plan, settings: { ...plan.settings, range: await findRange(source) } };
     // Refuses knots outside the range before the rows are read again.
-    emptySums(model, plan.settings);
+    emptySums(model, plan);
   }
   const { cells, tally } = await sumCells(source, plan.settings);
   return fitFromSums(model, plan, cells, tally);

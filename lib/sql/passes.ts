@@ -1,6 +1,7 @@
 // The passes that the engine makes over the rows.
-import type { CellSums, FitSettings, Tally } from '../../binding.js';
+import type { CellSums, Tally } from '../../binding.js';
 import { splineError } from '../errors.js';
+import type { Pooling } from '../models/model.js';
 import { native } from '../native.js';
 import { FINITE, integerFrom, requireAtMost, requireNumber } from '../options/check.js';
 import { type Fault, FaultCounts, faultsOf } from './faults.js';
@@ -114,7 +115,7 @@ async function readWithinLimit(
 /** Every number comes from the last statement, so rows that change meanwhile are never mixed. */
 export async function sumCells(
   source: Source,
-  settings: FitSettings,
+  settings: Pooling,
 ): Promise<{ cells: CellSums; tally: Tally }> {
   const faults = faultsOf(source.request, source.columns, settings.range);
   let read = await readWithinLimit(source, cellStatement(source, faults, settings), faults);

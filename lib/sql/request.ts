@@ -103,7 +103,7 @@ export function readRequest<Fit>(model: Model<Fit>, options: Options): Request<F
   const needsRange = ranged && !plan.settings.range;
   // These refuse the knots that cannot be chosen from sums, and those outside a given range.
   (needsRange ? model.plan({ ...options, range: [0, 1] }) : plan).fixedOptions();
-  if (!needsRange) emptySums(model, plan.settings);
+  if (!needsRange) emptySums(model, plan);
   return {
     ...{ dialect, from, x, needsRange, plan },
     where: where === undefined ? undefined : bracketed('where', where, 'a condition in SQL'),

@@ -1,6 +1,6 @@
 // Writes the statements that read the rows. Each groups by `status`, which is 0 for a row that is
 // used and otherwise numbers its fault, so the rows are checked in the pass that sums them.
-import type { FitSettings } from '../../binding.js';
+import type { Pooling } from '../models/model.js';
 import type { Columns } from './columns.js';
 import type { Dialect } from './dialects.js';
 import type { Fault } from './faults.js';
@@ -102,7 +102,7 @@ export function rangeStatement(source: Source, faults: readonly Fault[]): string
 }
 
 /** Where x lies among the cells, by the operations of native/reduce/cells.h in their order. */
-function position(source: Source, settings: FitSettings, x: string, axis: number): string {
+function position(source: Source, settings: Pooling, x: string, axis: number): string {
   const { literal } = source.request.dialect;
   const { rounding, range } = settings;
   if (typeof rounding === 'object') return `${x} / ${literal(rounding[axis])}`;
@@ -118,7 +118,7 @@ function position(source: Source, settings: FitSettings, x: string, axis: number
 export function cellStatement(
   source: Source,
   faults: readonly Fault[],
-  settings: FitSettings,
+  settings: Pooling,
   width?: number,
 ): string {
   const { dialect, x, weights } = source.request;

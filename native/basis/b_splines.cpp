@@ -1,5 +1,8 @@
 #include "basis/b_splines.h"
 
+#include <algorithm>
+#include <cmath>
+
 #include "core/failure.h"
 #include "core/limits.h"
 
@@ -62,6 +65,25 @@ double BSplines::coefficientAt(size_t j, const double* state) const {
   const double before = width(j - 1);
   const double after = widths_[j];
   return state[1] + (after - before) / 3 * state[2] - before * after / 6 * state[0];
+}
+
+void bSplineDesign(const BSplines& splines, const Array& knots, const Array& x, double* out) {
+  std::fill_n(out, x.size() * splines.size(), 0.0);
+  for (size_t i = 0; i < x.size(); ++i) {
+    const double position = x[i];
+    if (std::isinf(position)) refuseInfinite("x", x.data(), i, i + 1);
+    for (size_t c = 0; c < splines.size() && std::isnan(position); ++c) out[c * x.size() + i] = NAN;
+    const auto j =
+        size_t(std::upper_bound(knots.begin() + 1, knots.end() - 1, position) - knots.begin() - 1);
+    const double reach = (position - knots[j]) / (knots[j + 1] - knots[j]);
+    const double t = std::clamp(reach, 0.0, 1.0);
+    const std::array<Cubic, 4> local = splines.on(j);
+    for (size_t a = 0; a < 4; ++a) {
+      const Cubic& c = local[a];
+      out[(j + a) * x.size() + i] = ((c[3] * t + c[2]) * t + c[1]) * t + c[0] +
+                                    (reach - t) * ((3 * c[3] * t + 2 * c[2]) * t + c[1]);
+    }
+  }
 }
 
 std::vector<double> penaltyBands(const BSplines& splines) {

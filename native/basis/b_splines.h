@@ -36,6 +36,9 @@ class BSplines {
   std::vector<double> widths_;
 };
 
+// The column-major design at x. Beyond the knots each B-spline follows its tangent.
+void bSplineDesign(const BSplines& splines, const Array& knots, const Array& x, double* out);
+
 // Band k of a symmetric matrix holds entry (i, i + k) at [k * size + i].
 constexpr size_t kBands = 4;
 // The integrals of the products of the second derivatives.

@@ -12,7 +12,7 @@ Array viewOf(const Napi::Value& value) {
   const napi_status status =
       napi_get_typedarray_info(value.Env(), value, &type, &length, &data, nullptr, nullptr);
   require(status == napi_ok && type == napi_float64_array, "typed arrays to be Float64Arrays");
-  // An empty array may have no address, and a null column means an absent one.
+  // An empty array may have no address, and the kernels take null to mean an absent one.
   static double nothing = 0;
   return {length > 0 && data != nullptr ? static_cast<double*>(data) : &nothing,
           data != nullptr ? length : 0};
@@ -37,54 +37,68 @@ Napi::Float64Array newArray(Napi::Env env, size_t size) {
   return made.As<Napi::Float64Array>();
 }
 
-}  // namespace
-
-PendingRecord::PendingRecord(const Napi::Value& object, int depth) {
-  require(object.IsObject() && !object.IsTypedArray() && !object.IsArray() && depth <= 1,
-          "a plain object");
-  const auto fields = object.As<Napi::Object>();
-  const Napi::Array names = fields.GetPropertyNames();
-  const uint32_t count = names.Length();
-  require(count <= 100, "at most 100 fields");
-  for (uint32_t i = 0; i < count; ++i) {
-    const Napi::Value key = names.Get(i);
-    const Napi::Value value = fields.Get(key);
-    const napi_valuetype type = value.Type();
-    if (type == napi_undefined) continue;
-    std::string name = key.ToString();
-    if (type == napi_number) {
-      plain_.set(std::move(name), value.As<Napi::Number>().DoubleValue());
-    } else if (type == napi_boolean) {
-      plain_.set(std::move(name), value.As<Napi::Boolean>().Value() ? 1.0 : 0.0);
-    } else if (type == napi_string) {
-      plain_.set(std::move(name), value.As<Napi::String>().Utf8Value());
-    } else if (value.IsTypedArray()) {
-      arrays_.emplace_back(std::move(name), value);
-    } else {
-      require(value.IsArray() && value.As<Napi::Array>().Length() <= 2,
-              "numbers, strings, Float64Arrays or short lists of objects");
-      std::vector<PendingRecord> items;
-      const auto list = value.As<Napi::Array>();
-      for (uint32_t k = 0, size = list.Length(); k < size; ++k) {
-        items.emplace_back(list.Get(k), depth + 1);
-      }
-      lists_.emplace_back(std::move(name), std::move(items));
-    }
+// Defining, unlike assigning, cannot run a setter.
+void define(Napi::Object object, const std::vector<napi_property_descriptor>& properties) {
+  if (napi_define_properties(object.Env(), object, properties.size(), properties.data()) !=
+      napi_ok) {
+    throw Napi::Error::New(object.Env());
   }
 }
 
-Record PendingRecord::take(bool copy) const {
-  Record record = plain_;
-  for (const auto& [name, value] : arrays_) {
-    record.set(name, copy ? Array(viewOf(value).toVector()) : viewOf(value));
+napi_property_descriptor property(const std::string& name, napi_value value) {
+  return {name.c_str(), nullptr, nullptr, nullptr, nullptr, value, napi_default_jsproperty,
+          nullptr};
+}
+
+}  // namespace
+
+// Sparse lists, and objects that are reached by many paths, can claim any size at no cost.
+void PendingValue::spend(size_t values) {
+  constexpr size_t kMostValues = size_t{1} << 22;
+  fetched_ += values;
+  requireAtMost(fetched_, kMostValues, "the values in the settings");
+}
+
+Value PendingValue::fetch(const Napi::Value& value, int depth) {
+  constexpr int kMostDepth = 12;
+  const napi_valuetype type = value.Type();
+  if (type == napi_undefined) return {};
+  if (type == napi_number) return value.As<Napi::Number>().DoubleValue();
+  if (type == napi_boolean) return value.As<Napi::Boolean>().Value();
+  if (type == napi_string) return value.As<Napi::String>().Utf8Value();
+  require(type == napi_object, "numbers, booleans, strings, Float64Arrays, lists or objects");
+  if (value.IsTypedArray()) {
+    arrays_.push_back(value);
+    return Array();
   }
-  for (const auto& [name, items] : lists_) {
-    std::vector<Record> records;
-    records.reserve(items.size());
-    for (const PendingRecord& item : items) records.push_back(item.take(copy));
-    record.set(name, std::move(records));
+  require(depth < kMostDepth, "settings that are nested at most 12 deep");
+  const auto object = value.As<Napi::Object>();
+  if (value.IsArray()) {
+    const uint32_t count = value.As<Napi::Array>().Length();
+    spend(count);
+    List items;
+    for (uint32_t k = 0; k < count; ++k) items.push_back(fetch(object.Get(k), depth + 1));
+    return items;
+  }
+  const Napi::Array names = object.GetPropertyNames();
+  const uint32_t count = names.Length();
+  spend(count);
+  Record record;
+  for (uint32_t k = 0; k < count; ++k) {
+    const Napi::Value name = names.Get(k);
+    const Napi::Value field = object.Get(name);
+    if (!field.IsUndefined()) record.set(name.ToString(), fetch(field, depth + 1));
   }
   return record;
+}
+
+Value PendingValue::take(Ownership ownership) {
+  size_t next = 0;
+  value_.forArrays([&](Array& array) {
+    array = viewOf(arrays_[next++]);
+    if (ownership == Ownership::kCopied) array = Array(array.toVector());
+  });
+  return std::move(value_);
 }
 
 Array Results::allocate(Napi::Env env, size_t size) {
@@ -93,36 +107,34 @@ Array Results::allocate(Napi::Env env, size_t size) {
   return {viewOf(array).data(), size, int(hosted_.size() - 1)};
 }
 
-Napi::Object Results::toObject(Napi::Env env, const Record& record) {
-  std::vector<napi_property_descriptor> properties;
-  properties.reserve(record.fields().size());
-  for (const auto& [name, value] : record.fields()) {
-    Napi::Value converted;
-    if (const auto* number = std::get_if<double>(&value)) {
-      converted = Napi::Number::New(env, *number);
-    } else if (const auto* word = std::get_if<std::string>(&value)) {
-      converted = Napi::String::New(env, *word);
-    } else if (const auto* array = std::get_if<Array>(&value)) {
-      if (array->hostSlot() != Array::kNotHosted) {
-        converted = hosted_.at(size_t(array->hostSlot())).Value();
-      } else {
-        converted = newArray(env, array->size());
-        std::copy(array->begin(), array->end(), viewOf(converted).data());
-      }
-    } else {
-      const auto& records = std::get<std::vector<Record>>(value);
-      Napi::Array list = Napi::Array::New(env, records.size());
-      for (uint32_t i = 0; i < records.size(); ++i) list.Set(i, toObject(env, records[i]));
-      converted = list;
+Napi::Value Results::toValue(Napi::Env env, const Value& value) {
+  const auto* held = &value.held;
+  if (const auto* number = std::get_if<double>(held)) return Napi::Number::New(env, *number);
+  if (const auto* flag = std::get_if<bool>(held)) return Napi::Boolean::New(env, *flag);
+  if (const auto* word = std::get_if<std::string>(held)) return Napi::String::New(env, *word);
+  if (const auto* array = std::get_if<Array>(held)) {
+    if (array->hostSlot() != Array::kNotHosted)
+      return hosted_.at(size_t(array->hostSlot())).Value();
+    const Napi::Value copy = newArray(env, array->size());
+    std::copy(array->begin(), array->end(), viewOf(copy).data());
+    return copy;
+  }
+  if (const auto* list = std::get_if<List>(held)) {
+    const Napi::Array items = Napi::Array::New(env, list->size());
+    for (size_t i = 0; i < list->size(); ++i) {
+      define(items, {property(text(i), toValue(env, (*list)[i]))});
     }
-    properties.push_back({name.c_str(), nullptr, nullptr, nullptr, nullptr, converted,
-                          napi_default_jsproperty, nullptr});
+    return items;
   }
-  // Defining, unlike assigning, cannot run a setter.
-  Napi::Object object = Napi::Object::New(env);
-  if (napi_define_properties(env, object, properties.size(), properties.data()) != napi_ok) {
-    throw Napi::Error::New(env);
+  const auto* record = std::get_if<Record>(held);
+  if (record == nullptr) return env.Undefined();
+  std::vector<napi_property_descriptor> properties;
+  properties.reserve(record->fields().size());
+  for (const Field& field : record->fields()) {
+    properties.push_back(property(field.name, toValue(env, field.value)));
   }
+  const Napi::Object object = Napi::Object::New(env);
+  define(object, properties);
   return object;
 }
 
@@ -135,6 +147,19 @@ Napi::Error toError(Napi::Env env, const Failure& failure) {
   Napi::Error error = Napi::Error::New(env, failure.what());
   error.Set("code", std::string("ERR_SPLINE_") + failure.code());
   return error;
+}
+
+Napi::Function guardedFunction(Napi::Env env, const char* name, NativeFunction body) {
+  const auto call = [body = std::move(body)](const Napi::CallbackInfo& info) {
+    try {
+      return body(info);
+    } catch (const Napi::Error&) {
+      throw;
+    } catch (...) {
+      throw toError(info.Env(), currentFailure());
+    }
+  };
+  return Napi::Function::New(env, call, name);
 }
 
 }  // namespace splines

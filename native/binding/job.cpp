@@ -1,313 +1,308 @@
 #include "binding/job.h"
 
 #include <algorithm>
-#include <condition_variable>
-#include <mutex>
-#include <optional>
-#include <thread>
 #include <utility>
 
+#include "binding/background_table.h"
 #include "binding/columns.h"
 #include "binding/convert.h"
-#include "core/cpus.h"
-#include "core/random.h"
+#include "binding/job_thread.h"
+#include "binding/operation.h"
 
 namespace splines {
-namespace {
 
-uint64_t checksum(const double* values, size_t count) {
-  constexpr size_t kChains = 4;
-  uint64_t sums[kChains] = {};
-  uint64_t weighted[kChains] = {};
-  size_t i = 0;
-  for (; i + kChains <= count; i += kChains) {
-    for (size_t k = 0; k < kChains; ++k) {
-      const uint64_t bits = bitsOf(values[i + k]);
-      weighted[k] += sums[k] += bits ^ (bits >> 32);
+class Job : public JobThread, public Caller, public Lender {
+ public:
+  Job(std::unique_ptr<Work> work, size_t threads, size_t rows,
+      const std::vector<Napi::Value>& arrays)
+      : work_(std::move(work)),
+        context_(threads, this, &cancelled_),
+        table_(rows, *this, loan_, context_) {
+    for (const Napi::Value& array : arrays) {
+      if (array.IsUndefined()) {
+        table_.addColumn(std::nullopt, false);
+        continue;
+      }
+      const CallerColumn column = columnOf(array);
+      require(column.length == rows, "columns of one length");
+      const Holding holding = table_.addColumn(column.view, column.shared);
+      if (holding == Holding::kOwned) continue;
+      arrays_.push_back(
+          {table_.columns() - 1, holding, Napi::Persistent(array.As<Napi::Object>())});
     }
   }
-  uint64_t total = 0;
-  for (; i < count; ++i) total = scramble(total + bitsOf(values[i]));
-  for (size_t k = 0; k < kChains; ++k) total = scramble(scramble(total + sums[k]) + weighted[k]);
-  return total;
-}
-
-class Job : public RowSource, public Host {
- public:
-  Job(RowOperation* operation, Record settings, RowShape shape, size_t threads)
-      : operation_(operation),
-        settings_(std::move(settings)),
-        shape_(shape),
-        capacity_(std::min(shape.count, kSliceRows)),
-        context_(threads, this, &cancelled_) {}
 
   // ---- On the JavaScript thread.
 
-  static void start(const std::shared_ptr<Job>& job, Napi::Env env,
-                    const Napi::Function& listener) {
-    // The channel owns the job, and is finalised only after the thread has let go of it.
-    auto owner = std::make_unique<std::shared_ptr<Job>>(job);
-    if (napi_create_threadsafe_function(env, listener, nullptr,
-                                        Napi::String::New(env, "smoothsplines"), 0, 1, owner.get(),
-                                        finalise, job.get(), deliver, &job->channel_) != napi_ok) {
-      throw Napi::Error::New(env);
-    }
-    static_cast<void>(owner.release());
-    try {
-      job->thread_ = std::thread([self = job.get()] { self->run(); });
-    } catch (...) {
-      napi_release_threadsafe_function(job->channel_, napi_tsfn_release);
-      throw std::bad_alloc();
-    }
-    // Hooks run last to first, so when a worker ends this one runs before the channel closes.
-    job->hooked_ = napi_add_env_cleanup_hook(env, stopAtExit, job.get()) == napi_ok;
-  }
-
-  void cancel() {
+  void cancel() override {
     const std::lock_guard<std::mutex> guard(lock_);
-    cancelled_ = true;
-    answered_.notify_all();
+    stopFor(std::nullopt);
   }
 
-  // Answers 'read' with some or all of the rows asked for.
-  void supply(const Columns& columns) {
+  // Answers 'borrow', if that is open. The loan must then be closed before any script runs.
+  bool openLoan(Clock::time_point deadline) {
+    const std::lock_guard<std::mutex> guard(lock_);
+    if (!isAsking(Request::kBorrow)) return false;
+    try {
+      for (const HeldArray& held : arrays_) {
+        if (held.holding != Holding::kLent) continue;
+        const CallerColumn column = columnOf(held.array.Value());
+        if (column.length != table_.rows()) {
+          throw Failure("INPUT_CHANGED", "a column was transferred or resized while being fitted");
+        }
+        table_.relocate(held.column, column.view.data);
+      }
+    } catch (...) {
+      stopFor(currentFailure());
+      return false;
+    }
+    loan_.open(deadline);
+    answer();
+    return true;
+  }
+
+  void closeLoan() { loan_.close(); }
+
+  // Answers 'convert' with some or all of the rows asked for.
+  void supply(MemoryTable rows) {
     const std::lock_guard<std::mutex> guard(lock_);
     if (cancelled_) return;
-    const RowShape& rows = columns.shape();
-    require(request_ == Request::kRead && rows.count <= wanted_ - filled_ &&
-                rows.dimensions == shape_.dimensions && rows.weighted == shape_.weighted &&
-                rows.grouped == shape_.grouped,
+    require(isAsking(Request::kConvert) && rows.columns() == conversion_.columns.size() &&
+                rows.rows() <= conversion_.count - supplied_,
             "the rows that were asked for");
-    columns.widen(0, rows.count, buffer_.data() + filled_, capacity_);
-    filled_ += rows.count;
-    if (filled_ == wanted_) answer();
+    const Stretch all{rows.resident(), 0, 0, rows.rows()};
+    for (size_t k = 0; k < rows.columns(); ++k) {
+      double* to = conversion_.targets[k] + supplied_;
+      const double* from = all.doubles(k, 0, all.count, to);
+      if (from != to) std::copy_n(from, all.count, to);
+    }
+    supplied_ += all.count;
+    if (supplied_ == conversion_.count) answer();
   }
 
   // Answers 'part'.
   void resume() {
     const std::lock_guard<std::mutex> guard(lock_);
-    if (request_ == Request::kPart) answer();
+    if (isAsking(Request::kPart)) answer();
   }
 
   // ---- On the job's thread.
 
-  RowShape shape() const override { return shape_; }
+  void borrow() override {
+    ask(Request::kBorrow, [] {});
+  }
 
-  void forEachSlice(const std::function<void(const Slice&)>& visit) override {
-    const size_t columns = columnsIn(shape_);
-    // Zeroed, so that it is not the event loop that waits for fresh pages.
-    if (buffer_.empty()) buffer_ = Array(hugeZeros<double>(capacity_ * columns));
-    for (size_t first = 0, index = 0; first < shape_.count; first += kSliceRows, ++index) {
-      const size_t count = std::min(kSliceRows, shape_.count - first);
-      // A source of one slice is read once, whatever the number of passes.
-      if (shape_.count > kSliceRows || checksums_.empty()) read(first, count, columns, index);
-      visit(sliceIn(buffer_.data(), capacity_, shape_, count, first));
-    }
+  void convert(const Conversion& conversion) override {
+    ask(Request::kConvert, [&] {
+      conversion_ = conversion;
+      supplied_ = 0;
+    });
+  }
+
+  void addProgress(size_t rows) override {
+    rowsRead_ += rows;
+    if (!progressPosted_.exchange(true)) post(Post::kProgress);
   }
 
   Array allocate(size_t size) override {
-    ask(Request::kAllocate, [&] { wanted_ = size; });
-    if (allocated_.size() != size) throw std::bad_alloc();
+    // The JavaScript thread is waiting for this one, and cannot answer.
+    if (loan_.isReading()) return Array(size);
+    ask(Request::kAllocate, [&] { wantedSize_ = size; });
     return std::exchange(allocated_, Array());
   }
 
-  void emit(const Record& part) override {
-    const Record hosted = intoHostMemory(part);
-    ask(Request::kPart, [&] { outcome_ = hosted; });
+  void emit(Record part) override {
+    require(!loan_.isReading(), "parts to be handed over between passes");
+    Value hosted = intoHostMemory(std::move(part));
+    ask(Request::kPart, [&] { outcome_ = std::move(hosted); });
   }
 
  private:
-  enum class Request : uint8_t { kNone, kRead, kAllocate, kPart, kDone };
+  enum class Request : uint8_t { kNone, kBorrow, kConvert, kAllocate, kPart };
 
-  void run() {
-    lowerThreadPriority();
-    Record result;
-    std::optional<Failure> failure;
+  struct HeldArray {
+    size_t column;
+    Holding holding;
+    Napi::ObjectReference array;
+  };
+
+  void work() override {
     try {
       const CpuShare share;
-      result = intoHostMemory(operation_(settings_, *this, context_));
-    } catch (...) {
-      failure = currentFailure();
-    }
-    {
+      Value result = intoHostMemory(work_->run({table_, context_, this}));
       const std::lock_guard<std::mutex> guard(lock_);
       outcome_ = std::move(result);
-      failure_ = failure;
-      buffer_ = Array();
-      request_ = Request::kDone;
+    } catch (...) {
+      const std::lock_guard<std::mutex> guard(lock_);
+      stopFor(currentFailure());
     }
-    if (napi_call_threadsafe_function(channel_, nullptr, napi_tsfn_nonblocking) != napi_closing) {
-      napi_release_threadsafe_function(channel_, napi_tsfn_release);
-    }
+    table_.freeCopies();
   }
 
   // Large arrays are copied here, so that the event loop does not have to.
-  Record intoHostMemory(const Record& record) {
-    Record moved = record;
-    for (const auto& [name, value] : record.fields()) {
-      const auto* array = std::get_if<Array>(&value);
-      if (array != nullptr && array->hostSlot() == Array::kNotHosted && array->size() > (1 << 16)) {
-        const Array hosted = allocate(array->size());
-        std::copy(array->begin(), array->end(), hosted.begin());
-        moved.set(name, hosted);
-      } else if (const auto* list = std::get_if<std::vector<Record>>(&value)) {
-        std::vector<Record> items;
-        items.reserve(list->size());
-        for (const Record& item : *list) items.push_back(intoHostMemory(item));
-        moved.set(name, std::move(items));
-      }
-    }
-    return moved;
-  }
-
-  // Passes that saw different rows would combine into a curve that fits neither.
-  void read(size_t first, size_t count, size_t columns, size_t index) {
-    ask(Request::kRead, [&] {
-      first_ = first;
-      wanted_ = count;
-      filled_ = 0;
+  Value intoHostMemory(Value value) {
+    constexpr size_t kQuickToCopy = size_t{1} << 16;
+    value.forArrays([&](Array& array) {
+      if (array.hostSlot() != Array::kNotHosted || array.size() <= kQuickToCopy) return;
+      const Array hosted = allocate(array.size());
+      std::copy(array.begin(), array.end(), hosted.begin());
+      array = hosted;
     });
-    uint64_t sum = 0;
-    for (size_t k = 0; k < columns; ++k) {
-      sum = scramble(sum + checksum(&buffer_[k * capacity_], count));
-    }
-    if (index == checksums_.size()) checksums_.push_back(sum);
-    if (checksums_[index] != sum) {
-      throw Failure("INPUT_CHANGED", "the input must not change while it is being fitted; rows " +
-                                         text(first) + " to " + text(first + count - 1) + " did");
-    }
+    return value;
   }
 
   template <class Prepare>
   void ask(Request request, Prepare prepare) {
+    loan_.giveBack();
     {
       const std::lock_guard<std::mutex> guard(lock_);
       context_.checkpoint();
       prepare();
       request_ = request;
+      heard_ = false;
     }
-    if (napi_call_threadsafe_function(channel_, nullptr, napi_tsfn_nonblocking) != napi_ok)
-      cancel();
+    post(Post::kRequest);
     std::unique_lock<std::mutex> guard(lock_);
     answered_.wait(guard, [&] { return request_ == Request::kNone || cancelled_; });
     context_.checkpoint();
   }
 
-  // ---- On the JavaScript thread again.
+  // ---- With the lock held.
+
+  bool isAsking(Request request) const { return request_ == request && heard_ && !cancelled_; }
 
   void answer() {
     request_ = Request::kNone;
     answered_.notify_all();
   }
 
-  // The listener's arguments for the open request, if it needs to hear of it.
-  std::vector<napi_value> describe(Napi::Env env) {
-    const std::lock_guard<std::mutex> guard(lock_);
-    const auto word = [&](const char* name) { return Napi::String::New(env, name); };
-    if (request_ == Request::kDone) {
-      request_ = Request::kNone;
-      if (failure_) return {word("error"), toError(env, *failure_).Value()};
-      return {word("done"), results_.toObject(env, outcome_)};
+  // The first failure is the one that the job ends with.
+  void stopFor(const std::optional<Failure>& failure) {
+    if (!failure_) failure_ = failure;
+    cancelled_ = true;
+    answered_.notify_all();
+  }
+
+  // ---- On the JavaScript thread again.
+
+  static std::vector<napi_value> event(Napi::Env env, const char* name, napi_value detail) {
+    return {Napi::String::New(env, name), detail};
+  }
+
+  std::vector<napi_value> hearRequest(Napi::Env env) {
+    heard_ = true;
+    if (request_ == Request::kBorrow) return event(env, "borrow", env.Undefined());
+    if (request_ == Request::kPart) return event(env, "part", results_.toValue(env, outcome_));
+    if (request_ == Request::kConvert) {
+      Record span;
+      span.set("first", conversion_.first).set("count", conversion_.count);
+      span.set("columns", List(conversion_.columns.begin(), conversion_.columns.end()));
+      return event(env, "convert", results_.toValue(env, std::move(span)));
     }
-    if (cancelled_) return {};
-    if (request_ == Request::kRead) {
-      const Record span = Record().set("first", double(first_)).set("count", double(wanted_));
-      return {word("read"), results_.toObject(env, span)};
-    }
-    if (request_ == Request::kPart) return {word("part"), results_.toObject(env, outcome_)};
-    if (request_ == Request::kAllocate) {
-      allocated_ = results_.allocate(env, wanted_);
-      answer();
-    }
+    allocated_ = results_.allocate(env, wantedSize_);
+    answer();
     return {};
   }
 
-  static void deliver(napi_env raw, napi_value listener, void* context, void* /*data*/) {
-    if (raw == nullptr) return;
-    const Napi::Env env(raw);
-    auto* job = static_cast<Job*>(context);
+  // Only kEnd says 'done' or 'error', so whatever fails on the way, the job ends once.
+  std::vector<napi_value> hear(Napi::Env env, Post what) override {
+    const std::lock_guard<std::mutex> guard(lock_);
     try {
-      std::vector<napi_value> arguments;
-      try {
-        arguments = job->describe(env);
-      } catch (...) {
-        job->cancel();
-        arguments = {Napi::String::New(env, "error"), toError(env, currentFailure()).Value()};
+      if (what == Post::kEnd && !failure_)
+        return event(env, "done", results_.toValue(env, outcome_));
+      if (what == Post::kRequest && !cancelled_) return hearRequest(env);
+      if (what == Post::kProgress && !cancelled_) {
+        progressPosted_ = false;
+        return event(env, "progress", Napi::Number::New(env, double(rowsRead_)));
       }
-      if (!arguments.empty()) Napi::Function(env, listener).Call(arguments);
     } catch (...) {
-      // The listener threw, or the worker is ending and can run no more JavaScript.
-      job->cancel();
+      stopFor(currentFailure());
     }
+    if (what != Post::kEnd || !failure_) return {};
+    return event(env, "error", toError(env, *failure_).Value());
   }
 
-  void stop() {
-    cancel();
-    if (thread_.joinable()) thread_.join();
+  void releaseValues() override {
     results_.release();
+    arrays_.clear();
   }
 
-  static void stopAtExit(void* context) {
-    auto* job = static_cast<Job*>(context);
-    job->hooked_ = false;
-    job->stop();
-  }
-
-  static void finalise(napi_env env, void* data, void* /*hint*/) {
-    const std::unique_ptr<std::shared_ptr<Job>> owner(static_cast<std::shared_ptr<Job>*>(data));
-    Job& job = **owner;
-    if (job.hooked_) napi_remove_env_cleanup_hook(env, stopAtExit, &job);
-    job.stop();
-  }
-
-  RowOperation* operation_;
-  Record settings_;
-  RowShape shape_;
-  size_t capacity_;
+  std::unique_ptr<Work> work_;
   std::atomic<bool> cancelled_{false};
   Context context_;
-  std::vector<uint64_t> checksums_;
+  Loan loan_;
+  BackgroundTable table_;
+  std::atomic<size_t> rowsRead_{0};
+  std::atomic<bool> progressPosted_{false};
 
-  std::thread thread_;
-  napi_threadsafe_function channel_ = nullptr;
-  bool hooked_ = false;
+  // The JavaScript thread's alone. The references keep shared buffers alive.
+  std::vector<HeldArray> arrays_;
   Results results_;
 
   std::mutex lock_;
   std::condition_variable answered_;
   Request request_ = Request::kNone;
-  size_t first_ = 0;
-  size_t wanted_ = 0;
-  size_t filled_ = 0;
-  Array buffer_;
+  bool heard_ = false;
+  Conversion conversion_{};
+  size_t supplied_ = 0;
+  size_t wantedSize_ = 0;
   Array allocated_;
-  Record outcome_;
+  Value outcome_;
   std::optional<Failure> failure_;
 };
 
-}  // namespace
+namespace {
 
-Napi::Value startJob(Napi::Env env, RowOperation* operation, Record settings, RowShape shape,
-                     size_t threads, const Napi::Function& listener) {
-  const auto job = std::make_shared<Job>(operation, std::move(settings), shape, threads);
+Napi::Object handleOf(Napi::Env env, const std::weak_ptr<Job>& job) {
   Napi::Object handle = Napi::Object::New(env);
-  const auto method = [&](const char* name, auto body) {
-    handle.Set(name, Napi::Function::New(
-                         env, [weak = std::weak_ptr(job), body](const Napi::CallbackInfo& info) {
-                           return guarded(info.Env(), [&] {
-                             if (const std::shared_ptr<Job> live = weak.lock())
-                               body(*live, info[0]);
-                             return info.Env().Undefined();
-                           });
-                         }));
+  const auto method = [&](const char* name, void (*body)(Job&, const Napi::Value&)) {
+    handle.Set(name, guardedFunction(env, name, [job, body](const Napi::CallbackInfo& info) {
+                 if (const std::shared_ptr<Job> live = job.lock()) body(*live, info[0]);
+                 return info.Env().Undefined();
+               }));
   };
-  method("supply", [](Job& live, const Napi::Value& columns) {
-    live.supply(Columns(Columns::fetch(columns)));
-  });
+  method("supply",
+         [](Job& live, const Napi::Value& rows) { live.supply(tableOf(fetchColumns(rows))); });
   method("resume", [](Job& live, const Napi::Value&) { live.resume(); });
   method("cancel", [](Job& live, const Napi::Value&) { live.cancel(); });
-  Job::start(job, env, listener);
   return handle;
+}
+
+}  // namespace
+
+Napi::Value Jobs::start(const Napi::CallbackInfo& info) {
+  require(info[0].IsString() && info[2].IsObject() && info[3].IsFunction(),
+          "an operation's name, its rows and a listener");
+  const Value name = info[0].As<Napi::String>().Utf8Value();
+  const auto rows = info[2].As<Napi::Object>();
+  PendingValue pendingSettings(info[1]);
+  PendingValue pendingLength(rows.Get("length"));
+  const std::vector<Napi::Value> arrays = fetchColumns(rows.Get("columns"));
+
+  const Value values = pendingSettings.take(Ownership::kCopied);
+  const Value length = pendingLength.take(Ownership::kCopied);
+  const Setting settings(&values, "settings");
+  const auto job = std::make_shared<Job>(rowOperationNamed({&name, "operation"}).prepare(settings),
+                                         readThreads(settings),
+                                         Setting(&length, "length").count(0, kMostExact), arrays);
+  const Napi::Object handle = handleOf(info.Env(), job);
+  jobs_.erase(std::remove_if(jobs_.begin(), jobs_.end(),
+                             [](const std::weak_ptr<Job>& known) { return known.expired(); }),
+              jobs_.end());
+  jobs_.push_back(job);
+  JobThread::start(job, info[3].As<Napi::Function>());
+  return handle;
+}
+
+void Jobs::lend() {
+  std::vector<std::shared_ptr<Job>> borrowers;
+  borrowers.reserve(jobs_.size());
+  const Clock::time_point deadline = Clock::now() + kTurn;
+  for (const std::weak_ptr<Job>& known : jobs_) {
+    std::shared_ptr<Job> job = known.lock();
+    if (job && job->openLoan(deadline)) borrowers.push_back(std::move(job));
+  }
+  for (const std::shared_ptr<Job>& job : borrowers) job->closeLoan();
 }
 
 }  // namespace splines

@@ -1,17 +1,26 @@
 // Runs an operation on a thread of its own, so that it takes nothing from libuv's pool.
-//
-// The thread never touches the caller's arrays, which may be transferred, resized or rewritten at
-// any moment. It asks JavaScript for a slice at a time, and works on a copy.
+// See Job and JobEvent in binding.d.ts, and background_table.h for how it reads the rows.
 #pragma once
 
 #include <napi.h>
 
-#include "models/operations.h"
+#include <memory>
+#include <vector>
 
 namespace splines {
 
-// See Job and JobListener in binding.d.ts.
-Napi::Value startJob(Napi::Env env, RowOperation* operation, Record settings, RowShape shape,
-                     size_t threads, const Napi::Function& listener);
+class Job;
+
+// The jobs of one JavaScript thread.
+class Jobs {
+ public:
+  // start(operation, settings, { length, columns }, listener)
+  Napi::Value start(const Napi::CallbackInfo& info);
+  // One turn for all the jobs that are waiting to borrow, so that they work side by side.
+  void lend();
+
+ private:
+  std::vector<std::weak_ptr<Job>> jobs_;
+};
 
 }  // namespace splines

@@ -99,11 +99,6 @@ Array Context::result(size_t size) const {
   return host_ != nullptr && size > kCheapToCopy ? host_->allocate(size) : Array(size);
 }
 
-void Context::emit(const Record& part) const {
-  require(host_ != nullptr, "a receiver for partial results");
-  host_->emit(part);
-}
-
 void Context::checkpoint() const {
   if (cancelled_ != nullptr && *cancelled_) throw Failure("ABORTED", "the fit was aborted");
 }

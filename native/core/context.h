@@ -4,7 +4,7 @@
 #include <atomic>
 #include <functional>
 
-#include "core/record.h"
+#include "core/array.h"
 
 namespace splines {
 
@@ -14,8 +14,6 @@ class Host {
   virtual ~Host() = default;
   // A new Float64Array that no user code can reach yet, so that a large result is never copied.
   virtual Array allocate(size_t size) = 0;
-  // Hands over part of the result early.
-  virtual void emit(const Record& part) = 0;
 };
 
 class Context {
@@ -36,7 +34,6 @@ class Context {
 
   // Memory that will be returned to JavaScript. The caller writes every entry.
   Array result(size_t size) const;
-  void emit(const Record& part) const;
   // Throws if the caller has given up.
   void checkpoint() const;
 

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/failure.h"
+#include "core/limits.h"
 #include "simd/kernels.h"
 
 namespace splines {
@@ -66,6 +67,14 @@ Matrix operator*(const Matrix& left, const Matrix& right) {
         product.column(0));
   }
   return product.block(0, 0, left.rows(), right.columns());
+}
+
+void requireMatrixSize(size_t rows, size_t columns) {
+  if (double(rows) * double(columns) > double(limits::kMatrixEntries)) {
+    throw Failure("LIMIT", "a matrix may hold at most " + text(limits::kMatrixEntries) +
+                               " entries; this one would be " + text(rows) + " by " +
+                               text(columns));
+  }
 }
 
 void requireFinite(const Matrix& matrix) {

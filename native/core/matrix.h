@@ -42,9 +42,17 @@ class Matrix {
 
 Matrix operator*(const Matrix& left, const Matrix& right);
 
+// A matrix on its way to JavaScript, in memory from Context::result.
+struct MatrixResult {
+  size_t columns;
+  Array data;
+};
+
 // [I 0; 0 block], with an identity of the given size.
 Matrix besideIdentity(size_t size, const Matrix& block);
 
+// Throws if a matrix of this size would be above the limit.
+void requireMatrixSize(size_t rows, size_t columns);
 // Throws if an entry has overflowed.
 void requireFinite(const Matrix& matrix);
 

@@ -2,54 +2,87 @@
 
 #include <algorithm>
 
+#include "core/failure.h"
+
 namespace splines {
 namespace {
 
-template <class Item>
-const double* widen(const void* data, size_t first, size_t count, double* to) {
-  std::copy_n(static_cast<const Item*>(data) + first, count, to);
-  return to;
+constexpr size_t kCacheLine = 64;
+constexpr size_t kMostRowsAhead = 1024;
+
+// Calls use(items), with the column's data as a pointer to its own type.
+template <class Use>
+auto withItems(const ColumnView& column, Use use) {
+  switch (column.type) {
+    case ColumnType::kInt8:
+      return use(static_cast<const int8_t*>(column.data));
+    case ColumnType::kUint8:
+      return use(static_cast<const uint8_t*>(column.data));
+    case ColumnType::kInt16:
+      return use(static_cast<const int16_t*>(column.data));
+    case ColumnType::kUint16:
+      return use(static_cast<const uint16_t*>(column.data));
+    case ColumnType::kInt32:
+      return use(static_cast<const int32_t*>(column.data));
+    case ColumnType::kUint32:
+      return use(static_cast<const uint32_t*>(column.data));
+    case ColumnType::kInt64:
+      return use(static_cast<const int64_t*>(column.data));
+    case ColumnType::kUint64:
+      return use(static_cast<const uint64_t*>(column.data));
+    case ColumnType::kFloat32:
+      return use(static_cast<const float*>(column.data));
+    case ColumnType::kFloat64:
+      break;
+  }
+  return use(static_cast<const double*>(column.data));
 }
 
 }  // namespace
 
-const double* Stretch::doubles(size_t column, size_t row, size_t rows, double* scratch) const {
-  const void* data = columns[column].data;
-  const size_t at = row - origin;
-  switch (columns[column].type) {
-    case ColumnType::kInt8:
-      return widen<int8_t>(data, at, rows, scratch);
-    case ColumnType::kUint8:
-      return widen<uint8_t>(data, at, rows, scratch);
-    case ColumnType::kInt16:
-      return widen<int16_t>(data, at, rows, scratch);
-    case ColumnType::kUint16:
-      return widen<uint16_t>(data, at, rows, scratch);
-    case ColumnType::kInt32:
-      return widen<int32_t>(data, at, rows, scratch);
-    case ColumnType::kUint32:
-      return widen<uint32_t>(data, at, rows, scratch);
-    case ColumnType::kInt64:
-      return widen<int64_t>(data, at, rows, scratch);
-    case ColumnType::kUint64:
-      return widen<uint64_t>(data, at, rows, scratch);
-    case ColumnType::kFloat32:
-      return widen<float>(data, at, rows, scratch);
-    case ColumnType::kFloat64:
-      break;
-  }
-  return static_cast<const double*>(data) + at;
+size_t bytesOf(ColumnType type) {
+  return withItems({nullptr, type}, [](const auto* items) { return sizeof *items; });
 }
 
-void MemoryTable::forEachStretch(const Pass& /*pass*/,
+void gatherDoubles(const ColumnView& column, const uint32_t* rows, size_t count, double* to) {
+  withItems(column, [=](const auto* items) {
+    for (size_t i = 0; i < count; ++i) to[i] = double(items[rows[i]]);
+  });
+}
+
+const double* Stretch::doubles(size_t column, size_t row, size_t rows, double* scratch) const {
+  const ColumnView& view = columns[column];
+  const size_t at = row - origin;
+  if (view.type == ColumnType::kFloat64) return static_cast<const double*>(view.data) + at;
+  withItems(view, [=](const auto* items) {
+    // The next rows can load while these are summed.
+    for (size_t i = 0; i < std::min(rows, kMostRowsAhead); i += kCacheLine / sizeof *items) {
+      __builtin_prefetch(items + at + rows + i);
+    }
+    std::copy_n(items + at, rows, scratch);
+  });
+  return scratch;
+}
+
+void Table::requireColumns(const std::vector<size_t>& wanted) const {
+  for (const size_t column : wanted) require(column < columns(), "every column that is named");
+}
+
+void MemoryTable::forEachStretch(const Pass& pass,
                                  const std::function<void(const Stretch&)>& visit) {
+  requireColumns(pass.columns);
   if (rows_ > 0) visit({columns_.data(), 0, 0, rows_});
 }
 
-void runPass(Table& table, const Pass& pass, const Context& context,
-             const std::function<void(const Stretch& block, size_t slot)>& sum,
-             const std::function<void(size_t slot)>& merge) {
-  table.forEachStretch(pass, [&](const Stretch& stretch) {
+void runPass(Table& table, const Pass& pass, const Context& context, const SumBlock& sum,
+             const MergeBlock& merge) {
+  table.requireColumns(pass.columns);
+  table.sumBlocks(pass, context, sum, merge);
+}
+
+void Table::sumBlocks(const Pass& pass, const Context& context, const SumBlock& sum,
+                      const MergeBlock& merge) {
+  forEachStretch(pass, [&](const Stretch& stretch) {
     const size_t blocks = divideUp(stretch.count, pass.blockRows);
     for (size_t done = 0; done < blocks; done += pass.wave) {
       const size_t count = std::min(pass.wave, blocks - done);

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "core/random.h"
-#include "reduce/pseudo_rows.h"
+#include "linalg/rotations.h"
 #include "simd/chain_step.h"
 
 namespace splines {

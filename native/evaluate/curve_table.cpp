@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "reduce/locator.h"
-#include "reduce/pseudo_rows.h"
+#include "basis/locator.h"
+#include "linalg/rotations.h"
 
 namespace splines {
 namespace {
@@ -64,12 +64,9 @@ class TableWriter {
     }
   }
 
-  Record finish() const {
-    Record table;
-    table.set("edges", edges_).set("pieces", pieces_).set("end", breaks_[intervals_]);
-    if (!roots_.empty()) table.set("roots", roots_);
-    const bool periodic = outside_ == Outside::kPeriodic;
-    return table.set("period", periodic ? breaks_[intervals_] - breaks_[0] : 0.0);
+  CurveTable finish() const {
+    const double end = breaks_[intervals_];
+    return {edges_, pieces_, roots_, end, outside_ == Outside::kPeriodic ? end - breaks_[0] : 0};
   }
 
  private:
@@ -105,7 +102,7 @@ class TableWriter {
 
 Polynomial widen(const Cubic& cubic) { return {cubic[0], cubic[1], cubic[2], cubic[3], 0}; }
 
-void writeMonotoneMeans(const BSplines& splines, double level, const MonotoneSlopes& monotone,
+void writeMonotoneMeans(const BSplines& splines, double pilot, const MonotoneSlopes& monotone,
                         TableWriter& writer) {
   const double* slopes = monotone.slopes;
   const auto slopeAtKnot = [&](size_t j) {
@@ -120,7 +117,7 @@ void writeMonotoneMeans(const BSplines& splines, double level, const MonotoneSlo
     const double left = slopeAtKnot(j);
     const double middle = slopes[j + 1];
     const double right = slopeAtKnot(j + 1);
-    writer.setMean(j, {level + value, h * left, h * (middle - left),
+    writer.setMean(j, {pilot + value, h * left, h * (middle - left),
                        h * ((left - middle) + (right - middle)) / 3});
     value += h * (left + middle + right) / 3;
   }
@@ -128,26 +125,27 @@ void writeMonotoneMeans(const BSplines& splines, double level, const MonotoneSlo
 
 }  // namespace
 
-Record curveTable(const CurveBasis& basis, const Matrix& terms, int derivative,
-                  const Context& context) {
-  require(terms.rows() == basis.columns.size() && terms.columns() >= 1 && basis.order <= kMaxOrder,
+CurveTable curveTable(const CurveBasis& basis, const Matrix& posterior, int derivative,
+                      const Context& context) {
+  require(posterior.rows() == basis.columns.size() && posterior.columns() >= 1 &&
+              basis.order <= kMaxOrder,
           "one coefficient for each column");
-  const size_t parts = terms.columns() - 1;
+  const size_t parts = posterior.columns() - 1;
   TableWriter writer(basis.breaks.data(), basis.intervals(), basis.outside, derivative, parts > 0,
                      context);
   // The constant may dwarf the rest, so it is added last.
-  Matrix varying = terms;
+  Matrix varying = posterior;
   const double constant = std::exchange(varying(0, 0), 0);
-  const Matrix mean = varying.block(0, 0, terms.rows(), 1);
+  const Matrix mean = varying.block(0, 0, posterior.rows(), 1);
   constexpr size_t kIntervalsAtOnce = 64;
   context.parallelSpans(basis.intervals(), kIntervalsAtOnce, [&](size_t first, size_t last) {
-    Matrix stacked((last - first) * kMaxOrder, terms.rows());
+    Matrix stacked((last - first) * kMaxOrder, posterior.rows());
     for (size_t j = first; j < last; ++j) {
       const Matrix polynomials = basis.polynomialsOn(j);
       stacked.place((j - first) * kMaxOrder, 0, polynomials);
       // Plain loops, so that a saved fit gives the same pieces on every processor.
       Polynomial sum{};
-      for (size_t c = 0; c < terms.rows(); ++c) {
+      for (size_t c = 0; c < posterior.rows(); ++c) {
         for (size_t k = 0; k < basis.order; ++k) sum[k] += polynomials(k, c) * mean(c, 0);
       }
       sum[0] += constant;
@@ -166,18 +164,18 @@ Record curveTable(const CurveBasis& basis, const Matrix& terms, int derivative,
   return writer.finish();
 }
 
-Record curveTable(const ChainPosterior& posterior, const Array& knots, double level,
-                  const MonotoneSlopes* monotone, int derivative, bool withRoots,
-                  const Context& context) {
+CurveTable curveTable(const ChainPosterior& posterior, const Array& knots, double pilot,
+                      const MonotoneSlopes* monotone, int derivative, bool withRoots,
+                      const Context& context) {
   TableWriter writer(knots.data(), knots.size() - 1, Outside::kTangent, derivative, withRoots,
                      context);
   posterior.walk(withRoots, [&](size_t j, const IntervalPosterior& interval) {
     Polynomial mean = widen(interval.mean);
-    mean[0] += level;
+    mean[0] += pilot;
     writer.setMean(j, mean);
     if (withRoots) writer.setVariance(j, 4, [&](size_t k) { return widen(interval.spread[k]); });
   });
-  if (monotone != nullptr) writeMonotoneMeans(posterior.splines(), level, *monotone, writer);
+  if (monotone != nullptr) writeMonotoneMeans(posterior.splines(), pilot, *monotone, writer);
   return writer.finish();
 }
 
@@ -192,20 +190,18 @@ double curveValue(const Array& edges, const Array& pieces, double period, double
   return value;
 }
 
-void evaluateCurve(const Record& table, const double* x, size_t count, double* values,
+void evaluateCurve(const CurveTable& table, const double* x, size_t count, double* values,
                    const simd::Band& band, const Context& context) {
-  const Array& edges = table.array("edges");
-  require(edges.size() >= 4, "at least one interval");
+  const Array& edges = table.edges;
   const size_t pieces = edges.size() - 1;
+  require(edges.size() >= 4 && table.pieces.size() == pieces * kPieceSlots,
+          "one piece between each pair of edges");
+  require(band.se == nullptr || table.roots.size() == pieces * kRootSlots, "roots for each piece");
   const LocatorTable locator(edges.data(), pieces, count);
   const simd::Curve curve{
-      locator.locator(),
-      table.array("pieces", pieces * kPieceSlots).data(),
-      band.se != nullptr ? table.array("roots", pieces * kRootSlots).data() : nullptr,
-      edges[1],
-      table.number("period"),
-      table.number("least", -HUGE_VAL),
-      table.number("most", HUGE_VAL)};
+      locator.locator(), table.pieces.data(), band.se != nullptr ? table.roots.data() : nullptr,
+      edges[1],          table.period,        table.least,
+      table.most};
   // A span is one huge page of each result, so that two threads seldom wait on the same fault.
   context.parallelSpans(
       count, count >= (1 << 21) ? 1 << 18 : 1 << 15, [&](size_t first, size_t last) {

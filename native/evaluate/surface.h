@@ -6,9 +6,9 @@
 
 namespace splines {
 
-// `terms` holds the coefficients in column 0, and a root of their covariance after it if `band.se`
-// is not null. `partial` is the axis to differentiate along, or -1.
-void evaluateSurface(const PlateFrame& plate, const Matrix& terms, int partial,
+// `posterior` holds the coefficients in column 0, and a root of their covariance after it if
+// `band.se` is not null. `partial` is the axis to differentiate along, or -1.
+void evaluateSurface(const PlateFrame& plate, const Matrix& posterior, int partial,
                      const simd::Rows& at, double* values, const simd::Band& band,
                      const Context& context);
 

@@ -1,15 +1,21 @@
-// bigSpline: a kernel spline on a few knots, fitted to rounded cells or to exact interval moments.
-//
-//   minimise sum w (y - f(x))^2 + n lambda J(f),    J(f) = integral of (d^m f / du^m)^2
+#include "models/big_spline.h"
+
 #include "basis/polynomial_kernel.h"
-#include "models/dense_fit.h"
+#include "core/limits.h"
 #include "models/diagnostics.h"
 #include "reduce/knot_draw.h"
+#include "reduce/row_checks.h"
 
 namespace splines {
 namespace {
 
 constexpr size_t kMostAutomaticKnots = 960;
+// While knots are being added, a fit that spends this share of its df is offered more.
+constexpr double kKernelGrowthShare = 0.9;
+// An automatic rounding is this share of the gap between even knots.
+constexpr double kCellShareOfGap = 0.1;
+// Knots that were printed and read back may miss the ends by this share of the range.
+constexpr double kKnotSlack = 1e-9;
 
 // The knots, and the rows reduced to their intervals.
 struct Reduced {
@@ -22,17 +28,11 @@ struct Reduced {
   std::vector<double> cellX;
 };
 
-size_t knotCountIn(const Record& settings) {
-  return settings.count("knotCount", 2, limits::kDenseKnots);
-}
-
-std::vector<double> givenKnots(const Record& settings, Range range) {
-  std::vector<double> knots = settings.array("knots").toVector();
+std::vector<double> knotsInside(std::vector<double> knots, Range range) {
   require(!knots.empty() && knots.size() <= limits::kDenseKnots, "knots");
   for (double& knot : knots) {
-    // Knots that were printed and read back may miss the ends by a hair.
     const double inside = std::clamp(knot, range.min, range.max);
-    if (!(std::abs(knot - inside) <= 1e-9 * range.width())) {
+    if (!(std::abs(knot - inside) <= kKnotSlack * range.width())) {
       throw Failure("RANGE", "knots must lie within the range [" + text(range.min) + ", " +
                                  text(range.max) + "]; got " + text(knot) +
                                  ". Pass range to widen it");
@@ -43,17 +43,11 @@ std::vector<double> givenKnots(const Record& settings, Range range) {
   return knots;
 }
 
-double roundingIn(const Record& settings) {
-  const double rounding = settings.number("rounding");
-  require(rounding >= 0 && rounding <= 1, "a rounding from 0 to 1");
-  return rounding;
-}
-
 CellSums roundRows(RowReader& reader, Range range, double rounding) {
   return poolCells(reader, {gridAxis(range.min, range.width(), rounding, range.min, range.max)});
 }
 
-Reduced reduceRounded(const Record& settings, CellSums cells, Range range, double rounding,
+Reduced reduceRounded(const BigSplineBasis& options, CellSums cells, Range range, double rounding,
                       size_t knotCount, const Context& context) {
   require(cells.dimensions == 1 && std::is_sorted(cells.keys.begin(), cells.keys.end()),
           "ascending cells");
@@ -69,10 +63,10 @@ Reduced reduceRounded(const Record& settings, CellSums cells, Range range, doubl
     reduced.cellX.push_back(u == 1 ? range.max
                                    : std::min(range.max, range.min + u * range.width()));
   }
-  reduced.knots = knotCount == 0 ? givenKnots(settings, range)
-                                 : drawKnots(reduced.cellX, range.min, range.max, knotCount,
-                                             settings.number("seed"));
-  reduced.basis = bigSplineBasis(settings.word("type"), range, reduced.knots);
+  reduced.knots = knotCount == 0
+                      ? knotsInside(options.knots.positions, range)
+                      : drawKnots(reduced.cellX, range.min, range.max, knotCount, options.seed);
+  reduced.basis = bigSplineBasis(options.type, range, reduced.knots);
   std::vector<double> breaks = reduced.basis.breaks;
   for (double& position : breaks) position = reduced.basis.toUnit(position);
   reduced.rows = reduceCells(cells, positions, breaks, reduced.basis.order, context);
@@ -82,19 +76,18 @@ Reduced reduceRounded(const Record& settings, CellSums cells, Range range, doubl
   return reduced;
 }
 
-// A `knotCount` of 0 means the knots in `settings`.
-Reduced reduce(const Record& settings, RowReader& reader, Range range, double rounding,
+// A `knotCount` of 0 means the given knots.
+Reduced reduce(const BigSplineBasis& options, RowReader& reader, Range range, double rounding,
                size_t knotCount) {
   if (rounding > 0) {
     CellSums cells = roundRows(reader, range, rounding);
     requireSpread(reader);
-    return reduceRounded(settings, std::move(cells), range, rounding, knotCount, reader.context());
+    return reduceRounded(options, std::move(cells), range, rounding, knotCount, reader.context());
   }
   Reduced reduced;
-  reduced.knots = knotCount == 0
-                      ? givenKnots(settings, range)
-                      : drawKnots(reader, range.min, range.max, knotCount, settings.number("seed"));
-  reduced.basis = bigSplineBasis(settings.word("type"), range, reduced.knots);
+  reduced.knots = knotCount == 0 ? knotsInside(options.knots.positions, range)
+                                 : drawKnots(reader, range.min, range.max, knotCount, options.seed);
+  reduced.basis = bigSplineBasis(options.type, range, reduced.knots);
   reduced.rows = reduceRows(reader, reduced.basis.breaks, reduced.basis.order);
   requireSpread(reader);
   reduced.n = double(reader.survey().used);
@@ -113,60 +106,61 @@ bool wantsKnots(const Reduced& reduced, const DenseFit& fit, double share) {
   return double(reduced.rows.size()) > columns && isSaturated(fit.estimate, columns, share);
 }
 
-Record report(const Reduced& reduced, const DenseFit& fit, const Selection& selection, Range range,
-              bool structureLeft, bool moreWereTried = false) {
-  Record record = toRecord(fit, selection);
-  record.set("knots", reduced.knots).set("range", std::vector<double>{range.min, range.max});
-  record.set("rounding", reduced.rounding);
-  if (reduced.cells) setCells(record, reduced.cellX, *reduced.cells);
-  if (selection.searches() &&
-      (structureLeft || (!moreWereTried && wantsKnots(reduced, fit, 0.95)))) {
-    record.set("knotsTooFew", structureLeft ? "residuals" : "df");
+BigSplineResult report(const Reduced& reduced, DenseFit fit, const Selection& selection,
+                       Range range, bool structureLeft, bool moreWereTried = false) {
+  Diagnostics diagnostics;
+  if (selection.searches() && structureLeft) {
+    diagnostics.knotsTooFew = KnotShortage::kResiduals;
+  } else if (selection.searches() && !moreWereTried && wantsKnots(reduced, fit, kSaturatedShare)) {
+    diagnostics.knotsTooFew = KnotShortage::kDf;
   }
-  return record;
+  BigSplineResult result{std::move(fit), reduced.knots, range, reduced.rounding, {}, diagnostics};
+  if (reduced.cells) result.cells = pooledCells(reduced.cellX, *reduced.cells);
+  return result;
 }
 
 // An accumulator without rounding cannot look at the data first, so it spaces its knots evenly.
-Reduced fixedKnots(const Record& settings, Range range) {
+Reduced onFixedKnots(const BigSplineBasis& options, Range range) {
   Reduced reduced;
-  reduced.knots = settings.has("knots") ? givenKnots(settings, range)
-                                        : evenKnots(range.min, range.max, knotCountIn(settings));
-  reduced.basis = bigSplineBasis(settings.word("type"), range, reduced.knots);
+  reduced.knots = options.knots.areGiven() ? knotsInside(options.knots.positions, range)
+                                           : evenKnots(range.min, range.max, options.knots.count);
+  reduced.basis = bigSplineBasis(options.type, range, reduced.knots);
   return reduced;
 }
 
 }  // namespace
 
-CurveBasis bigSplineBasis(const std::string& type, Range range, const std::vector<double>& knots) {
-  const KernelForm form = type == "periodic" ? KernelForm::kPeriodic
-                          : type == "cubic0" ? KernelForm::kClassic
-                                             : KernelForm::kBernoulli;
-  return polynomialBasis(type == "linear" ? 1 : 2, form, range.min, range.max, knots);
+CurveBasis bigSplineBasis(CurveType type, Range range, const std::vector<double>& knots) {
+  const KernelForm form = type == CurveType::kPeriodic ? KernelForm::kPeriodic
+                          : type == CurveType::kCubic0 ? KernelForm::kClassic
+                                                       : KernelForm::kBernoulli;
+  return polynomialBasis(type == CurveType::kLinear ? 1 : 2, form, range.min, range.max, knots);
 }
 
-Record fitBigSpline(const Record& settings, RowSource& source, const Context& context) {
-  RowReader reader(source, rowRuleFrom(settings, true), context);
-  const Range range = settings.has("range") ? rangeFrom(settings) : requireSpread(reader);
-  const double rounding = roundingIn(settings);
-  const size_t knotCount = settings.has("knots") ? 0 : knotCountIn(settings);
-  Reduced reduced = reduce(settings, reader, range, rounding, knotCount);
-  const Selection selection = selectionFor(settings, reduced.n, reduced.n);
+BigSplineResult fitBigSpline(const FitOptions<BigSplineBasis>& options, Table& rows,
+                             const Context& context) {
+  const BigSplineBasis& basis = options.basis;
+  RowReader reader(rows, options.rows, basis.range, Sampling::kKept, context);
+  const Range range = basis.range ? *basis.range : requireSpread(reader);
+  const size_t knotCount = basis.knots.count;
+  Reduced reduced = reduce(basis, reader, range, basis.rounding, knotCount);
+  const Selection selection = options.smoothing.forRows(reduced.n, reduced.n);
   const RowBuffer sample = sortedSample(reader.sample());
 
   DenseFit fit;
   bool structureLeft = false;
   bool moreWereTried = false;
-  if (settings.flag("autoKnots") && knotCount > 0) {
+  if (basis.autoKnots && knotCount > 0) {
     Reduced tried = reduced;
     DenseFit triedFit;
     KnotTrial trial{};
     const auto attempt = [&](size_t count) {
-      const double finer = settings.flag("autoRounding") ? 0.1 / double(count) : rounding;
-      if (count > knotCount) tried = reduce(settings, reader, range, finer, count);
+      const double finer = basis.autoRounding ? kCellShareOfGap / double(count) : basis.rounding;
+      if (count > knotCount) tried = reduce(basis, reader, range, finer, count);
       triedFit = solve(tried, searchingSelection(selection), context);
       return trial = {gcvOf(triedFit.estimate.rss(), triedFit.estimate.trial.df, selection),
                       leavesStructure(tried.basis, triedFit, sample.rows(), context),
-                      wantsKnots(tried, triedFit, 0.9), tried.knots.size()};
+                      wantsKnots(tried, triedFit, kKernelGrowthShare), tried.knots.size()};
     };
     moreWereTried = growKnots(knotCount, std::max(knotCount, kMostAutomaticKnots), attempt, [&] {
       reduced = tried;
@@ -179,44 +173,46 @@ Record fitBigSpline(const Record& settings, RowSource& source, const Context& co
     structureLeft =
         selection.searches() && leavesStructure(reduced.basis, fit, sample.rows(), context);
   }
-  Record record = report(reduced, fit, selection, range, structureLeft, moreWereTried);
-  if (const auto finer = finerRounding(sample.rows(), range, reduced.rounding)) {
-    record.set("finerRounding", *finer);
+  BigSplineResult result =
+      report(reduced, std::move(fit), selection, range, structureLeft, moreWereTried);
+  result.diagnostics.finerRounding = finerRounding(sample.rows(), range, reduced.rounding);
+  result.diagnostics.omitted = tallyOf(reader);
+  return result;
+}
+
+SumResult sumBigSpline(const SumOptions<BigSplineBasis>& options, Table& rows,
+                       const Context& context) {
+  const BigSplineBasis& basis = options.basis;
+  RowReader reader(rows, options.rows, basis.range, Sampling::kNone, context);
+  const Range range = requireRange(basis.range);
+  if (basis.rounding == 0) {
+    return {sumMoments(reader, onFixedKnots(basis, range).basis.breaks), tallyOf(reader)};
   }
-  return withTally(std::move(record), reader);
+  if (basis.knots.areGiven()) knotsInside(basis.knots.positions, range);
+  return {roundRows(reader, range, basis.rounding), tallyOf(reader)};
 }
 
-Record sumBigSpline(const Record& settings, RowSource& source, const Context& context) {
-  RowReader reader(source, rowRuleFrom(settings, false), context);
-  const Range range = rangeFrom(settings);
-  const double rounding = roundingIn(settings);
-  if (settings.has("knots")) givenKnots(settings, range);
-  return withTally(rounding > 0
-                       ? toRecord(roundRows(reader, range, rounding))
-                       : toRecord(sumMoments(reader, fixedKnots(settings, range).basis.breaks)),
-                   reader);
-}
-
-Record solveBigSpline(const Record& settings, const Context& context) {
-  const Record& sums = sumsIn(settings);
-  const Range range = rangeFrom(settings);
-  const double rounding = roundingIn(settings);
+BigSplineResult solveBigSpline(const SolveOptions<BigSplineBasis>& options,
+                               const Context& context) {
+  const BigSplineBasis& basis = options.basis;
+  const double n = requireRows(options.sums);
+  const Range range = requireRange(basis.range);
   Reduced reduced;
-  if (rounding > 0) {
-    const size_t knotCount = settings.has("knots") ? 0 : knotCountIn(settings);
-    reduced = reduceRounded(settings, cellsFrom(sums), range, rounding, knotCount, context);
+  if (basis.rounding > 0) {
+    reduced = reduceRounded(basis, sumsOfKind<CellSums>(options.sums), range, basis.rounding,
+                            basis.knots.count, context);
   } else {
-    reduced = fixedKnots(settings, range);
-    reduced.rows = factorMoments(momentsFrom(sums), reduced.basis.order);
+    reduced = onFixedKnots(basis, range);
+    reduced.rows = factorMoments(sumsOfKind<Moments>(options.sums), reduced.basis.order);
     if (reduced.rows.size() < 2) refuseEqualX(std::nullopt);
   }
-  const Selection selection = selectionFor(settings, sums.number("n"), sums.number("n"));
-  Record record = report(reduced, solve(reduced, selection, context), selection, range, false);
-  noteFloorShare(record, reduced.rows.floorShare);
-  if (const auto finer = reduced.cells ? finerRounding(*reduced.cells, rounding) : std::nullopt) {
-    record.set("finerRounding", *finer);
-  }
-  return record;
+  const Selection selection = options.smoothing.forRows(n, n);
+  BigSplineResult result =
+      report(reduced, solve(reduced, selection, context), selection, range, false);
+  result.diagnostics.impreciseRss = isImprecise(reduced.rows.floorShare);
+  if (reduced.cells)
+    result.diagnostics.finerRounding = finerRounding(*reduced.cells, basis.rounding);
+  return result;
 }
 
 }  // namespace splines

@@ -1,5 +1,7 @@
 #include "models/chain_fit.h"
 
+#include "core/limits.h"
+
 namespace splines {
 namespace {
 
@@ -40,7 +42,7 @@ Array crossProducts(const BSplines& splines, const IntervalRows& rows, const Con
       }
       for (size_t a = 0; a < 4; ++a) {
         for (size_t b = a; b < 4; ++b) sums[(b - a) * size + j + a] += values[a] * values[b];
-        sums[kBands * size + j + a] += values[a] * (row[4] + rows.level * row[0]);
+        sums[kBands * size + j + a] += values[a] * (row[4] + rows.pilot * row[0]);
       }
     }
   }
@@ -70,22 +72,20 @@ double traceRatio(const BSplines& splines, const Array& products) {
   return data / penalty;
 }
 
-void applySpar(const Record& settings, double ratio, Selection& selection) {
-  if (settings.has("spar")) selection.lambdas = {lambdaOf(settings.number("spar"), ratio)};
-  if (settings.has("lowSpar")) selection.lowest = lambdaOf(settings.number("lowSpar"), ratio);
-  if (settings.has("highSpar")) selection.highest = lambdaOf(settings.number("highSpar"), ratio);
-  if (settings.has("sparTolerance")) {
-    selection.tolerance = kLogLambdaPerSpar * settings.number("sparTolerance");
-  }
-  selection.relativeTolerance = settings.number("relativeTolerance", 0);
+void applySpar(const ChainOptions& options, double ratio, Selection& selection) {
+  if (options.spar) selection.lambdas = {lambdaOf(*options.spar, ratio)};
+  if (options.lowSpar) selection.lowest = lambdaOf(*options.lowSpar, ratio);
+  if (options.highSpar) selection.highest = lambdaOf(*options.highSpar, ratio);
+  if (options.sparTolerance) selection.tolerance = kLogLambdaPerSpar * *options.sparTolerance;
+  selection.relativeTolerance = options.relativeTolerance;
   selection.origin = std::log(lambdaOf(0, ratio));
-  if (settings.has("maxTrials")) selection.maxTrials = settings.count("maxTrials", 1, 1'000'000);
+  if (options.maxTrials) selection.maxTrials = *options.maxTrials;
 }
 
 }  // namespace
 
 ChainFit fitChain(const std::vector<double>& knots, IntervalRows rows, const Rows* heldOut,
-                  const Record& settings, Selection selection, const Context& context) {
+                  const ChainOptions& options, Selection selection, const Context& context) {
   require(selection.criterion != Criterion::kLeaveOneOut || heldOut != nullptr,
           "the rows, to leave one out");
   const Array knotArray = context.result(knots.size());
@@ -95,19 +95,18 @@ ChainFit fitChain(const std::vector<double>& knots, IntervalRows rows, const Row
   const double weightScale = scaleWeights(rows, selection.n);
   const Array products = crossProducts(splines, rows, context);
   const double ratio = traceRatio(splines, products);
-  applySpar(settings, ratio, selection);
+  applySpar(options, ratio, selection);
 
   // A decreasing fit is an increasing fit to -y.
-  const double direction = settings.number("monotone", 0);
-  const double sign = direction < 0 ? -1 : 1;
+  const double sign = signOf(options.monotone);
   for (size_t r = 0; r < rows.size() && sign < 0; ++r) rows.row(r)[4] *= -1;
-  const HeldOutRows held{heldOut != nullptr ? *heldOut : Rows{}, &knots, rows.level, sign,
+  const HeldOutRows held{heldOut != nullptr ? *heldOut : Rows{}, &knots, rows.pilot, sign,
                          weightScale};
   ChainSmoother smoother(splines, rows, heldOut != nullptr ? &held : nullptr, context);
-  Estimate estimate{{}, {}, smoother.shape()};
+  Estimate estimate{{}, {}, smoother.shape(), selection.n};
   Clamps clamps;
   std::vector<double> slopes;
-  if (direction != 0) {
+  if (options.monotone != Monotone::kNone) {
     requireAtMost(knots.size(), limits::kMonotoneKnots, "the knots of a monotone smoothSpline");
     ActiveSetSmoother constrained(smoother, context);
     estimate.choice = chooseLambda(constrained, selection);
@@ -119,19 +118,13 @@ ChainFit fitChain(const std::vector<double>& knots, IntervalRows rows, const Row
   estimate.trial.s = estimate.choice.lambda;
   const ChainPosterior posterior = smoother.solve(estimate.trial, clamps, context);
 
-  Record record = toRecord(estimate, selection);
-  record.set("loocv", smoother.leaveOneOut(posterior, context));
+  const double leaveOneOut = smoother.leaveOneOut(posterior, context);
   for (size_t j = 0; j < splines.size() && sign < 0; ++j) {
     posterior.links()[j * ChainPosterior::kLinkSlots + 3] *= -1;
   }
   for (double& slope : slopes) slope = sign * slope + 0.0;
-  if (direction != 0) record.set("slopes", std::move(slopes));
-  record.set("knots", knotArray).set("links", posterior.links()).set("products", products);
-  record.set("level", rows.level).set("ratio", ratio).set("weightScale", weightScale);
-  const size_t trials = estimate.choice.trace.size() / 3;
-  record.set("iterations", double(trials));
-  if (settings.flag("trace")) record.set("trace", estimate.choice.trace);
-  return {std::move(estimate), std::move(record)};
+  return {std::move(estimate), knotArray, posterior.links(), products,   std::move(slopes),
+          rows.pilot,          ratio,     weightScale,       leaveOneOut};
 }
 
 }  // namespace splines

@@ -39,9 +39,9 @@ DenseFit fitDense(const DenseProblem& problem, const Selection& selection, doubl
   const Choice choice = chooseLambda(smoother, selection);
   std::vector<Trial> chosen{{choice.lambda * selection.sPerLambda}};
   smoother.evaluate(chosen, Criterion::kNone);
-  DenseFit fit{{choice, chosen[0], smoother.shape()},
+  DenseFit fit{{choice, chosen[0], smoother.shape(), selection.n},
                problem.toCoefficients * smoother.solve(chosen[0].s)};
-  fit.terms(0, 0) += problem.level;
+  fit.posterior(0, 0) += problem.pilot;
   return fit;
 }
 
@@ -64,7 +64,7 @@ DenseFit fitCurve(const CurveBasis& basis, const Matrix& modelBasis, const Inter
     }
   }
   return fitDense(
-      {std::move(design), modelBasis, modelBasis, basis.nullity, rows.floor, rows.level}, selection,
+      {std::move(design), modelBasis, modelBasis, basis.nullity, rows.floor, rows.pilot}, selection,
       1e-12, context);
 }
 
@@ -73,20 +73,17 @@ IntervalRows reduceCells(const CellSums& cells, const std::vector<double>& posit
   IntervalRows rows =
       reduceSorted({{positions.data()}, cells.mean.data(), cells.weight.data(), 1, cells.size()},
                    breaks, order, context);
-  rows.level = cells.level;
+  rows.pilot = cells.pilot;
   rows.floor += cells.within;
   return rows;
 }
 
 bool leavesStructure(const CurveBasis& basis, const DenseFit& fit, const Rows& sortedSample,
                      const Context& context) {
-  const Record table = curveTable(basis, fit.terms.block(0, 0, fit.terms.rows(), 1), 0, context);
+  const CurveTable table =
+      curveTable(basis, fit.posterior.block(0, 0, fit.posterior.rows(), 1), 0, context);
   return residualsFollowX(sortedSample, table, fit.estimate,
                           double(basis.columns.size() - basis.nullity), context);
-}
-
-Record toRecord(const DenseFit& fit, const Selection& selection) {
-  return toRecord(fit.estimate, selection).set("terms", fit.terms.values());
 }
 
 }  // namespace splines

@@ -3,25 +3,25 @@
 #pragma once
 
 #include "basis/curve_basis.h"
-#include "models/common.h"
+#include "models/estimate.h"
 #include "reduce/intervals.h"
 
 namespace splines {
 
 struct DenseProblem {
-  Matrix rows;  // Pseudo-rows, with y - level in the last column.
+  Matrix rows;  // Pseudo-rows, with y - pilot in the last column.
   // From the model's columns (the null space, then directions of unit penalty) to the columns of
   // `rows`, and to the reported coefficients.
   const Matrix& toRows;
   const Matrix& toCoefficients;
   size_t nullity;
   double floor;
-  double level;
+  double pilot;
 };
 
 struct DenseFit {
   Estimate estimate;
-  Matrix terms;  // The coefficients, then a root of their covariance for unit noise.
+  Matrix posterior;  // The coefficients, then a root of their covariance for unit noise.
 };
 
 // Throws if x spreads over the null space by less than `leastSpread`.
@@ -37,10 +37,5 @@ IntervalRows reduceCells(const CellSums& cells, const std::vector<double>& posit
 // residualsFollowX for a dense curve.
 bool leavesStructure(const CurveBasis& basis, const DenseFit& fit, const Rows& sortedSample,
                      const Context& context);
-
-Record toRecord(const DenseFit& fit, const Selection& selection);
-
-// The basis of a bigSpline of this type.
-CurveBasis bigSplineBasis(const std::string& type, Range range, const std::vector<double>& knots);
 
 }  // namespace splines

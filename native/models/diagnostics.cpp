@@ -1,7 +1,8 @@
 #include "models/diagnostics.h"
 
+#include <utility>
+
 #include "core/random.h"
-#include "evaluate/curve_table.h"
 #include "reduce/sort.h"
 
 namespace splines {
@@ -45,7 +46,7 @@ RowBuffer neighbourSample(const Rows& sorted) {
   return sample;
 }
 
-bool residualsFollowX(const Rows& sample, const Record& table, const Estimate& estimate,
+bool residualsFollowX(const Rows& sample, const CurveTable& table, const Estimate& estimate,
                       double knots, const Context& context) {
   if (estimate.rss() <= kNegligibleResidual * estimate.shape.total) return false;
   if (double(distinctAmong(sample.x[0], sample.count)) <= knots) return false;
@@ -94,6 +95,11 @@ std::optional<double> finerRounding(const CellSums& cells, double rounding) {
   const double span = keyAt(0.95) - keyAt(0.05) + 1;
   if (span >= kHandful || span * rounding > 0.2) return std::nullopt;
   return std::pow(10, std::floor(std::log10(span * rounding / 500)));
+}
+
+bool isImprecise(double floorShare) {
+  constexpr double kFourDigitsLeft = 1e-12;
+  return floorShare < kFourDigitsLeft;
 }
 
 bool growKnots(size_t first, size_t most, const std::function<KnotTrial(size_t)>& attempt,

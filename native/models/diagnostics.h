@@ -3,7 +3,8 @@
 
 #include <functional>
 
-#include "models/common.h"
+#include "evaluate/curve_table.h"
+#include "models/estimate.h"
 
 namespace splines {
 
@@ -14,9 +15,11 @@ RowBuffer neighbourSample(const Rows& sorted);
 
 // Whether the residuals of neighbouring rows go together, beyond chance and enough to matter.
 // This sees structure so fine that the basis misses it altogether, which df cannot show.
-bool residualsFollowX(const Rows& sample, const Record& table, const Estimate& estimate,
+bool residualsFollowX(const Rows& sample, const CurveTable& table, const Estimate& estimate,
                       double knots, const Context& context);
 
+// A fit that spends this share of its df is said to be short of knots.
+constexpr double kSaturatedShare = 0.95;
 // Whether the fit spends more than this share of the df that its knots allow.
 bool isSaturated(const Estimate& estimate, double columns, double share);
 
@@ -24,6 +27,9 @@ bool isSaturated(const Estimate& estimate, double columns, double share);
 std::optional<double> finerRounding(const Rows& sample, Range range, double rounding);
 // The same from cells alone, which cannot tell close x from tied x.
 std::optional<double> finerRounding(const CellSums& cells, double rounding);
+
+// Whether sums made in one pass have left the residual sum of squares few digits.
+bool isImprecise(double floorShare);
 
 struct KnotTrial {
   double gcv;

@@ -1,14 +1,12 @@
-// ordSpline: a function of the rank a of x among its K levels.
-//
-//   minimise sum w (y - f(a))^2 + n lambda sum (f(a) - f(a - 1))^2
-//
-// One pass pools the rows by level, and the rest depends on the levels alone.
+#include "models/ord_spline.h"
+
 #include <numeric>
 
 #include "basis/ordinal_kernel.h"
-#include "models/dense_fit.h"
+#include "core/limits.h"
 #include "models/diagnostics.h"
 #include "reduce/knot_draw.h"
+#include "reduce/row_checks.h"
 #include "solve/staircase.h"
 
 namespace splines {
@@ -17,12 +15,12 @@ namespace {
 // With declared levels, x arrives as ranks, and some ranks may have no rows.
 class Levels {
  public:
-  Levels(const Record& settings, const CellSums& cells)
-      : values_(cells.keys), declared_(settings.has("levelCount")) {
+  Levels(std::optional<size_t> declared, const CellSums& cells)
+      : values_(cells.keys), declared_(declared.has_value()) {
     require(cells.dimensions == 1 && std::is_sorted(values_.begin(), values_.end()),
             "ascending levels");
     if (cells.size() < 2) refuseEqualX(declared_ ? std::nullopt : std::optional(values_.at(0)));
-    count_ = declared_ ? settings.count("levelCount", 2, limits::kCells) : cells.size();
+    count_ = declared.value_or(cells.size());
     require(!declared_ || (values_.front() >= 1 && values_.back() <= double(count_)),
             "ranks among the declared levels");
   }
@@ -48,16 +46,15 @@ class Levels {
   size_t count_ = 0;
 };
 
-std::vector<double> knotRanks(const Record& settings, const Levels& levels) {
+std::vector<double> knotRanks(const Knots& knots, const Levels& levels) {
   std::vector<double> ranks;
-  if (!settings.has("knots")) {
-    const size_t count = settings.count("knotCount", 2, limits::kDenseKnots);
-    for (const size_t index : spacedIndices(levels.count(), count)) {
+  if (!knots.areGiven()) {
+    for (const size_t index : spacedIndices(levels.count(), knots.count)) {
       ranks.push_back(double(index + 1));
     }
     return ranks;
   }
-  for (const double value : settings.array("knots")) {
+  for (const double value : knots.positions) {
     const double rank = levels.rankOf(value);
     if (std::isnan(rank)) {
       throw Failure("LEVEL", "knots must be values found in x; got " + text(value));
@@ -95,58 +92,64 @@ DenseFit fitMonotone(const CurveBasis& basis, const IntervalRows& rows, double s
   Selection fixed = searchingSelection(selection);
   fixed.lambdas = {choice.lambda};
   DenseFit fit = fitCurve(basis, kept, rows, fixed, context);
-  for (size_t j = 0; j < clamps.size(); ++j) fit.terms(j + 1, 0) = sign * steps.values[j] + 0.0;
+  for (size_t j = 0; j < clamps.size(); ++j) fit.posterior(j + 1, 0) = sign * steps.values[j] + 0.0;
   fit.estimate.choice = choice;
   return fit;
 }
 
-Record fitLevels(const Record& settings, const CellSums& cells, const Rows& sample,
-                 const Context& context) {
-  const Levels levels(settings, cells);
-  const std::vector<double> knots = knotRanks(settings, levels);
+OrdSplineResult fitLevels(const OrdSplineBasis& options, const Selection& smoothing,
+                          const CellSums& cells, const Rows& sample, const Context& context) {
+  const Levels levels(options.levelCount, cells);
+  const std::vector<double> knots = knotRanks(options.knots, levels);
   const auto count = double(levels.count());
-  const double sign = settings.number("monotone", 0);
-  const CurveBasis basis = sign != 0 ? stepBasis(count, knots) : ordinalBasis(count, knots);
+  const bool monotone = options.monotone != Monotone::kNone;
+  const CurveBasis basis = monotone ? stepBasis(count, knots) : ordinalBasis(count, knots);
   const IntervalRows rows =
       reduceCells(cells, levels.cellRanks(), basis.breaks, basis.order, context);
-  const Selection selection = selectionFor(settings, cells.rows(), cells.rows());
-  const DenseFit fit =
-      sign != 0 ? fitMonotone(basis, rows, sign, selection, context)
-                : fitCurve(basis, besideIdentity(1, whitening(ordinalRoughnessRoot(basis))), rows,
-                           selection, context);
-  Record record = toRecord(fit, selection);
-  record.set("knots", knots);
-  setCells(record, cells.keys, cells);
-  if (sign == 0 && selection.searches() && knots.size() < cells.size()) {
+  const Selection selection = smoothing.forRows(cells.rows(), cells.rows());
+  DenseFit fit = monotone
+                     ? fitMonotone(basis, rows, signOf(options.monotone), selection, context)
+                     : fitCurve(basis, besideIdentity(1, whitening(ordinalRoughnessRoot(basis))),
+                                rows, selection, context);
+  Diagnostics diagnostics;
+  if (!monotone && selection.searches() && knots.size() < cells.size()) {
     std::vector<double> ranks(sample.count);
     std::transform(sample.x[0], sample.x[0] + sample.count, ranks.begin(),
                    [&](double value) { return levels.rankOf(value); });
     Rows ranked = sample;
     ranked.x[0] = ranks.data();
-    if (leavesStructure(basis, fit, ranked, context)) record.set("knotsTooFew", "residuals");
+    if (leavesStructure(basis, fit, ranked, context)) {
+      diagnostics.knotsTooFew = KnotShortage::kResiduals;
+    }
   }
-  return record;
+  return {std::move(fit), knots, pooledCells(cells.keys, cells), diagnostics};
 }
 
 CellSums poolLevels(RowReader& reader) { return poolCells(reader, {{0, 1, 0, 0, 0}}); }
 
 }  // namespace
 
-Record fitOrdSpline(const Record& settings, RowSource& source, const Context& context) {
-  RowReader reader(source, rowRuleFrom(settings, true), context);
+OrdSplineResult fitOrdSpline(const FitOptions<OrdSplineBasis>& options, Table& rows,
+                             const Context& context) {
+  RowReader reader(rows, options.rows, std::nullopt, Sampling::kKept, context);
   const CellSums cells = poolLevels(reader);
   requireRows(reader);
-  return withTally(fitLevels(settings, cells, sortedSample(reader.sample()).rows(), context),
-                   reader);
+  OrdSplineResult result = fitLevels(options.basis, options.smoothing, cells,
+                                     sortedSample(reader.sample()).rows(), context);
+  result.diagnostics.omitted = tallyOf(reader);
+  return result;
 }
 
-Record sumOrdSpline(const Record& settings, RowSource& source, const Context& context) {
-  RowReader reader(source, rowRuleFrom(settings, false), context);
-  return withTally(toRecord(poolLevels(reader)), reader);
+SumResult sumOrdSpline(const RowOptions& options, Table& rows, const Context& context) {
+  RowReader reader(rows, options, std::nullopt, Sampling::kNone, context);
+  return {poolLevels(reader), tallyOf(reader)};
 }
 
-Record solveOrdSpline(const Record& settings, const Context& context) {
-  return fitLevels(settings, cellsFrom(sumsIn(settings)), RowBuffer().rows(), context);
+OrdSplineResult solveOrdSpline(const SolveOptions<OrdSplineBasis>& options,
+                               const Context& context) {
+  requireRows(options.sums);
+  return fitLevels(options.basis, options.smoothing, sumsOfKind<CellSums>(options.sums),
+                   RowBuffer().rows(), context);
 }
 
 }  // namespace splines

@@ -1,11 +1,15 @@
-// basisPoly and penaltyPoly: the kernels of bigSpline, as matrices.
-#include "basis/polynomial_kernel.h"
-#include "models/common.h"
+#include "models/poly_basis.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/failure.h"
+#include "core/limits.h"
 
 namespace splines {
 namespace {
 
-Range rangeOf(const Array& values, const char* name, const Record& settings) {
+Range rangeOf(const Array& values, const char* name, bool rangeIsGiven) {
   const simd::ColumnScan scan = simd::kernels().scanColumn(values.data(), values.size());
   for (size_t i = 0; i < values.size() && !std::isfinite(scan.sum); ++i) {
     if (std::isinf(values[i])) refuseInfinite(name, values.data(), i, i + 1);
@@ -13,7 +17,7 @@ Range rangeOf(const Array& values, const char* name, const Record& settings) {
       throw Failure("MISSING", name + ("[" + text(i)) + "] is missing (NaN, null or undefined)");
     }
   }
-  if (settings.has("range")) return {scan.min, scan.max};
+  if (rangeIsGiven) return {scan.min, scan.max};
   if (!(scan.min < scan.max)) {
     throw Failure("DEGENERATE", std::string(name) +
                                     " must take at least 2 distinct values, or "
@@ -32,18 +36,15 @@ void requireInside(const Array& values, const char* name, Range range) {
 }
 
 // The default range is that of `points`.
-CurveBasis basisFor(const Record& settings, const Array& points, const char* name) {
-  const Range seen = rangeOf(points, name, settings);
-  const Range range = settings.has("range") ? rangeFrom(settings) : seen;
+CurveBasis basisFor(const PolyKernel& options, const Array& points, const char* name) {
+  const Range seen = rangeOf(points, name, options.range.has_value());
+  const Range range = options.range.value_or(seen);
   if (seen.min < range.min || seen.max > range.max) requireInside(points, name, range);
-  const Array& knots = settings.array("knots");
+  const Array& knots = options.knots;
   requireInside(knots, "knots", range);
-  const KernelForm form = settings.flag("periodic")    ? KernelForm::kPeriodic
-                          : settings.flag("bernoulli") ? KernelForm::kBernoulli
-                                                       : KernelForm::kClassic;
-  CurveBasis basis = polynomialBasis(int(settings.count("order", 1, 3)), form, range.min, range.max,
-                                     knots.toVector());
-  if (!settings.flag("rescale") || settings.flag("ridge")) return basis;
+  CurveBasis basis =
+      polynomialBasis(options.order, options.form, range.min, range.max, knots.toVector());
+  if (!options.rescale) return basis;
   const auto kernels = basis.columns.begin() + std::ptrdiff_t(basis.nullity);
   double diagonal = 0;
   std::for_each(kernels, basis.columns.end(), [&](const TwoSided& k) { diagonal += k.above[0]; });
@@ -67,25 +68,27 @@ void dropColumns(CurveBasis& basis, size_t count) {
 
 }  // namespace
 
-Record basisPoly(const Record& settings, const Context& context) {
-  const Array& x = settings.array("x");
-  const size_t knots = settings.array("knots").size();
+MatrixResult basisPoly(const BasisPolyOptions& options, const Context& context) {
+  const Array& x = options.x;
+  const size_t knots = options.kernel.knots.size();
   requireMatrixSize(std::max<size_t>(1, x.size()), knots);
-  CurveBasis basis = basisFor(settings, x, "x");
-  const int derivative = int(settings.count("derivative", 0, 2));
-  dropColumns(basis, settings.flag("intercept") ? 0 : 1);
+  PolyKernel kernel = options.kernel;
+  kernel.rescale = kernel.rescale && !options.ridge;
+  CurveBasis basis = basisFor(kernel, x, "x");
+  const int derivative = options.derivative;
+  dropColumns(basis, options.intercept ? 0 : 1);
   const size_t columns = basis.columns.size();
   requireMatrixSize(x.size(), columns);
-  if (!settings.flag("ridge")) {
+  if (!options.ridge) {
     const Array data = context.result(x.size() * columns);
     basis.design(x.data(), x.size(), derivative, data.data(), context);
-    return Record().set("columns", double(columns)).set("data", data);
+    return {columns, data};
   }
   requireAtMost(knots, limits::kDenseKnots, "the knots of a ridge basis");
-  const Matrix change = besideIdentity(
-      basis.nullity, whitening(basis.roughnessRoot(int(settings.count("order", 1, 3)))));
+  const Matrix change = besideIdentity(basis.nullity, whitening(basis.roughnessRoot(kernel.order)));
   const Array data = context.result(x.size() * change.columns());
-  context.parallelSpans(x.size(), 512, [&](size_t first, size_t last) {
+  constexpr size_t kRowsAtOnce = 512;
+  context.parallelSpans(x.size(), kRowsAtOnce, [&](size_t first, size_t last) {
     Matrix plain(last - first, columns);
     basis.design(&x[first], last - first, derivative, plain.column(0), context.serial());
     const Matrix ridge = plain * change;
@@ -93,14 +96,14 @@ Record basisPoly(const Record& settings, const Context& context) {
       std::copy_n(ridge.column(c), ridge.rows(), &data[c * x.size() + first]);
     }
   });
-  return Record().set("columns", double(change.columns())).set("data", data);
+  return {change.columns(), data};
 }
 
-Record penaltyPoly(const Record& settings, const Context& context) {
-  const Array& knots = settings.array("knots");
+MatrixResult penaltyPoly(const PolyKernel& options, const Context& context) {
+  const Array& knots = options.knots;
   const size_t size = knots.size();
   requireMatrixSize(size, size);
-  CurveBasis basis = basisFor(settings, knots, "knots");
+  CurveBasis basis = basisFor(options, knots, "knots");
   dropColumns(basis, basis.nullity);
   const Array data = context.result(size * size);
   basis.design(knots.data(), size, 0, data.data(), context);
@@ -110,7 +113,7 @@ Record penaltyPoly(const Record& settings, const Context& context) {
       if (knots[i] < knots[j]) data[j * size + i] = data[i * size + j];
     }
   }
-  return Record().set("columns", double(size)).set("data", data);
+  return {size, data};
 }
 
 }  // namespace splines

@@ -1,9 +1,6 @@
-// smoothSpline: the cubic smoothing spline in a B-spline basis, with x scaled to [0, 1].
-//
-//   minimise sum w (y - f(x))^2 + lambda integral of f''^2,    with the weights averaging 1
-#include "basis/curve_basis.h"
-#include "evaluate/curve_table.h"
-#include "models/chain_fit.h"
+#include "models/smooth_spline.h"
+
+#include "core/limits.h"
 #include "models/diagnostics.h"
 #include "reduce/knot_draw.h"
 #include "reduce/ties.h"
@@ -11,17 +8,9 @@
 namespace splines {
 namespace {
 
-size_t defaultKnots(size_t distinct) {
-  if (distinct < 50) return distinct;
-  const auto count = double(distinct);
-  if (distinct >= 3200) return size_t(200 + std::pow(count - 3200, 0.2));
-  constexpr double kSizes[] = {50, 200, 800, 3200};
-  constexpr double kKnots[] = {50, 100, 140, 200};
-  const size_t k = distinct < 200 ? 0 : distinct < 800 ? 1 : 2;
-  const double low = std::log2(kKnots[k]);
-  const double rise = std::log2(kKnots[k + 1]) - low;
-  return size_t(std::pow(2.0, low + rise * (count - kSizes[k]) / (kSizes[k + 1] - kSizes[k])));
-}
+constexpr size_t kCubicOrder = 4;
+// While knots are being added, a fit that spends this share of its df is offered more.
+constexpr double kChainGrowthShare = 0.7;
 
 // The knots with the ends of the range, which grows to hold them unless the caller fixed it.
 std::vector<double> spanning(std::vector<double> knots, Range range, bool fixed) {
@@ -38,12 +27,12 @@ std::vector<double> spanning(std::vector<double> knots, Range range, bool fixed)
   return knots;
 }
 
-std::vector<double> fixedKnots(const Record& settings) {
-  const Range range = rangeFrom(settings);
+std::vector<double> accumulatorKnots(const SmoothSplineBasis& options) {
+  const Range range = requireRange(options.range);
+  const Knots given = options.knots.value_or(Knots());
+  requireAtMost(given.count, limits::kAccumulatorKnots, "the knots of an accumulator");
   std::vector<double> knots =
-      settings.has("knots") ? settings.array("knots").toVector()
-                            : evenKnots(range.min, range.max,
-                                        settings.count("knotCount", 2, limits::kAccumulatorKnots));
+      given.areGiven() ? given.positions : evenKnots(range.min, range.max, given.count);
   knots.erase(std::unique(knots.begin(), knots.end()), knots.end());
   requireAtMost(knots.size(), limits::kAccumulatorKnots, "the knots of an accumulator");
   return spanning(std::move(knots), range, true);
@@ -52,10 +41,14 @@ std::vector<double> fixedKnots(const Record& settings) {
 // The sorted rows and their cells, which any number of sets of knots can be fitted to.
 class PooledRows {
  public:
-  PooledRows(const Record& settings, RowReader& reader)
-      : context_(reader.context()), sorted_(sortRows(reader)), fixedRange_(settings.has("range")) {
+  PooledRows(const SmoothSplineBasis& options, const RowOptions& layout, Table& rows,
+             const Context& context)
+      : context_(context), fixedRange_(options.range.has_value()) {
+    RowReader reader(rows, layout, options.range, samplingForSort(rows.rows()), context);
+    sorted_ = sortRows(reader);
     requireSpread(reader);
-    tolerance_ = settings.number("tolerance", defaultTolerance(sorted_.rows));
+    omitted_ = tallyOf(reader);
+    tolerance_ = options.tolerance.value_or(defaultTolerance(sorted_.rows));
     cells_ = poolTies(sorted_, tolerance_, context_);
     if (!std::isfinite(cells_.within + cells_.totalWeight)) reader.explainOverflow();
     if (distinct() < 2) {
@@ -64,12 +57,13 @@ class PooledRows {
                     "the tolerance of " +
                         text(tolerance_));
     }
-    range_ =
-        fixedRange_ ? rangeFrom(settings) : checkedRange(cells_.x[0], cells_.x[distinct() - 1]);
+    range_ = options.range ? *options.range : checkedRange(cells_.x[0], cells_.x[distinct() - 1]);
   }
 
   size_t distinct() const { return cells_.x.size(); }
   double n() const { return double(sorted_.rows.count); }
+  double tolerance() const { return tolerance_; }
+  Tally omitted() const { return omitted_; }
 
   std::vector<double> knotsAtCells(size_t count) const {
     requireAtMost(std::min(count, distinct()), limits::kBandedKnots, "knots");
@@ -79,125 +73,153 @@ class PooledRows {
     return knots;
   }
 
-  ChainFit fit(std::vector<double> knots, const Record& settings,
+  std::vector<double> knotsFor(const std::optional<Knots>& knots) const {
+    if (!knots) return knotsAtCells(defaultKnotCount(distinct()));
+    return knots->areGiven() ? knots->positions : knotsAtCells(knots->count);
+  }
+
+  ChainFit fit(std::vector<double> knots, const ChainOptions& options,
                const Selection& selection) const {
     knots = spanning(std::move(knots), range_, fixedRange_);
-    IntervalRows rows = reduceSorted(cells_.rows(), knots, 4, context_);
-    rows.level = cells_.level;
+    IntervalRows rows = reduceSorted(cells_.rows(), knots, kCubicOrder, context_);
+    rows.pilot = cells_.pilot;
     rows.floor += cells_.within;
-    return fitChain(knots, std::move(rows), &sorted_.rows, settings, selection, context_);
+    return fitChain(knots, std::move(rows), &sorted_.rows, options, selection, context_);
   }
 
   bool leavesStructure(const ChainFit& fit) const {
-    const Array& knots = fit.record.array("knots");
-    if (knots.size() >= distinct()) return false;
-    const BSplines splines(knots);
-    const Record table = curveTable({splines, fit.record.array("links")}, knots, cells_.level,
-                                    nullptr, 0, false, context_.serial());
+    if (fit.knots.size() >= distinct()) return false;
+    const BSplines splines(fit.knots);
+    const CurveTable table = curveTable({splines, fit.links}, fit.knots, cells_.pilot, nullptr, 0,
+                                        false, context_.serial());
     return residualsFollowX(neighbourSample(sorted_.rows).rows(), table, fit.estimate, 0, context_);
   }
 
   bool wantsKnots(const ChainFit& fit, double share) const {
-    const size_t columns = fit.record.array("knots").size() + 2;
+    const size_t columns = fit.knots.size() + 2;
     return columns < distinct() && isSaturated(fit.estimate, double(columns), share);
   }
 
   // Ends this object's use: the cells become the caller's.
-  void moveCellsTo(Record& record) {
-    const double weightScale = record.number("weightScale");
-    context_.parallelSpans(distinct(), 1 << 16, [&](size_t first, size_t last) {
-      const double level = cells_.level;
+  PooledCells releaseCells(double weightScale) {
+    constexpr size_t kCellsAtOnce = size_t{1} << 16;
+    context_.parallelSpans(distinct(), kCellsAtOnce, [&](size_t first, size_t last) {
+      const double pilot = cells_.pilot;
       for (double* mean = &cells_.mean[first]; mean != cells_.mean.data() + last; ++mean) {
-        *mean += level;
+        *mean += pilot;
       }
       for (size_t i = first; i < last && !cells_.weight.empty(); ++i)
         cells_.weight[i] *= weightScale;
     });
-    record.set("cellX", cells_.x).set("cellY", cells_.mean).set("cellCount", cells_.count);
-    if (!cells_.weight.empty()) record.set("cellWeight", cells_.weight);
-    record.set("tolerance", tolerance_);
+    return {cells_.x, cells_.mean, cells_.count, cells_.weight};
   }
 
  private:
   const Context& context_;
-  SortedRows sorted_;
   bool fixedRange_;
+  SortedRows sorted_;
+  Tally omitted_;
   double tolerance_ = 0;
   TiedCells cells_;
   Range range_{};
 };
 
+// Whether lambda is searched for, with no constraint on the curve.
+bool searchesFreely(const SmoothSplineSmoothing& smoothing) {
+  return smoothing.selection.searches() && !smoothing.chain.spar &&
+         smoothing.chain.monotone == Monotone::kNone;
+}
+
 // Compares knot counts without the constraint or a fixed smoothness, and refits only if those
 // apply.
-ChainFit fitAutomatically(const PooledRows& pooled, const Record& settings,
+ChainFit fitAutomatically(const PooledRows& pooled, const SmoothSplineSmoothing& smoothing,
                           const Selection& selection) {
-  const bool monotone = settings.number("monotone", 0) != 0;
-  const bool plain = selection.searches() && !settings.has("spar") && !monotone;
-  const Record trialSettings = plain ? settings : Record();
+  const bool monotone = smoothing.chain.monotone != Monotone::kNone;
+  const bool plain = searchesFreely(smoothing);
+  const ChainOptions trialOptions = plain ? smoothing.chain : ChainOptions();
   const size_t most =
       std::min(pooled.distinct(), monotone ? limits::kMonotoneKnots : limits::kBandedKnots);
   ChainFit tried;
   ChainFit best;
   const auto attempt = [&](size_t count) {
-    tried = pooled.fit(pooled.knotsAtCells(count), trialSettings, searchingSelection(selection));
+    tried = pooled.fit(pooled.knotsAtCells(count), trialOptions, searchingSelection(selection));
     return KnotTrial{gcvOf(tried.estimate.rss(), tried.estimate.trial.df, selection),
-                     pooled.leavesStructure(tried), pooled.wantsKnots(tried, 0.7), count};
+                     pooled.leavesStructure(tried), pooled.wantsKnots(tried, kChainGrowthShare),
+                     count};
   };
-  growKnots(defaultKnots(pooled.distinct()), most, attempt, [&] { best = tried; });
-  return plain ? best : pooled.fit(best.record.array("knots").toVector(), settings, selection);
+  growKnots(defaultKnotCount(pooled.distinct()), most, attempt, [&] { best = tried; });
+  return plain ? best : pooled.fit(best.knots.toVector(), smoothing.chain, selection);
+}
+
+SmoothSplineResult reportChain(ChainFit fit, double tolerance, bool keepTrace) {
+  SmoothSplineResult result{std::move(fit), tolerance};
+  if (keepTrace) result.trace = result.fit.estimate.choice.trace;
+  return result;
 }
 
 }  // namespace
 
-Record defaultKnotCount(const Record& settings, const Context& /*context*/) {
-  return Record().set("count",
-                      double(defaultKnots(settings.count("distinct", 0, size_t{1} << 53))));
+// R's rule: the log of the count runs linearly between these points, and then all but stops.
+size_t defaultKnotCount(size_t distinct) {
+  constexpr double kSizes[] = {50, 200, 800, 3200};
+  constexpr double kKnots[] = {50, 100, 140, 200};
+  const auto count = double(distinct);
+  if (count < kSizes[0]) return distinct;
+  if (count >= kSizes[3]) return size_t(kKnots[3] + std::pow(count - kSizes[3], 0.2));
+  const size_t k = count < kSizes[1] ? 0 : count < kSizes[2] ? 1 : 2;
+  const double low = std::log2(kKnots[k]);
+  const double rise = std::log2(kKnots[k + 1]) - low;
+  return size_t(std::pow(2.0, low + rise * (count - kSizes[k]) / (kSizes[k + 1] - kSizes[k])));
 }
 
-Record fitSmoothSpline(const Record& settings, RowSource& source, const Context& context) {
-  // The sort takes its buckets from the sample.
-  RowReader reader(source, rowRuleFrom(settings, source.shape().count >= 8192), context);
-  PooledRows pooled(settings, reader);
-  if (settings.flag("countOnly")) return Record().set("distinct", double(pooled.distinct()));
-  const Selection selection = selectionFor(settings, pooled.n(), 1);
-  ChainFit fit;
-  if (settings.flag("autoKnots")) {
-    fit = fitAutomatically(pooled, settings, selection);
-  } else if (settings.has("knots")) {
-    fit = pooled.fit(settings.array("knots").toVector(), settings, selection);
-  } else {
-    const size_t count = settings.has("knotCount") ? settings.count("knotCount", 2, size_t{1} << 53)
-                                                   : defaultKnots(pooled.distinct());
-    fit = pooled.fit(pooled.knotsAtCells(count), settings, selection);
+size_t countDistinct(const SumOptions<SmoothSplineBasis>& options, Table& rows,
+                     const Context& context) {
+  return PooledRows(options.basis, options.rows, rows, context).distinct();
+}
+
+SmoothSplineResult fitSmoothSpline(const SmoothSplineOptions& options, Table& rows,
+                                   const Context& context) {
+  const auto& [basis, smoothing, layout] = options;
+  PooledRows pooled(basis, layout, rows, context);
+  const Selection selection = smoothing.selection.forRows(pooled.n(), 1);
+  SmoothSplineResult result = reportChain(
+      basis.autoKnots ? fitAutomatically(pooled, smoothing, selection)
+                      : pooled.fit(pooled.knotsFor(basis.knots), smoothing.chain, selection),
+      pooled.tolerance(), smoothing.keepTrace);
+  if (searchesFreely(smoothing)) {
+    if (pooled.leavesStructure(result.fit)) {
+      result.diagnostics.knotsTooFew = KnotShortage::kResiduals;
+    } else if (!basis.autoKnots && pooled.wantsKnots(result.fit, kSaturatedShare)) {
+      result.diagnostics.knotsTooFew = KnotShortage::kDf;
+    }
   }
-  if (selection.searches() && !settings.has("spar") && settings.number("monotone", 0) == 0) {
-    if (!settings.flag("autoKnots") && pooled.wantsKnots(fit, 0.95))
-      fit.record.set("knotsTooFew", "df");
-    if (pooled.leavesStructure(fit)) fit.record.set("knotsTooFew", "residuals");
-  }
-  pooled.moveCellsTo(fit.record);
-  return withTally(std::move(fit.record), reader);
+  result.cells = pooled.releaseCells(result.fit.weightScale);
+  result.diagnostics.omitted = pooled.omitted();
+  return result;
 }
 
-Record sumSmoothSpline(const Record& settings, RowSource& source, const Context& context) {
-  RowReader reader(source, rowRuleFrom(settings, false), context);
-  return withTally(toRecord(sumMoments(reader, fixedKnots(settings))), reader);
+SumResult sumSmoothSpline(const SumOptions<SmoothSplineBasis>& options, Table& rows,
+                          const Context& context) {
+  RowReader reader(rows, options.rows, options.basis.range, Sampling::kNone, context);
+  return {sumMoments(reader, accumulatorKnots(options.basis)), tallyOf(reader)};
 }
 
-Record solveSmoothSpline(const Record& settings, const Context& context) {
-  const Record& sums = sumsIn(settings);
-  const IntervalRows rows = factorMoments(momentsFrom(sums), 4);
+SmoothSplineResult solveSmoothSpline(
+    const SolveOptions<SmoothSplineBasis, SmoothSplineSmoothing>& options, const Context& context) {
+  const auto& [basis, smoothing, sums] = options;
+  const Selection selection = smoothing.selection.forRows(requireRows(sums), 1);
+  const IntervalRows rows = factorMoments(sumsOfKind<Moments>(sums), kCubicOrder);
   if (rows.size() < 2) refuseEqualX(std::nullopt);
-  const std::vector<double> knots = fixedKnots(settings);
-  const Selection selection = selectionFor(settings, sums.number("n"), 1);
-  ChainFit fit = fitChain(knots, rows, nullptr, settings, selection, context);
+  const std::vector<double> knots = accumulatorKnots(basis);
+  SmoothSplineResult result = reportChain(
+      fitChain(knots, rows, nullptr, smoothing.chain, selection, context), 0, smoothing.keepTrace);
   const size_t columns = knots.size() + 2;
-  if (selection.searches() && !settings.has("spar") && rows.size() > columns &&
-      isSaturated(fit.estimate, double(columns), 0.95)) {
-    fit.record.set("knotsTooFew", "df");
+  if (selection.searches() && !smoothing.chain.spar && rows.size() > columns &&
+      isSaturated(result.fit.estimate, double(columns), kSaturatedShare)) {
+    result.diagnostics.knotsTooFew = KnotShortage::kDf;
   }
-  noteFloorShare(fit.record, rows.floorShare);
-  return fit.record.set("tolerance", 0.0);
+  result.diagnostics.impreciseRss = isImprecise(rows.floorShare);
+  return result;
 }
 
 }  // namespace splines

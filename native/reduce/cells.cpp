@@ -26,7 +26,7 @@ void resize(CellSums& cells, size_t size) {
 // weighted gap to the spread within.
 template <class SlotOf>
 void addCells(CellSums& total, const CellSums& part, SlotOf slotOf) {
-  const double shift = part.level - total.level;
+  const double shift = part.pilot - total.pilot;
   double within = part.within;
   for (size_t i = 0; i < part.size(); ++i) {
     if (part.count[i] == 0) continue;
@@ -82,29 +82,29 @@ class BlockPooler {
     index_->number(columns, 1, chunk.count, cells);
   }
 
-  // Sums y - level, less the cell's entry in `means` if given. Returns the sum of those squares.
+  // Sums y - pilot, less the cell's entry in `means` if given. Returns the sum of those squares.
   double sum(Block& block, CellSums& cells, const std::vector<double>* means) {
     const size_t stride = copies_ * slots_;
     std::vector<double> table(gridSize_ * stride);
     int32_t found[kChunkRows] = {};
     double residuals[kChunkRows];
     double squares = 0;
-    bool levelled = means != nullptr;
+    bool hasPilot = means != nullptr;
     const auto knownMean = [&](size_t cell) {
       return means != nullptr && cell < means->size() ? (*means)[cell] : 0;
     };
     block.forChunks([&](Rows chunk) {
-      if (!levelled) cells.level = pilotOf(chunk);
-      levelled = true;
+      if (!hasPilot) cells.pilot = pilotOf(chunk);
+      hasPilot = true;
       findCells(chunk, found);
       if (index_) table.resize(index_->size() * stride);
       if (means != nullptr) {
         for (size_t i = 0; i < chunk.count; ++i) {
-          residuals[i] = chunk.y[i] - cells.level - knownMean(size_t(found[i]));
+          residuals[i] = chunk.y[i] - cells.pilot - knownMean(size_t(found[i]));
         }
         chunk.y = residuals;
       }
-      squares += simd::kernels().addToCells(chunk, found, means != nullptr ? 0 : cells.level,
+      squares += simd::kernels().addToCells(chunk, found, means != nullptr ? 0 : cells.pilot,
                                             {table.data(), copies_});
     });
     resize(cells, table.size() / stride);
@@ -143,7 +143,7 @@ class KeyedTotal {
 
   void add(const CellSums& part) {
     if (part.size() == 0) return;
-    if (total_.size() == 0) total_.level = part.level;
+    if (total_.size() == 0) total_.pilot = part.pilot;
     const double* keys = part.keys.data();
     const size_t last = total_.dimensions - 1;
     const double* columns[] = {keys, keys + std::min<size_t>(1, last), keys + last};
@@ -168,7 +168,7 @@ class KeyedTotal {
       return std::lexicographical_compare(keys + a.second, keys + a.second + dimensions,
                                           keys + b.second, keys + b.second + dimensions);
     });
-    CellSums cells{dimensions, {}, {}, {}, {}, total_.level, total_.within};
+    CellSums cells{dimensions, {}, {}, {}, {}, total_.pilot, total_.within};
     for (const auto& [key, start] : order) {
       cells.keys.insert(cells.keys.end(), keys + start, keys + start + dimensions);
       cells.count.push_back(total_.count[start / dimensions]);
@@ -186,7 +186,7 @@ class KeyedTotal {
 CellSums poolByKey(RowReader& reader, const std::vector<GridAxis>& axes) {
   KeyedTotal total(axes.size());
   reader.reduce(
-      2 * RowReader::kBlockRows, 1 << 15,
+      {2 * RowReader::kBlockRows, 1 << 15, Pace::kQuick},
       [&](Block& block) { return BlockPooler(axes, 0, reader.shape().weighted).pool(block); },
       [&](const CellSums& part) { total.add(part); });
   return total.sorted();
@@ -196,15 +196,16 @@ CellSums poolOnGrid(RowReader& reader, const std::vector<GridAxis>& axes, size_t
   CellSums total;
   total.dimensions = axes.size();
   resize(total, gridSize);
-  bool levelled = false;
+  bool hasPilot = false;
+  const size_t partBytes = 3 * gridSize * sizeof(double);
   reader.reduce(
-      RowReader::blockRowsFor(32 * gridSize), gridSize * 24,
+      {RowReader::blockRowsFor(32 * gridSize), partBytes, paceOfTable(partBytes)},
       [&](Block& block) {
         return BlockPooler(axes, gridSize, reader.shape().weighted).pool(block);
       },
       [&](const CellSums& part) {
-        if (!levelled) total.level = part.level;
-        levelled = levelled || part.rows() > 0;
+        if (!hasPilot) total.pilot = part.pilot;
+        hasPilot = hasPilot || part.rows() > 0;
         addCells(total, part, [](size_t i) { return i; });
       });
   size_t occupied = 0;
@@ -245,7 +246,7 @@ CellSums poolCells(RowReader& reader, const std::vector<GridAxis>& axes) {
   CellSums cells = gridSize <= largestGrid ? poolOnGrid(reader, axes, size_t(gridSize))
                                            : poolByKey(reader, axes);
   const double weight = std::accumulate(cells.weight.begin(), cells.weight.end(), 0.0);
-  if (!std::isfinite(cells.within + cells.level + weight)) reader.explainOverflow();
+  if (!std::isfinite(cells.within + cells.pilot + weight)) reader.explainOverflow();
   return cells;
 }
 
@@ -255,34 +256,6 @@ CellSums mergeCells(const CellSums& first, const CellSums& second) {
   total.add(first);
   total.add(second);
   return total.sorted();
-}
-
-Record toRecord(CellSums cells) {
-  Record record;
-  record.set("kind", "cells").set("dimensions", double(cells.dimensions));
-  record.set("n", cells.rows()).set("level", cells.level).set("within", cells.within);
-  record.set("keys", std::move(cells.keys)).set("count", std::move(cells.count));
-  record.set("weight", std::move(cells.weight)).set("mean", std::move(cells.mean));
-  return record;
-}
-
-CellSums cellsFrom(const Record& record) {
-  const size_t dimensions = record.count("dimensions", 1, simd::kMaxDimensions);
-  const size_t size = record.array("count").size();
-  CellSums cells{dimensions,
-                 record.array("keys", size * dimensions).toVector(),
-                 record.array("count").toVector(),
-                 record.array("weight", size).toVector(),
-                 record.array("mean", size).toVector(),
-                 record.number("level"),
-                 record.number("within")};
-  const auto positive = [](double value) { return value > 0 && std::isfinite(value); };
-  require(std::all_of(cells.count.begin(), cells.count.end(), positive) &&
-              std::all_of(cells.weight.begin(), cells.weight.end(), positive) &&
-              std::all_of(cells.keys.begin(), cells.keys.end(),
-                          [](double key) { return std::isfinite(key); }),
-          "cells with finite keys and positive counts and weights");
-  return cells;
 }
 
 }  // namespace splines

@@ -8,7 +8,6 @@
 
 #include <vector>
 
-#include "core/record.h"
 #include "reduce/row_reader.h"
 
 namespace splines {
@@ -18,8 +17,8 @@ struct CellSums {
   std::vector<double> keys;  // Cell by cell, in ascending order.
   std::vector<double> count;
   std::vector<double> weight;
-  std::vector<double> mean;  // Of y - level.
-  double level = 0;
+  std::vector<double> mean;  // Of y - pilot.
+  double pilot = 0;
   double within = 0;  // sum w (y - its cell's mean)^2
 
   size_t size() const { return count.size(); }
@@ -32,8 +31,5 @@ simd::GridAxis gridAxis(double origin, double width, double step, double low, do
 CellSums poolCells(RowReader& reader, const std::vector<simd::GridAxis>& axes);
 // The cells of either may be in any order, and may repeat.
 CellSums mergeCells(const CellSums& first, const CellSums& second);
-
-Record toRecord(CellSums cells);
-CellSums cellsFrom(const Record& record);
 
 }  // namespace splines

@@ -2,7 +2,6 @@
 
 #include "core/aligned.h"
 #include "core/failure.h"
-#include "core/limits.h"
 #include "reduce/pseudo_rows.h"
 
 namespace splines {
@@ -10,17 +9,20 @@ namespace {
 
 using simd::padToTile;
 
+// A block of this many multiplications takes several milliseconds on any processor.
+constexpr size_t kSlowProducts = 200'000'000;
+
 // Makes the products those of y - shift.
-void raiseLevel(Matrix& products, size_t constant, double shift) {
+void raisePilot(Matrix& products, size_t constant, double shift) {
   const size_t y = products.rows() - 1;
   for (size_t j = 0; j <= y; ++j) products(y, j) -= shift * products(constant, j);
   for (size_t i = 0; i <= y; ++i) products(i, y) -= shift * products(i, constant);
 }
 
 // The cross-products of the assembled rows, each first multiplied by `change` if that is given.
-// `level` fixes what is subtracted from y; without it, each block picks its own.
+// `pilot` fixes what is subtracted from y; without it, each block picks its own.
 Gram sumChanged(RowReader& reader, const ThinPlate& plate, const Matrix* change,
-                std::optional<double> level) {
+                std::optional<double> pilot) {
   require(reader.shape().dimensions == plate.dimensions(),
           "one column of x for each of the knots'");
   const simd::Plate frame = plate.frame();
@@ -34,14 +36,14 @@ Gram sumChanged(RowReader& reader, const ThinPlate& plate, const Matrix* change,
     const AlignedZeros products(stride * stride);
     const AlignedZeros assembled(batch * frame.stride);
     const AlignedZeros changed(change != nullptr ? batch * stride : 0);
-    Gram part{Matrix(side, side), level.value_or(0)};
+    Gram part{Matrix(side, side), plate.constantColumn(), pilot.value_or(0)};
     block.forChunks([&](const Rows& chunk) {
-      reader.context().checkpoint();
-      if (part.rows == 0 && !level) part.level = pilotOf(chunk);
+      if (part.rows == 0 && !pilot) part.pilot = pilotOf(chunk);
       part.rows += double(chunk.count);
       for (size_t first = 0; first < chunk.count; first += batch) {
+        reader.context().checkpoint();
         const Rows rows = simd::someRows(chunk, first, batch);
-        kernels.assemblePlate(frame, rows, part.level, assembled.data());
+        kernels.assemblePlate(frame, rows, part.pilot, assembled.data());
         const double* source = assembled.data();
         if (change != nullptr) {
           std::fill_n(changed.data(), batch * stride, 0.0);
@@ -61,10 +63,11 @@ Gram sumChanged(RowReader& reader, const ThinPlate& plate, const Matrix* change,
     }
     return part;
   };
-  Gram total{Matrix(side, side)};
+  Gram total{Matrix(side, side), plate.constantColumn()};
   const size_t blockRows = reader.shape().count < (1 << 17) ? 1 << 11 : 1 << 14;
-  reader.reduce(blockRows, side * side * 8, sumBlock,
-                [&](const Gram& part) { mergeGram(total, part, plate.constantColumn()); });
+  const Pace pace = blockRows * side * side > kSlowProducts ? Pace::kSlow : Pace::kUnknown;
+  reader.reduce({blockRows, side * side * sizeof(double), pace}, sumBlock,
+                [&](const Gram& part) { mergeGram(total, part); });
   if (!std::isfinite(kernels.scanColumn(total.products.column(0), side * side).sum)) {
     reader.explainOverflow();
   }
@@ -87,7 +90,7 @@ GramRows rowsOf(const GramFactor& factor, const Gram& gram, const ThinPlate& pla
   const double centred = products(size, size) - products(size, constant) *
                                                     products(size, constant) /
                                                     products(constant, constant);
-  return {Matrix(size + 1, factor.rank, factor.rows.data()).transposed(), gram.level,
+  return {Matrix(size + 1, factor.rank, factor.rows.data()).transposed(), gram.pilot,
           std::max(factor.floor, 0.0), centred > 0 ? factor.floor / centred : 1};
 }
 
@@ -99,14 +102,15 @@ Gram sumGram(RowReader& reader, const ThinPlate& plate) {
   return sumChanged(reader, plate, &change, std::nullopt);
 }
 
-void mergeGram(Gram& total, const Gram& part, size_t constantColumn) {
+void mergeGram(Gram& total, const Gram& part) {
+  const size_t constantColumn = total.constantColumn;
   const size_t side = total.products.rows();
   require(part.products.rows() == side && constantColumn + 1 < side, "products of the same size");
   if (part.rows == 0) return;
-  if (total.rows == 0) total.level = part.level;
+  if (total.rows == 0) total.pilot = part.pilot;
   total.rows += part.rows;
   Matrix added = part.products;
-  raiseLevel(added, constantColumn, total.level - part.level);
+  raisePilot(added, constantColumn, total.pilot - part.pilot);
   for (size_t k = 0; k < side * side; ++k) total.products.column(0)[k] += added.column(0)[k];
 }
 
@@ -127,24 +131,11 @@ GramRows reduceRows(RowReader& reader, const ThinPlate& plate) {
   const Matrix trend = plate.gramBasis() * solution;
   Matrix change = changeOf(plate);
   for (size_t j = 0; j < plate.columns(); ++j) change(size, j) = -trend(j, 0);
-  rows = factorPlateGram(sumChanged(reader, plate, &change, gram.level), plate);
+  rows = factorPlateGram(sumChanged(reader, plate, &change, gram.pilot), plate);
   const Matrix fitted = rows.rows.block(0, 0, rows.rows.rows(), size) * solution;
   for (size_t i = 0; i < fitted.rows(); ++i) rows.rows(i, size) += fitted(i, 0);
   rows.floorShare = 1;
   return rows;
-}
-
-Record toRecord(const Gram& gram, size_t constantColumn) {
-  Record record;
-  record.set("kind", "gram").set("n", gram.rows).set("level", gram.level);
-  record.set("side", double(gram.products.rows())).set("constant", double(constantColumn));
-  return record.set("products", gram.products.values());
-}
-
-Gram gramFrom(const Record& record) {
-  const size_t side = record.count("side", 2, limits::kDenseKnots + 5);
-  return {Matrix(side, side, record.array("products", side * side).data()), record.number("level"),
-          record.number("n")};
 }
 
 }  // namespace splines

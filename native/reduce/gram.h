@@ -4,33 +4,30 @@
 #pragma once
 
 #include "basis/thin_plate.h"
-#include "core/record.h"
 #include "reduce/row_reader.h"
 
 namespace splines {
 
-// The columns are those of ThinPlate::gramBasis(), then y - level.
+// The columns are those of ThinPlate::gramBasis(), then y - pilot.
 struct Gram {
   Matrix products;
-  double level = 0;
+  size_t constantColumn = 0;
+  double pilot = 0;
   double rows = 0;
 };
 
 struct GramRows {
   Matrix rows;  // Pseudo-rows against the same columns.
-  double level = 0;
+  double pilot = 0;
   double floor = 0;
   double floorShare = 1;  // Of the sum of squares that the floor was subtracted from.
 };
 
 Gram sumGram(RowReader& reader, const ThinPlate& plate);
-void mergeGram(Gram& total, const Gram& part, size_t constantColumn);
+void mergeGram(Gram& total, const Gram& part);
 GramRows factorPlateGram(const Gram& gram, const ThinPlate& plate);
 
 // sumGram and factorPlateGram, with a second pass if the residuals are too small for one.
 GramRows reduceRows(RowReader& reader, const ThinPlate& plate);
-
-Record toRecord(const Gram& gram, size_t constantColumn);
-Gram gramFrom(const Record& record);
 
 }  // namespace splines

@@ -1,8 +1,9 @@
 #include "reduce/intervals.h"
 
+#include "basis/locator.h"
 #include "core/aligned.h"
 #include "core/failure.h"
-#include "reduce/locator.h"
+#include "linalg/rotations.h"
 #include "reduce/pseudo_rows.h"
 
 namespace splines {
@@ -79,7 +80,7 @@ size_t factorInterval(const double* sums, size_t order, double* trend, double* r
 IntervalRows factorAll(const Moments& moments, size_t order, std::vector<double>& trends) {
   const size_t intervals = moments.sums.size() / kMomentSlots;
   IntervalRows rows{order, {0}, std::vector<double>(intervals * order * (order + 1))};
-  rows.level = moments.level;
+  rows.pilot = moments.pilot;
   trends.resize(intervals * kMaxOrder);
   double squares = 0;
   for (size_t j = 0; j < intervals; ++j) {
@@ -89,7 +90,7 @@ IntervalRows factorAll(const Moments& moments, size_t order, std::vector<double>
         factorInterval(sums, order, &trends[j * kMaxOrder], rows.row(rows.size()), floor);
     rows.firstRow.push_back(uint32_t(rows.size() + rank));
     rows.floor += floor;
-    // A block is centred as a whole, so an interval's distance from the level costs digits too.
+    // A block is centred as a whole, so an interval's distance from the pilot costs digits too.
     squares += sums[kMomentOfSquares] + 1e-2 * sums[0] * sums[kMeanSlot] * sums[kMeanSlot];
   }
   rows.floorShare = squares > 0 ? rows.floor / squares : 1;
@@ -97,8 +98,8 @@ IntervalRows factorAll(const Moments& moments, size_t order, std::vector<double>
   return rows;
 }
 
-// The moments of y, or of y - level - trend.
-Moments sumAbout(RowReader& reader, const std::vector<double>& breaks, double level,
+// The moments of y, or of y - pilot - trend.
+Moments sumAbout(RowReader& reader, const std::vector<double>& breaks, double pilot,
                  const std::vector<double>* trends) {
   require(reader.shape().dimensions == 1 && breaks.size() >= 2, "one column of x, and two breaks");
   const size_t intervals = breaks.size() - 1;
@@ -118,16 +119,16 @@ Moments sumAbout(RowReader& reader, const std::vector<double>& breaks, double le
         simd::kernels().locate(locator.locator(), chunk.x[0], chunk.count, pieces);
         for (size_t i = 0; i < chunk.count; ++i) {
           const auto j = size_t(pieces[i]);
-          residuals[i] = chunk.y[i] - level -
+          residuals[i] = chunk.y[i] - pilot -
                          trendAt(&(*trends)[j * kMaxOrder],
                                  2 * (chunk.x[0][i] - breaks[j]) / (breaks[j + 1] - breaks[j]) - 1);
         }
         chunk.y = residuals;
       } else if (part.rows == 0) {
-        part.level = pilotOf(chunk);
+        part.pilot = pilotOf(chunk);
       }
       part.rows += double(chunk.count);
-      simd::kernels().addMoments(chunk, part.level,
+      simd::kernels().addMoments(chunk, part.pilot,
                                  {locator.locator(), centres.data(), scale, table.data(), copies});
     });
     part.sums.resize(intervals * kMomentSlots);
@@ -141,8 +142,10 @@ Moments sumAbout(RowReader& reader, const std::vector<double>& breaks, double le
     return part;
   };
   Moments total{std::vector<double>(intervals * kMomentSlots)};
-  reader.reduce(RowReader::blockRowsFor(32 * intervals * copies), intervals * kMomentSlots * 8,
-                sumBlock, [&](const Moments& part) { mergeMoments(total, part); });
+  const size_t partBytes = intervals * kMomentSlots * sizeof(double);
+  reader.reduce(
+      {RowReader::blockRowsFor(32 * intervals * copies), partBytes, paceOfTable(partBytes)},
+      sumBlock, [&](const Moments& part) { mergeMoments(total, part); });
   if (!std::isfinite(simd::kernels().scanColumn(total.sums.data(), total.sums.size()).sum)) {
     reader.explainOverflow();
   }
@@ -198,14 +201,14 @@ Moments sumMoments(RowReader& reader, const std::vector<double>& breaks) {
 void mergeMoments(Moments& total, const Moments& part) {
   require(total.sums.size() == part.sums.size(), "moments over the same intervals");
   if (part.rows == 0) return;
-  if (total.rows == 0) total.level = part.level;
+  if (total.rows == 0) total.pilot = part.pilot;
   total.rows += part.rows;
   for (size_t start = 0; start < total.sums.size(); start += kMomentSlots) {
     double* sums = &total.sums[start];
     double added[kMomentSlots];
     std::copy_n(&part.sums[start], kMomentSlots, added);
     if (added[0] == 0) continue;
-    const double gap = ((part.level - total.level) - sums[kMeanSlot]) + added[kMeanSlot];
+    const double gap = ((part.pilot - total.pilot) - sums[kMeanSlot]) + added[kMeanSlot];
     const double shift = gap * (added[0] / (sums[0] + added[0]));
     raiseMean(sums, shift);
     raiseMean(added, shift - gap);
@@ -222,25 +225,11 @@ IntervalRows reduceRows(RowReader& reader, const std::vector<double>& breaks, si
   std::vector<double> trends;
   IntervalRows rows = factorAll(sumMoments(reader, breaks), order, trends);
   if (rows.floorShare >= kTrustedFloor) return rows;
-  Moments residuals = sumAbout(reader, breaks, rows.level, &trends);
-  residuals.level = rows.level;
+  Moments residuals = sumAbout(reader, breaks, rows.pilot, &trends);
+  residuals.pilot = rows.pilot;
   rows = factorAll(residuals, order, trends);
   rows.floorShare = 1;
   return rows;
-}
-
-std::vector<size_t> firstInEachInterval(const double* x, size_t count,
-                                        const std::vector<double>& breaks) {
-  auto firsts = hugeZeros<size_t>(breaks.size());
-  for (size_t j = 1; j + 1 < breaks.size(); ++j) {
-    // Gallop, so that the cost suits both few rows to an interval and many.
-    size_t low = firsts[j - 1];
-    size_t step = 1;
-    for (; low + step < count && x[low + step] <= breaks[j]; step *= 2) low += step;
-    firsts[j] = size_t(std::upper_bound(x + low, x + std::min(count, low + step), breaks[j]) - x);
-  }
-  firsts.back() = count;
-  return firsts;
 }
 
 IntervalRows reduceSorted(const Rows& rows, const std::vector<double>& breaks, size_t order,
@@ -265,18 +254,6 @@ IntervalRows reduceSorted(const Rows& rows, const std::vector<double>& breaks, s
   });
   for (const double floor : floors) reduced.floor += floor;
   return reduced;
-}
-
-Record toRecord(Moments moments) {
-  Record record;
-  record.set("kind", "moments").set("n", moments.rows).set("level", moments.level);
-  return record.set("sums", std::move(moments.sums));
-}
-
-Moments momentsFrom(const Record& record) {
-  const Array& sums = record.array("sums");
-  require(!sums.empty() && sums.size() % kMomentSlots == 0, "16 moments for each interval");
-  return {sums.toVector(), record.number("level"), record.number("n")};
 }
 
 }  // namespace splines

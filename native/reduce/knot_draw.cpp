@@ -85,7 +85,7 @@ std::vector<double> drawKnots(RowReader& reader, double min, double max, size_t 
     shared.merge(own);
     return true;
   };
-  reader.reduce(RowReader::kBlockRows, 0, drawInBlock, [](bool) {});
+  reader.reduce(RowReader::kScan, drawInBlock, [](bool) {});
   return shared.knots();
 }
 

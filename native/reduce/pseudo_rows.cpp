@@ -1,6 +1,7 @@
 #include "reduce/pseudo_rows.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace splines {
 

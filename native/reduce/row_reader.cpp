@@ -7,7 +7,27 @@
 namespace splines {
 
 using simd::kChunkRows;
-using simd::someRows;
+
+namespace {
+
+constexpr size_t kMostColumns = simd::kMaxDimensions + 2;
+
+}  // namespace
+
+RowReader::RowReader(Table& table, RowOptions options, const std::optional<Range>& range,
+                     Sampling sampling, const Context& context)
+    : table_(table),
+      options_(std::move(options)),
+      columns_(options_.x),
+      bounds_(range.value_or(Range{-HUGE_VAL, HUGE_VAL})),
+      sampling_(sampling),
+      context_(context) {
+  require(!columns_.empty() && columns_.size() <= simd::kMaxDimensions,
+          "one to three columns of x");
+  columns_.push_back(options_.y);
+  if (options_.weights) columns_.push_back(*options_.weights);
+  table.requireColumns(columns_);
+}
 
 void Survey::merge(const Survey& other) {
   used += other.used;
@@ -21,8 +41,7 @@ void Survey::merge(const Survey& other) {
 
 bool Block::passesAsItIs(const Rows& chunk) {
   const auto scan = simd::kernels().scanColumn;
-  const RowRule& rule = reader_.rule_;
-  if (rule.omitMissing && !std::isfinite(scan(chunk.y, chunk.count).sum)) return false;
+  if (reader_.options_.omitMissing && !std::isfinite(scan(chunk.y, chunk.count).sum)) return false;
   if (chunk.weights != nullptr) {
     const simd::ColumnScan weights = scan(chunk.weights, chunk.count);
     if (!std::isfinite(weights.sum) || weights.min <= 0) return false;
@@ -35,7 +54,7 @@ bool Block::passesAsItIs(const Rows& chunk) {
     seen.min[axis] = x.min;
     seen.max[axis] = x.max;
   }
-  if (seen.min[0] < rule.low || seen.max[0] > rule.high) return false;
+  if (seen.min[0] < reader_.bounds_.min || seen.max[0] > reader_.bounds_.max) return false;
   survey_.merge(seen);
   return true;
 }
@@ -43,13 +62,12 @@ bool Block::passesAsItIs(const Rows& chunk) {
 Rows Block::keepUsable(const Rows& chunk, size_t first, Array& kept) {
   constexpr size_t kStride = kChunkRows + simd::kTile;
   if (kept.empty()) kept = Array((chunk.dimensions + 2) * kStride);
-  const RowRule& rule = reader_.rule_;
   Survey seen;
   bool invalid = false;
-  seen.used = simd::kernels().keepUsable(chunk, rule.low, rule.high, kept.data(), seen.missing,
-                                         seen.outside, invalid);
-  if (invalid || (seen.missing > 0 && !rule.omitMissing) ||
-      (seen.outside > 0 && !rule.omitOutside)) {
+  seen.used = simd::kernels().keepUsable(chunk, reader_.bounds_.min, reader_.bounds_.max,
+                                         kept.data(), seen.missing, seen.outside, invalid);
+  if (invalid || (seen.missing > 0 && !reader_.options_.omitMissing) ||
+      (seen.outside > 0 && !reader_.options_.omitOutside)) {
     reader_.throwOnBadRow(chunk, first);
     throw Failure("INPUT_CHANGED", "the input changed while it was being read");
   }
@@ -68,84 +86,108 @@ Rows Block::keepUsable(const Rows& chunk, size_t first, Array& kept) {
   return usable;
 }
 
-Rows Block::take(size_t offset, size_t count, double* scratch) const {
-  if (slice_.rows.y == nullptr) return reader_.source_.widen(first_ + offset, count, scratch);
-  return someRows(slice_.rows, first_ - slice_.first + offset, count);
-}
-
 void Block::forChunks(const Visit& visit) {
   survey_ = {};
-  const AlignedZeros widened(slice_.rows.y == nullptr ? kColumnCount * kChunkRows : 0);
+  // Widening a chunk on every pass, in the cache, is several times faster than touching fresh
+  // memory for whole columns.
+  const AlignedZeros widened(reader_.areDoubles(rows_.columns) ? 0 : kMostColumns * kChunkRows);
   Array kept;
   bool lastWasWhole = true;
-  for (size_t first = 0; first < count_; first += kChunkRows) {
-    Rows chunk = take(first, std::min(kChunkRows, count_ - first), widened.data());
+  const size_t end = rows_.first + rows_.count;
+  for (size_t first = rows_.first; first < end; first += kChunkRows) {
+    const size_t count = std::min(kChunkRows, end - first);
+    Rows chunk = reader_.take(rows_, first, count, widened.data());
     // Missing values come in company, so after one the quick check is not worth trying.
     if (!reader_.allUsable_ && !(lastWasWhole && passesAsItIs(chunk))) {
-      const size_t count = chunk.count;
-      chunk = keepUsable(chunk, first_ + first, kept);
+      chunk = keepUsable(chunk, first, kept);
       lastWasWhole = chunk.count == count;
     }
     if (chunk.count > 0) visit(chunk);
+    rows_.haveReadBefore(first + count);
   }
 }
 
 size_t RowReader::blockRowsFor(size_t entries) {
+  constexpr size_t kMostRows = size_t{1} << 19;
+  constexpr size_t kRowsPerEntry = 32;
   size_t rows = kBlockRows;
-  while (rows < kSliceRows && rows < 32 * entries) rows *= 2;
+  while (rows < kMostRows && rows < kRowsPerEntry * entries) rows *= 2;
   return rows;
 }
 
-size_t RowReader::waveSize(size_t blockRows, size_t partBytes) const {
+size_t RowReader::waveSize(const BlockPlan& plan) const {
   constexpr size_t kWaitingBytes = size_t{4} << 20;
+  constexpr size_t kSlotBytes = 256;
+  constexpr size_t kMostForEachThread = 256;
   const size_t threads = context_.threads();
-  const size_t each = std::clamp<size_t>(kWaitingBytes / (partBytes + 256) / threads, 1, 256);
-  return std::clamp<size_t>(divideUp(shape().count, blockRows), 1, each * threads);
+  const size_t each = std::clamp<size_t>(kWaitingBytes / (plan.partBytes + kSlotBytes) / threads, 1,
+                                         kMostForEachThread);
+  return std::clamp<size_t>(divideUp(shape().count, plan.rows), 1, each * threads);
 }
 
-void RowReader::forSlices(const std::function<void(const Slice&)>& visit) {
-  if (!source_.isNarrow()) return source_.forEachSlice(visit);
-  visit({{{}, nullptr, nullptr, shape().dimensions, shape().count}, nullptr, 0});
+bool RowReader::areDoubles(const ColumnView* columns) const {
+  return std::all_of(columns_.begin(), columns_.end(),
+                     [&](size_t column) { return columns[column].type == ColumnType::kFloat64; });
 }
 
-void RowReader::run(size_t blockRows, size_t wave, const std::function<void(Block&, size_t)>& sum,
+Rows RowReader::take(const Stretch& stretch, size_t first, size_t count, double* scratch) const {
+  size_t taken = 0;
+  const auto read = [&](size_t column) {
+    const bool narrow = stretch.columns[column].type != ColumnType::kFloat64;
+    return stretch.doubles(column, first, count, narrow ? scratch + count * taken++ : nullptr);
+  };
+  Rows rows{{}, read(options_.y), nullptr, options_.x.size(), count};
+  for (size_t axis = 0; axis < rows.dimensions; ++axis) rows.x[axis] = read(options_.x[axis]);
+  if (options_.weights) rows.weights = read(*options_.weights);
+  return rows;
+}
+
+std::optional<Rows> RowReader::resident() const {
+  const ColumnView* columns = table_.resident();
+  if (columns == nullptr || !areDoubles(columns)) return std::nullopt;
+  return take({columns, 0, 0, table_.rows()}, 0, table_.rows(), nullptr);
+}
+
+void RowReader::run(const BlockPlan& plan, size_t wave,
+                    const std::function<void(Block&, size_t)>& sum,
                     const std::function<void(size_t)>& merge) {
   Survey total;
   std::vector<Survey> surveys(wave);
   std::vector<RowBuffer> samples(wave);
-  forSlices([&](const Slice& slice) {
-    const size_t blocks = divideUp(slice.rows.count, blockRows);
-    for (size_t done = 0; done < blocks; done += wave) {
-      const size_t count = std::min(wave, blocks - done);
-      context_.parallelFor(count, [&](size_t slot) {
-        Block block(*this, slice, (done + slot) * blockRows, blockRows);
-        sum(block, slot);
-        surveys[slot] = block.survey();
-        if (rule_.sampled && !survey_) samples[slot] = block.sample();
-      });
-      for (size_t slot = 0; slot < count; ++slot) {
-        total.merge(surveys[slot]);
-        const Rows picked = samples[slot].rows();
-        for (size_t i = 0; i < picked.count; ++i) sample_.push(picked, i);
-        merge(slot);
-      }
-    }
-  });
+  const auto sumBlock = [&](const Stretch& rows, size_t slot) {
+    Block block(*this, rows);
+    sum(block, slot);
+    surveys[slot] = block.survey();
+    if (sampling_ == Sampling::kKept && !survey_) samples[slot] = block.sample();
+  };
+  runPass(table_, {columns_, plan.rows, wave, false, plan.pace}, context_, sumBlock,
+          [&](size_t slot) {
+            total.merge(surveys[slot]);
+            const Rows picked = samples[slot].rows();
+            for (size_t i = 0; i < picked.count; ++i) sample_.push(picked, i);
+            merge(slot);
+          });
   if (survey_) return;
   survey_ = total;
   allUsable_ = total.used == shape().count;
 }
 
+void RowReader::forBlocksInOrder(const std::function<void(const Stretch&)>& visit) {
+  runPass(
+      table_, {columns_, kBlockRows, 1, false, Pace::kQuick}, context_,
+      [&](const Stretch& rows, size_t) { visit(rows); }, [](size_t) {});
+}
+
 void RowReader::forChunksInOrder(const std::function<void(const Rows&)>& visit) {
   survey();
-  forSlices([&](const Slice& slice) { Block(*this, slice, 0, slice.rows.count).forChunks(visit); });
+  forBlocksInOrder([&](const Stretch& rows) { Block(*this, rows).forChunks(visit); });
 }
 
 const Survey& RowReader::survey() {
   if (!survey_) {
     run(
-        kBlockRows, waveSize(kBlockRows, 0),
-        [](Block& block, size_t) { block.forChunks([](const Rows&) {}); }, [](size_t) {});
+        kScan, waveSize(kScan), [](Block& block, size_t) { block.forChunks([](const Rows&) {}); },
+        [](size_t) {});
   }
   return *survey_;
 }
@@ -163,24 +205,26 @@ size_t RowReader::samplePosition(size_t k, size_t picks, size_t size, double see
 }
 
 RowBuffer Block::sample() const {
-  const RowRule& rule = reader_.rule_;
   const size_t size = reader_.shape().count;
   const size_t count = std::min(size, RowReader::kSampleRows);
+  const ColumnView& y = rows_.columns[reader_.options_.y];
+  const size_t yBytes = bytesOf(y.type);
   std::vector<size_t> picks;
-  for (size_t k = first_ * count / size; k < count; ++k) {
+  for (size_t k = rows_.first * count / size; k < count; ++k) {
     const size_t position = RowReader::samplePosition(k, count, size, 0);
-    if (position >= first_ + count_) break;
-    if (position < first_) continue;
-    picks.push_back(position - first_);
-    if (slice_.rows.y != nullptr) __builtin_prefetch(slice_.rows.y + (position - slice_.first));
+    if (position >= rows_.first + rows_.count) break;
+    if (position < rows_.first) continue;
+    picks.push_back(position);
+    __builtin_prefetch(static_cast<const char*>(y.data) + (position - rows_.origin) * yBytes);
   }
   RowBuffer sample;
   sample.reserve(picks.size());
   for (const size_t index : picks) {
-    double widened[kColumnCount];
-    const Rows row = take(index, 1, widened);
+    double widened[kMostColumns];
+    const Rows row = reader_.take(rows_, index, 1, widened);
     const double x = row.x[0][0];
-    if (weightOf(row, 0) > 0 && std::isfinite(row.y[0]) && x >= rule.low && x <= rule.high) {
+    if (weightOf(row, 0) > 0 && std::isfinite(row.y[0]) && x >= reader_.bounds_.min &&
+        x <= reader_.bounds_.max) {
       sample.push(row, 0);
     }
   }
@@ -192,12 +236,12 @@ void RowReader::throwOnBadRow(const Rows& rows, size_t first) const {
     const auto name = [&](const char* column, size_t axis) {
       const bool several = column[0] == 'x' && rows.dimensions > 1;
       return column + (several ? "[" + text(axis) + "]" : "") + "[" +
-             text(source_.origin(first + i)) + "]";
+             text(table_.callerRow(first + i)) + "]";
     };
     bool complete = true;
     const auto check = [&](const char* column, size_t axis, double value) {
       complete = complete && !std::isnan(value);
-      if (std::isnan(value) && !rule_.omitMissing) {
+      if (std::isnan(value) && !options_.omitMissing) {
         throw Failure("MISSING", name(column, axis) +
                                      " is missing (NaN, null or undefined); pass missing: 'omit' "
                                      "to leave such rows out");
@@ -214,16 +258,22 @@ void RowReader::throwOnBadRow(const Rows& rows, size_t first) const {
     check("y", 0, rows.y[i]);
     check("weights", 0, weightOf(rows, i));
     const double x = rows.x[0][i];
-    if (complete && weightOf(rows, i) > 0 && !rule_.omitOutside &&
-        (x < rule_.low || x > rule_.high)) {
-      throw Failure("RANGE", name("x", 0) + " must be within the range [" + text(rule_.low) + ", " +
-                                 text(rule_.high) + "]; got " + text(x));
+    if (complete && weightOf(rows, i) > 0 && !options_.omitOutside &&
+        (x < bounds_.min || x > bounds_.max)) {
+      throw Failure("RANGE", name("x", 0) + " must be within the range [" + text(bounds_.min) +
+                                 ", " + text(bounds_.max) + "]; got " + text(x));
     }
   }
 }
 
 void RowReader::explainOverflow() {
-  source_.forEachSlice([&](const Slice& slice) { throwOnBadRow(slice.rows, slice.first); });
+  const Array widened(kMostColumns * kChunkRows);
+  forBlocksInOrder([&](const Stretch& rows) {
+    const size_t end = rows.first + rows.count;
+    for (size_t first = rows.first; first < end; first += kChunkRows) {
+      throwOnBadRow(take(rows, first, std::min(kChunkRows, end - first), widened.data()), first);
+    }
+  });
   throw Failure("RANGE",
                 "x, y or weights are too large in magnitude: their sums of squares must be finite; "
                 "rescale them");

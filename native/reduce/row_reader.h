@@ -1,7 +1,4 @@
-// Passes over the usable rows of a source: finite, of positive weight, and inside the range.
-//
-// Rows are cut into blocks by their index alone, each block is summed by itself, and the sums are
-// merged in order. So the thread count never changes a bit of the result.
+// Passes over the usable rows of a table: finite, of positive weight, and inside the range.
 //
 // The first pass checks x and the weights while they are in the cache anyway. A bad y shows as a
 // sum that is not finite, which the caller reports with explainOverflow().
@@ -11,18 +8,41 @@
 #include <cmath>
 #include <optional>
 
-#include "core/context.h"
-#include "reduce/row_source.h"
+#include "core/range.h"
+#include "core/table.h"
+#include "reduce/row_buffer.h"
 
 namespace splines {
 
-struct RowRule {
+// Which columns of the table are x, y and the weights, and which rows to leave out.
+struct RowOptions {
+  std::vector<size_t> x;
+  size_t y = 0;
+  std::optional<size_t> weights;
   bool omitMissing = false;
   bool omitOutside = false;
-  bool sampled = false;    // Whether the first pass keeps a sample. One-dimensional x only.
-  double low = -HUGE_VAL;  // The bounds of the first column of x.
-  double high = HUGE_VAL;
 };
+
+// Whether the first pass keeps a sample. One-dimensional x only.
+enum class Sampling : uint8_t { kNone, kKept };
+
+struct RowShape {
+  size_t count;
+  size_t dimensions;
+  bool weighted;
+};
+
+struct BlockPlan {
+  size_t rows;
+  size_t partBytes;  // Of one block's sums. It bounds how many wait at once.
+  Pace pace;
+};
+
+// The pace of blocks that add each row to a table of sums of this size.
+inline Pace paceOfTable(size_t bytes) {
+  constexpr size_t kCachedBytes = size_t{1} << 17;
+  return bytes <= kCachedBytes ? Pace::kQuick : Pace::kUnknown;
+}
 
 struct Survey {
   size_t used = 0;
@@ -41,63 +61,59 @@ class Block {
   // `chunk` holds 1 to kChunkRows usable rows.
   using Visit = std::function<void(const Rows& chunk)>;
 
-  // Up to `most` rows of the slice, from its row `offset`.
-  Block(const RowReader& reader, const Slice& slice, size_t offset, size_t most)
-      : reader_(reader),
-        slice_(slice),
-        first_(slice.first + offset),
-        count_(std::min(most, slice.rows.count - offset)) {}
+  Block(const RowReader& reader, const Stretch& rows) : reader_(reader), rows_(rows) {}
   // May be called more than once.
   void forChunks(const Visit& visit);
   // Its share of RowReader::sample().
   RowBuffer sample() const;
-  size_t first() const { return first_; }
+  size_t first() const { return rows_.first; }
   const Survey& survey() const { return survey_; }
 
  private:
-  // Rows of this block. Narrow ones are widened into `scratch`.
-  Rows take(size_t offset, size_t count, double* scratch) const;
   bool passesAsItIs(const Rows& chunk);
   Rows keepUsable(const Rows& chunk, size_t first, Array& kept);
 
   const RowReader& reader_;
-  const Slice& slice_;
-  size_t first_;
-  size_t count_;
+  const Stretch& rows_;
   Survey survey_;
 };
 
 class RowReader {
  public:
   static constexpr size_t kBlockRows = size_t{1} << 16;
+  // For a pass that does next to nothing with each row.
+  static constexpr BlockPlan kScan{kBlockRows, 0, Pace::kQuick};
 
-  RowReader(RowSource& source, const RowRule& rule, const Context& context)
-      : source_(source), rule_(rule), context_(context) {}
+  // `range` bounds the first column of x.
+  RowReader(Table& table, RowOptions options, const std::optional<Range>& range, Sampling sampling,
+            const Context& context);
 
   const Context& context() const { return context_; }
-  RowSource& source() const { return source_; }
-  RowShape shape() const { return source_.shape(); }
+  RowShape shape() const {
+    return {table_.rows(), options_.x.size(), options_.weights.has_value()};
+  }
 
   // A block size that makes light of a table of `entries` entries for each block.
   static size_t blockRowsFor(size_t entries);
 
   // Calls sum(block) in parallel, and merge(part) on the results in order.
-  // `partBytes` bounds how many parts wait at once.
   template <class Sum, class Merge>
-  void reduce(size_t blockRows, size_t partBytes, Sum sum, Merge merge) {
-    std::vector<std::optional<decltype(sum(std::declval<Block&>()))>> parts(
-        waveSize(blockRows, partBytes));
+  void reduce(const BlockPlan& plan, Sum sum, Merge merge) {
+    std::vector<std::optional<decltype(sum(std::declval<Block&>()))>> parts(waveSize(plan));
     run(
-        blockRows, parts.size(), [&](Block& block, size_t slot) { parts[slot] = sum(block); },
+        plan, parts.size(), [&](Block& block, size_t slot) { parts[slot] = sum(block); },
         // A part stays until the next replaces it. Freeing a whole wave would hand its pages back.
         [&](size_t slot) { merge(std::move(*parts[slot])); });
   }
   // Calls visit(chunk) on one thread, in order.
   void forChunksInOrder(const std::function<void(const Rows&)>& visit);
 
+  // All the rows, usable or not, if they are doubles that stay in memory.
+  std::optional<Rows> resident() const;
+
   // These two make a pass only if there has been none.
   const Survey& survey();
-  // The usable rows among at most kSampleRows that are spread over the source.
+  // The usable rows among at most kSampleRows that are spread over the table.
   Rows sample();
   static constexpr size_t kSampleRows = 2048;
   // The kth of `picks` ascending positions below `size`, one from each of `picks` equal strata.
@@ -108,15 +124,20 @@ class RowReader {
 
  private:
   friend class Block;
-  // A narrow source comes as one slice without columns, which its blocks widen for themselves.
-  void forSlices(const std::function<void(const Slice&)>& visit);
-  size_t waveSize(size_t blockRows, size_t partBytes) const;
-  void run(size_t blockRows, size_t wave, const std::function<void(Block&, size_t)>& sum,
+  size_t waveSize(const BlockPlan& plan) const;
+  void run(const BlockPlan& plan, size_t wave, const std::function<void(Block&, size_t)>& sum,
            const std::function<void(size_t)>& merge);
+  void forBlocksInOrder(const std::function<void(const Stretch&)>& visit);
+  bool areDoubles(const ColumnView* columns) const;
+  // `count` rows from `first`. Narrow columns are widened into `scratch`.
+  Rows take(const Stretch& stretch, size_t first, size_t count, double* scratch) const;
   void throwOnBadRow(const Rows& rows, size_t first) const;
 
-  RowSource& source_;
-  RowRule rule_;
+  Table& table_;
+  RowOptions options_;
+  std::vector<size_t> columns_;
+  Range bounds_;
+  Sampling sampling_;
   const Context& context_;
   std::optional<Survey> survey_;
   bool allUsable_ = false;

@@ -1,12 +1,17 @@
 #include "reduce/sort.h"
 
+#include "basis/locator.h"
 #include "core/failure.h"
-#include "reduce/locator.h"
 
 namespace splines {
 namespace {
 
 using simd::kChunkRows;
+
+// A bucket of this many rows is sorted in the L2 cache.
+constexpr size_t kBucketRows = 8192;
+// Dealing to more buckets than this would miss the TLB on every row.
+constexpr size_t kMostBuckets = 512;
 
 struct Entry {
   double x;
@@ -108,7 +113,7 @@ bool isInOrder(RowReader& reader) {
     });
     return run;
   };
-  reader.reduce(RowReader::kBlockRows, 0, runOf, [&](const Run& run) { all.append(run); });
+  reader.reduce(RowReader::kScan, runOf, [&](const Run& run) { all.append(run); });
   return all.ascending;
 }
 
@@ -149,7 +154,7 @@ std::vector<size_t> dealToBuckets(RowReader& reader, const std::vector<double>& 
       for (size_t i = 0, count = chunk.count; i < count; ++i) ++counts[found[i]];
     });
   };
-  reader.reduce(blockRows, 0, countBlock, [](bool) {});
+  reader.reduce({blockRows, 0, Pace::kQuick}, countBlock, [](bool) {});
   size_t total = 0;
   for (size_t k = 0; k < buckets; ++k) {
     for (std::vector<size_t>& row : places) total += std::exchange(row[k], total);
@@ -177,7 +182,8 @@ std::vector<size_t> dealToBuckets(RowReader& reader, const std::vector<double>& 
     if (!std::equal(next.begin(), next.end(), ends)) throw changed();
     return true;
   };
-  reader.reduce(blockRows, 0, dealBlock, [](bool) {});
+  // The first blocks wait for fresh pages in every bucket.
+  reader.reduce({blockRows, 0, Pace::kUnknown}, dealBlock, [](bool) {});
   places[0].push_back(total);
   return places[0];
 }
@@ -198,18 +204,22 @@ std::vector<size_t> sortedOrder(const double* x, size_t count) {
   return order;
 }
 
+Sampling samplingForSort(size_t rows) {
+  return rows >= kBucketRows ? Sampling::kKept : Sampling::kNone;
+}
+
 SortedRows sortRows(RowReader& reader) {
   const RowShape shape = reader.shape();
   require(shape.dimensions == 1, "one column of x");
   requireAtMost(shape.count, UINT32_MAX, "the rows of smoothSpline");
   const bool inOrder = isInOrder(reader);
   const size_t count = reader.survey().used;
-  const Slice* resident = reader.source().resident();
-  if (inOrder && resident != nullptr && count == shape.count) return {resident->rows, {}, {}, {}};
+  const std::optional<Rows> resident = reader.resident();
+  if (inOrder && resident && count == shape.count) return {*resident, {}, {}, {}};
 
   SortedRows sorted{{}, Array(count), Array(count), shape.weighted ? Array(count) : Array()};
   sorted.rows = {{sorted.x.data()}, sorted.y.data(), sorted.weights.data(), 1, count};
-  const size_t buckets = inOrder ? 1 : std::clamp<size_t>(count / 8192, 1, 512);
+  const size_t buckets = inOrder ? 1 : std::clamp<size_t>(count / kBucketRows, 1, kMostBuckets);
   const std::vector<size_t> starts = dealToBuckets(reader, bucketEdges(reader, buckets), sorted);
   if (inOrder) return sorted;
   reader.context().parallelFor(starts.size() - 1, [&](size_t k) {

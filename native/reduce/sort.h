@@ -15,6 +15,8 @@ struct SortedRows {
   Array weights;
 };
 
+// What sortRows needs of its reader: it takes its buckets from the sample.
+Sampling samplingForSort(size_t rows);
 SortedRows sortRows(RowReader& reader);
 
 // The indices that put finite x in ascending order.

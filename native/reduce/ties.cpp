@@ -64,7 +64,7 @@ SpanSums poolSpan(const Rows rows, const uint8_t* opens, size_t first, size_t la
   double* const mean = cells.mean.data();
   double* const count = cells.count.data();
   double* const weight = Weighted ? cells.weight.data() : count;
-  const double level = cells.level;
+  const double pilot = cells.pilot;
   size_t end = cell;
   double sum = 0;
   double total = 0;
@@ -75,7 +75,7 @@ SpanSums poolSpan(const Rows rows, const uint8_t* opens, size_t first, size_t la
     const double w = Weighted ? rows.weights[i] : 1;
     end += isOpener;
     opener += (i - opener) * isOpener;
-    sum = sum * carry + w * (rows.y[i] - level);
+    sum = sum * carry + w * (rows.y[i] - pilot);
     cellX[end - 1] = rows.x[0][opener];
     mean[end - 1] = sum;
     count[end - 1] = double(int64_t(i + 1 - opener));
@@ -87,7 +87,7 @@ SpanSums poolSpan(const Rows rows, const uint8_t* opens, size_t first, size_t la
   end = cell;
   for (size_t i = first; i < last; ++i) {
     end += opens[i];
-    const double residual = rows.y[i] - level - mean[end - 1];
+    const double residual = rows.y[i] - pilot - mean[end - 1];
     sums.within += (Weighted ? rows.weights[i] : 1) * residual * residual;
     if (movedX != nullptr) movedX[i] = cellX[end - 1];
   }

@@ -11,10 +11,10 @@ namespace splines {
 
 struct TiedCells {
   Array x;
-  Array mean;  // Of y - level.
+  Array mean;  // Of y - pilot.
   Array count;
   Array weight;  // Empty when the rows have no weights.
-  double level = 0;
+  double pilot = 0;
   double within = 0;
   double totalWeight = 0;
 

@@ -52,7 +52,7 @@ static void gridCells(const Rows& rows, const GridAxis* axes, int32_t* cells) {
 using Pair = double __attribute__((vector_size(16)));
 
 template <bool Weighted>
-static double addToCellsWith(const Rows rows, const int32_t* cells, double level,
+static double addToCellsWith(const Rows rows, const int32_t* cells, double pilot,
                              const CellTable table) {
   constexpr size_t kSlots = Weighted ? 4 : 2;
   const int shift = __builtin_ctz(unsigned(table.copies * kSlots));
@@ -66,7 +66,7 @@ static double addToCellsWith(const Rows rows, const int32_t* cells, double level
     fetchAhead(rows.y, i);
     if (Weighted) fetchAhead(rows.weights, i);
     w = loadWeights(Weighted ? rows.weights : nullptr, i, lanes);
-    const Vec y = loadSome(rows.y + i, lanes) - level;
+    const Vec y = loadSome(rows.y + i, lanes) - pilot;
     squares += w * y * y;
     return w * y;
   };
@@ -102,10 +102,10 @@ static double addToCellsWith(const Rows rows, const int32_t* cells, double level
   return sumOf(squares);
 }
 
-static double addToCells(const Rows& rows, const int32_t* cells, double level,
+static double addToCells(const Rows& rows, const int32_t* cells, double pilot,
                          const CellTable& table) {
   return (rows.weights != nullptr ? addToCellsWith<true> : addToCellsWith<false>)(rows, cells,
-                                                                                  level, table);
+                                                                                  pilot, table);
 }
 
 }  // namespace splines::simd

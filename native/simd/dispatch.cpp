@@ -1,5 +1,4 @@
 #include <atomic>
-#include <string_view>
 
 #include "simd/kernels.h"
 
@@ -15,15 +14,15 @@ namespace {
 
 std::atomic<const Kernels*> chosen{nullptr};
 
-const Kernels* bestUpTo([[maybe_unused]] std::string_view cap) {
+const Kernels* bestUpTo([[maybe_unused]] InstructionSet cap) {
 #ifdef SPLINES_X86_KERNELS
   __builtin_cpu_init();
   const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
   const bool avx512 = avx2 && __builtin_cpu_supports("avx512f") &&
                       __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl") &&
                       __builtin_cpu_supports("avx512bw");
-  if (avx512 && cap == "avx512") return &kAvx512;
-  if (avx2 && cap != "baseline") return &kAvx2;
+  if (avx512 && cap == InstructionSet::kAvx512) return &kAvx512;
+  if (avx2 && cap != InstructionSet::kBaseline) return &kAvx2;
 #endif
   return &kBaseline;
 }
@@ -31,10 +30,10 @@ const Kernels* bestUpTo([[maybe_unused]] std::string_view cap) {
 }  // namespace
 
 const Kernels& kernels() {
-  if (chosen == nullptr) chosen = bestUpTo("avx512");
+  if (chosen == nullptr) chosen = bestUpTo(InstructionSet::kAvx512);
   return *chosen;
 }
 
-void capInstructionSet(const char* name) { chosen = bestUpTo(name); }
+void capInstructionSet(InstructionSet cap) { chosen = bestUpTo(cap); }
 
 }  // namespace splines::simd

@@ -15,11 +15,12 @@ namespace splines::simd {
 
 extern const Kernels SPLINES_KERNELS;
 const Kernels SPLINES_KERNELS = {
-    kInstructionSet,    kLanes,           scanColumn,    isAscending,  markChanges,
-    keepUsable,         gridCells,        addToCells,    locate,       addMoments,
-    addIntervalMoments, narrowWindows,    evaluateCurve, leaveOneOut,  evaluateTwoSided,
-    assemblePlate,      claimNearer,      addProduct,    multiplyRows, reflectAcross,
-    reflectWithin,      rotateNeighbours, sweepChain,
+    kInstructionSet, kLanes,        scanColumn,       fingerprint,
+    isAscending,     markChanges,   keepUsable,       gridCells,
+    addToCells,      locate,        addMoments,       addIntervalMoments,
+    narrowWindows,   evaluateCurve, leaveOneOut,      evaluateTwoSided,
+    assemblePlate,   claimNearer,   addProduct,       multiplyRows,
+    reflectAcross,   reflectWithin, rotateNeighbours, sweepChain,
 };
 
 }  // namespace splines::simd

@@ -204,6 +204,8 @@ struct Kernels {
   size_t lanes;
 
   ColumnScan (*scanColumn)(const double* values, size_t count);
+  // Differs if any of the bytes do, but for chance. The same on every instruction set.
+  uint64_t (*fingerprint)(const void* data, size_t bytes);
   bool (*isAscending)(const double* values, size_t count);
   // marks[i] is 1 where x[i + 1] and x[i] differ in roundHalfEven((x - origin) / step), or in value
   // if step is 0. Returns how many do.
@@ -217,14 +219,14 @@ struct Kernels {
 
   // The first axis varies slowest. Index buffers are padded to a multiple of kTile.
   void (*gridCells)(const Rows& rows, const GridAxis* axes, int32_t* cells);
-  // Adds y - level to the rows' cells, and returns sum w (y - level)^2.
-  double (*addToCells)(const Rows& rows, const int32_t* cells, double level,
+  // Adds y - pilot to the rows' cells, and returns sum w (y - pilot)^2.
+  double (*addToCells)(const Rows& rows, const int32_t* cells, double pilot,
                        const CellTable& table);
 
   void (*locate)(const Locator& locator, const double* x, size_t count, int32_t* pieces);
-  void (*addMoments)(const Rows& rows, double level, const MomentTable& table);
+  void (*addMoments)(const Rows& rows, double pilot, const MomentTable& table);
   // For any number of rows in one interval.
-  void (*addIntervalMoments)(const Rows& rows, double level, double centre, double scale,
+  void (*addIntervalMoments)(const Rows& rows, double pilot, double centre, double scale,
                              double* sums);
   void (*narrowWindows)(const double* x, size_t count, const Windows& windows);
 
@@ -238,7 +240,7 @@ struct Kernels {
   void (*evaluateTwoSided)(const TwoSided& function, const double* u, size_t count, double* values);
 
   // Writes one padded row for each row of `rows`, times the root of its weight. y may be null.
-  void (*assemblePlate)(const Plate& plate, const Rows& rows, double level, double* block);
+  void (*assemblePlate)(const Plate& plate, const Rows& rows, double pilot, double* block);
   // Where a point in three columns is nearer to point `site` than its squared distance so far, that
   // distance is lowered and its owner becomes `claimant`.
   void (*claimNearer)(const Rows& points, size_t site, double claimant, double* distances,
@@ -261,7 +263,8 @@ struct Kernels {
 
 const Kernels& kernels();
 
-// Uses the best instruction set up to "baseline", "avx2" or "avx512" that this processor has.
-void capInstructionSet(const char* name);
+enum class InstructionSet : uint8_t { kBaseline, kAvx2, kAvx512 };
+// Uses the best instruction set up to `cap` that this processor has.
+void capInstructionSet(InstructionSet cap);
 
 }  // namespace splines::simd

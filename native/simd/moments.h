@@ -21,7 +21,7 @@ SPLINES_INLINE void firstMoments(Vec t, Vec y, Vec w, Vec* terms) {
   terms[7] = terms[3] * (t2 * t2);
 }
 
-static void addIntervalMoments(const Rows& shared, double level, double centre, double scale,
+static void addIntervalMoments(const Rows& shared, double pilot, double centre, double scale,
                                double* sums) {
   const Rows rows = shared;
   Vec totals[kMomentSlots] = {};
@@ -30,7 +30,7 @@ static void addIntervalMoments(const Rows& shared, double level, double centre, 
     fetchAhead(rows.y, i);
     if (rows.weights != nullptr) fetchAhead(rows.weights, i);
     const Vec t = (loadSome(rows.x[0] + i, lanes) - centre) * scale;
-    const Vec y = loadSome(rows.y + i, lanes) - level;
+    const Vec y = loadSome(rows.y + i, lanes) - pilot;
     Vec terms[kHalf];
     firstMoments(t, y, loadWeights(rows.weights, i, lanes), terms);
     SPLINES_UNROLL
@@ -51,7 +51,7 @@ static void addIntervalMoments(const Rows& shared, double level, double centre, 
 
 constexpr size_t kMomentRun = 128;
 
-// For each row of a run: t, y - level, and the byte offset of its interval in the table.
+// For each row of a run: t, y - pilot, and the byte offset of its interval in the table.
 struct PlacedRows {
   alignas(64) double t[kMomentRun];
   alignas(64) double y[kMomentRun];
@@ -60,11 +60,11 @@ struct PlacedRows {
 
 template <size_t Copies>
 SPLINES_INLINE void placeRows(const MomentTable& table, const double* x, const double* y,
-                              size_t count, double level, PlacedRows& placed) {
+                              size_t count, double pilot, PlacedRows& placed) {
   constexpr size_t kBytes = Copies * kMomentSlots * sizeof(double);
   const auto place = [&](size_t i, Vec offset, Bits piece) SPLINES_STEP {
     store(placed.t + i, offset * table.scale);
-    store(placed.y + i, loadSome(y + i, i + kLanes <= count ? kLanes : count % kLanes) - level);
+    store(placed.y + i, loadSome(y + i, i + kLanes <= count ? kLanes : count % kLanes) - pilot);
     store(placed.offset + i, piece * kBytes);
   };
 #if SPLINES_LANES == 8
@@ -102,11 +102,11 @@ SPLINES_INLINE Vec secondFactor(size_t first, const double* y, const double* t) 
 }
 
 template <bool Weighted, size_t Copies>
-static void addScattered(const Rows rows, double level, const MomentTable table) {
+static void addScattered(const Rows rows, double pilot, const MomentTable table) {
   char* const sums = reinterpret_cast<char*>(table.sums);
   const auto addRun = [&](size_t start, size_t count) SPLINES_STEP {
     PlacedRows placed;
-    placeRows<Copies>(table, rows.x[0] + start, rows.y + start, count, level, placed);
+    placeRows<Copies>(table, rows.x[0] + start, rows.y + start, count, pilot, placed);
     forVectors(count, [&](size_t i, size_t lanes) SPLINES_STEP {
       fetchAhead(rows.x[0], start + i);
       fetchAhead(rows.y, start + i);
@@ -136,12 +136,12 @@ static void addScattered(const Rows rows, double level, const MomentTable table)
 }
 
 template <bool Weighted>
-static void addScattered(const Rows& rows, double level, const MomentTable& table) {
-  if (table.copies == kTile) return addScattered<Weighted, kTile>(rows, level, table);
-  addScattered<Weighted, 2>(rows, level, table);
+static void addScattered(const Rows& rows, double pilot, const MomentTable& table) {
+  if (table.copies == kTile) return addScattered<Weighted, kTile>(rows, pilot, table);
+  addScattered<Weighted, 2>(rows, pilot, table);
 }
 
-static void addMoments(const Rows& rows, double level, const MomentTable& table) {
+static void addMoments(const Rows& rows, double pilot, const MomentTable& table) {
   // Sorted rows come in runs within one interval, which are summed in registers.
   const double* x = rows.x[0];
   const size_t piece = bisect(table.locator.edges, 0, table.locator.pieces - 1, x[0]);
@@ -151,12 +151,12 @@ static void addMoments(const Rows& rows, double level, const MomentTable& table)
   if (inside(x[rows.count / 8]) && inside(x[rows.count / 2])) {
     const ColumnScan range = scanColumn(x, rows.count);
     if (inside(range.min) && inside(range.max)) {
-      return addIntervalMoments(rows, level, table.centres[piece], table.scale,
+      return addIntervalMoments(rows, pilot, table.centres[piece], table.scale,
                                 table.sums + piece * table.copies * kMomentSlots);
     }
   }
-  if (rows.weights != nullptr) return addScattered<true>(rows, level, table);
-  addScattered<false>(rows, level, table);
+  if (rows.weights != nullptr) return addScattered<true>(rows, pilot, table);
+  addScattered<false>(rows, pilot, table);
 }
 
 }  // namespace splines::simd

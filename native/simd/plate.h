@@ -22,7 +22,7 @@ SPLINES_INLINE Vec plateSlope(Vec square) {
 }
 
 template <size_t Dimensions, bool Partial>
-static void assemblePlateIn(const Plate plate, const Rows rows, double level, double* block) {
+static void assemblePlateIn(const Plate plate, const Rows rows, double pilot, double* block) {
   const auto partial = size_t(Partial ? plate.partial : 0);
   for (size_t i = 0; i < rows.count; ++i) {
     double* row = block + i * plate.stride;
@@ -52,20 +52,20 @@ static void assemblePlateIn(const Plate plate, const Rows rows, double level, do
     for (size_t k = 0; k < Dimensions; ++k) {
       rest[1 + k] = Partial ? (k == partial ? factor : 0) : factor * v[k];
     }
-    rest[1 + Dimensions] = rows.y != nullptr ? factor * (rows.y[i] - level) : 0;
+    rest[1 + Dimensions] = rows.y != nullptr ? factor * (rows.y[i] - pilot) : 0;
   }
 }
 
 template <size_t Dimensions>
-static void assemblePlateIn(const Plate& plate, const Rows& rows, double level, double* block) {
-  if (plate.partial >= 0) return assemblePlateIn<Dimensions, true>(plate, rows, level, block);
-  assemblePlateIn<Dimensions, false>(plate, rows, level, block);
+static void assemblePlateIn(const Plate& plate, const Rows& rows, double pilot, double* block) {
+  if (plate.partial >= 0) return assemblePlateIn<Dimensions, true>(plate, rows, pilot, block);
+  assemblePlateIn<Dimensions, false>(plate, rows, pilot, block);
 }
 
-static void assemblePlate(const Plate& plate, const Rows& rows, double level, double* block) {
-  if (rows.dimensions == 1) return assemblePlateIn<1>(plate, rows, level, block);
-  if (rows.dimensions == 2) return assemblePlateIn<2>(plate, rows, level, block);
-  assemblePlateIn<3>(plate, rows, level, block);
+static void assemblePlate(const Plate& plate, const Rows& rows, double pilot, double* block) {
+  if (rows.dimensions == 1) return assemblePlateIn<1>(plate, rows, pilot, block);
+  if (rows.dimensions == 2) return assemblePlateIn<2>(plate, rows, pilot, block);
+  assemblePlateIn<3>(plate, rows, pilot, block);
 }
 
 static void claimNearer(const Rows& shared, size_t site, double claimant, double* distances,

@@ -40,6 +40,43 @@ static ColumnScan scanColumn(const double* values, size_t count) {
   return {leastOf(least[0]), greatestOf(most[0]), sumOf(sum[0])};
 }
 
+// Fletcher's two sums in each of kTile lanes: the second sees where a word is, as well as what.
+// Folding each word's halves keeps changes of sign, which sit in the top bit, from cancelling.
+static uint64_t fingerprint(const void* data, size_t bytes) {
+  constexpr size_t kVectors = kTile / kLanes;
+  constexpr size_t kLineBytes = kTile * sizeof(uint64_t);
+  constexpr uint64_t kOddMultiplier = 0x9e3779b97f4a7c15ULL;
+  Bits sums[kVectors] = {};
+  Bits placed[kVectors] = {};
+  const auto addLine = [&](const char* line) SPLINES_STEP {
+    SPLINES_UNROLL
+    for (size_t k = 0; k < kVectors; ++k) {
+      const Bits words = load<Bits>(line + k * sizeof(Bits));
+      sums[k] += words ^ (words >> 32);
+      placed[k] += sums[k];
+    }
+  };
+  const char* start = static_cast<const char*>(data);
+  size_t done = 0;
+  for (; done + kLineBytes <= bytes; done += kLineBytes) {
+    fetchAhead(static_cast<const double*>(data), done / sizeof(double));
+    addLine(start + done);
+  }
+  if (done < bytes) {
+    char last[kLineBytes] = {};
+    __builtin_memcpy(last, start + done, bytes - done);
+    addLine(last);
+  }
+  uint64_t total = 0;
+  uint64_t multiplier = 1;
+  SPLINES_UNROLL
+  for (size_t lane = 0; lane < kTile; ++lane) {
+    total += sums[lane / kLanes][lane % kLanes] * (multiplier *= kOddMultiplier);
+    total += placed[lane / kLanes][lane % kLanes] * (multiplier *= kOddMultiplier);
+  }
+  return total;
+}
+
 static bool isAscending(const double* values, size_t count) {
   if (count < 2) return true;
   Vec leastStep{};

@@ -1,8 +1,10 @@
 #include "solve/chain_smoother.h"
 
+#include <algorithm>
 #include <numeric>
 
-#include "reduce/pseudo_rows.h"
+#include "basis/locator.h"
+#include "linalg/rotations.h"
 #include "simd/chain_step.h"
 
 namespace splines {
@@ -193,20 +195,21 @@ double ChainSmoother::leaveOneOut(const ChainPosterior& posterior, const Context
   const HeldOutRows& held = *heldOut_;
   // The walk is serial, so intervals wait in a batch for the threads to take their rows.
   constexpr size_t kBatch = 4096;
+  constexpr size_t kRowsPerTask = size_t{1} << 16;
+  constexpr size_t kRowsPerInterval = 64;  // What an interval itself costs, in rows.
   std::vector<std::array<double, 20>> batch(std::min(kBatch, splines_.knots()));
   std::vector<double> sums(batch.size());
   double total = 0;
   posterior.walk(true, [&](size_t j, const IntervalPosterior& interval) {
     double* cubics = batch[j % kBatch].data();
     for (size_t k = 0; k < 4; ++k) {
-      cubics[k] = held.sign * interval.mean[k] + (k == 0 ? held.level : 0);
+      cubics[k] = held.sign * interval.mean[k] + (k == 0 ? held.pilot : 0);
       std::copy_n(interval.spread[k].begin(), 4, cubics + 4 * (k + 1));
     }
     if (j % kBatch != 0) return;
     const size_t count = std::min(kBatch, splines_.knots() - 1 - j);
     const size_t rows = firstHeldOut_[j + count] - firstHeldOut_[j];
-    // An interval costs about as much as 64 of its rows.
-    const size_t span = divideUp(count, (rows + 64 * count) / RowReader::kBlockRows + 1);
+    const size_t span = divideUp(count, (rows + kRowsPerInterval * count) / kRowsPerTask + 1);
     context.parallelSpans(count, span, [&](size_t first, size_t last) {
       for (size_t i = first; i < last; ++i) {
         const size_t* start = &firstHeldOut_[j + i];

@@ -5,7 +5,8 @@
 // negative, so holding those at 0 or above makes the curve increase everywhere, not just at knots.
 #pragma once
 
-#include "reduce/intervals.h"
+#include "basis/interval_rows.h"
+#include "simd/kernels.h"
 #include "solve/active_set.h"
 #include "solve/chain_posterior.h"
 
@@ -13,9 +14,9 @@ namespace splines {
 
 // The rows behind the pseudo-rows, for leave-one-out: ascending, each at its cell's x.
 struct HeldOutRows {
-  Rows rows;
+  simd::Rows rows;
   const std::vector<double>* knots;
-  double level;  // y = level + sign * (the y of the pseudo-rows).
+  double pilot;  // y = pilot + sign * (the y of the pseudo-rows).
   double sign;
   double weightScale;
 };

@@ -4,7 +4,6 @@
 #include <cstdio>
 
 #include "core/failure.h"
-#include "core/limits.h"
 #include "solve/chebyshev.h"
 
 namespace splines {
@@ -44,7 +43,7 @@ class Search {
   double logS(double lambda) const { return std::log(lambda) + std::log(selection_.sPerLambda); }
   double lambdaAt(double at) const { return std::exp(at) / selection_.sPerLambda; }
   size_t trialsLeft() const {
-    return selection_.maxTrials - std::min(selection_.maxTrials, choice_.trace.size() / 3);
+    return selection_.maxTrials - std::min(selection_.maxTrials, choice_.trace.size());
   }
 
   // log(floor + excess), less a constant that would round its changes away.
@@ -82,8 +81,7 @@ class Search {
     for (size_t i = 0; i < trials.size(); ++i) {
       const Trial& trial = trials[i];
       points.push_back({positions[i], trial.df, scoreOf(trial, criterion), trial.rss});
-      choice_.trace.insert(choice_.trace.end(),
-                           {lambdaAt(positions[i]), trial.df, reportedScore(trial, criterion)});
+      choice_.trace.push_back({lambdaAt(positions[i]), trial.df, reportedScore(trial, criterion)});
     }
     return points;
   }
@@ -282,24 +280,6 @@ class Search {
 };
 
 }  // namespace
-
-Selection selectionFrom(const Record& settings) {
-  Selection selection;
-  const std::string& criterion = settings.word("criterion");
-  selection.criterion = criterion == "reml"    ? Criterion::kReml
-                        : criterion == "loocv" ? Criterion::kLeaveOneOut
-                                               : Criterion::kGcv;
-  selection.alpha = settings.number("alpha", 1);
-  selection.dfOffset = settings.number("dfOffset", 0);
-  if (settings.has("lambdas")) selection.lambdas = settings.array("lambdas").toVector();
-  requireAtMost(selection.lambdas.size(), limits::kLambdas, "the values of lambda");
-  for (double& lambda : selection.lambdas) {
-    require(lambda >= 0, "lambdas of at least 0");
-    lambda = std::abs(lambda);  // Dividing by -0 would flip an infinity.
-  }
-  if (settings.has("df")) selection.df = settings.number("df");
-  return selection;
-}
 
 Choice chooseLambda(Smoother& smoother, const Selection& selection) {
   const SmootherShape shape = smoother.shape();

@@ -11,7 +11,6 @@
 #include <cmath>
 #include <optional>
 
-#include "core/record.h"
 #include "solve/smoother.h"
 
 namespace splines {
@@ -34,17 +33,28 @@ struct Selection {
   double sPerLambda = 1;
 
   bool searches() const { return lambdas.empty() && !df; }
+  // The same for a problem of `rows` rows, in which s = scale lambda.
+  Selection forRows(double rows, double scale) const {
+    Selection sized = *this;
+    sized.n = rows;
+    sized.sPerLambda = scale;
+    return sized;
+  }
 };
 
-Selection selectionFrom(const Record& settings);
-
 enum class Bound : uint8_t { kNone, kSmooth, kRough };
+
+struct SearchStep {
+  double lambda;
+  double df;
+  double score;
+};
 
 struct Choice {
   double lambda = 0;
   Bound bound = Bound::kNone;
   bool converged = true;
-  std::vector<double> trace;  // lambda, df and score of each trial.
+  std::vector<SearchStep> trace;
 };
 
 Choice chooseLambda(Smoother& smoother, const Selection& selection);

@@ -3,13 +3,14 @@ import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import * as api from 'smoothsplines';
 import { native } from '../../dist/native.js';
-import { exercise, oddNumber, oddValue, resultOrCodedError } from '../support/malformed.mjs';
-import { count, forAll } from '../support/properties.mjs';
+import { exercise, oddNumber, oddValue } from '../support/malformed.mjs';
+import { allExpect, forAllCounted } from '../support/outcomes.mjs';
+import { count } from '../support/properties.mjs';
 import { samples, summable } from '../support/samples.mjs';
 
-// `configure` would change the process, `start` has a test of its own, and `allocate` takes only a size.
+// `configure` would change the process, `start` and `lend` have tests of their own, and `allocate` takes only a size.
 const OPERATIONS = Object.keys(native).filter(
-  (name) => !['limits', 'configure', 'start', 'allocate'].includes(name),
+  (name) => !['limits', 'configure', 'start', 'lend', 'allocate'].includes(name),
 );
 const FORBIDDEN = /INTERNAL/;
 
@@ -34,7 +35,9 @@ function recordCalls() {
     }
     for (const { model, x, y, options } of Object.values(summable(40)))
       api.accumulator(model, options).add(x, y).fit();
-    api.smoothSpline([1, 2, 4], [1, 3, 2]).predict(api.defaultKnotCount(2));
+    api
+      .smoothSpline([1, 2, 4], [1, 3, 2], { knots: (distinct) => distinct })
+      .predict(api.defaultKnotCount(2));
     api.basisPoly([0, 0.5, 1], [0.2, 0.7], { ridge: true });
     api.penaltyPoly([0.2, 0.7]);
   } finally {
@@ -76,13 +79,19 @@ describe('the raw binding', () => {
     assert.deepEqual(new Set(calls.map(({ name }) => name)), new Set(OPERATIONS));
   });
 
+  it('answers every recorded call as it stands', () => {
+    for (const { name, args } of calls) assert.notEqual(native[name](...args), undefined, name);
+  });
+
   it('answers wrong lengths, types and values with a result or a coded error', () => {
     const drawn = {
-      operation: fc.constantFrom(...OPERATIONS),
+      operation: fc.noBias(fc.constantFrom(...OPERATIONS)),
       pick: fc.nat(),
       edits: fc.array(edit, { minLength: 1, maxLength: 2 }),
     };
-    forAll(10_000, drawn, ({ operation, pick, edits }) => {
+    // Every operation must accept some edits and refuse others.
+    const expected = allExpect([0.01, 0.95], OPERATIONS);
+    forAllCounted(30_000, drawn, expected, ({ operation, pick, edits }, attempt) => {
       const own = calls.filter(({ name }) => name === operation);
       const args = structuredClone(own[pick % own.length].args);
       const fields = [...fieldsOf(args)];
@@ -90,41 +99,59 @@ describe('the raw binding', () => {
         const [owner, key] = fields[change.field % fields.length];
         owner[key] = CHANGES[change.how](owner[key], change);
       }
-      resultOrCodedError(() => native[operation](...args), FORBIDDEN);
+      attempt(operation, () => native[operation](...args), FORBIDDEN);
     });
   });
 
   it('refuses arguments of any other shape', () => {
-    forAll(
-      2000,
-      { which: count(0, OPERATIONS.length + 1), args: fc.array(oddValue, { maxLength: 4 }) },
-      ({ which, args }) =>
-        resultOrCodedError(
-          () => native[[...OPERATIONS, 'start', 'allocate'][which]](...args),
-          FORBIDDEN,
-        ),
+    const names = [...OPERATIONS, 'start', 'allocate'];
+    const drawn = { which: count(0, names.length - 1), args: fc.array(oddValue, { maxLength: 4 }) };
+    forAllCounted(2000, drawn, { calls: [0, 0] }, ({ which, args }, attempt) =>
+      attempt('calls', () => native[names[which]](...args), FORBIDDEN),
     );
   });
 
-  it('refuses rows that a background job did not ask for', async () => {
-    const settings = calls.find(({ name }) => name === 'fitBigSpline').args[0];
-    const rows = (length) => ({ x0: new Float64Array(length), y: new Float64Array(length) });
-    const events = [];
-    let heard;
-    const next = () => new Promise((resolve) => (heard = resolve));
-    const job = native.start('fitBigSpline', settings, { count: 10, dimensions: 1 }, (event) =>
-      heard(events.push(event)),
+  it('refuses an unknown word wherever it takes one, and names it', () => {
+    const tried = new Set();
+    for (const { name, args } of calls) {
+      const copy = structuredClone(args);
+      for (const [owner, key] of fieldsOf(copy)) {
+        const word = owner[key];
+        // Sums are made without the settings that choose lambda.
+        const unread = name.match(/^(sum|count)/) && ['criterion', 'monotone'].includes(key);
+        if (typeof word !== 'string' || unread) continue;
+        owner[key] = 'unheard';
+        assert.throws(() => native[name](...copy), {
+          code: 'ERR_SPLINE_BINDING',
+          message: new RegExp(`${key} to be .*; got 'unheard'`),
+        });
+        owner[key] = word;
+        tried.add(key);
+      }
+    }
+    for (const key of ['criterion', 'family', 'form', 'kind', 'monotone', 'operation', 'type'])
+      assert.ok(tried.has(key), key);
+    assert.throws(() => native.configure({ simd: 'sse' }), /got 'sse'/);
+  });
+
+  it('takes any number of columns, in any order, and refuses one that is not there', () => {
+    const [settings, [x, y, weights]] = calls.find(({ name }) => name === 'fitBigSpline').args;
+    const many = Array(300).fill(new Uint8Array(x.length)).with(299, x).with(5, y).with(0, weights);
+    const fit = (columns) => native.fitBigSpline({ ...settings, columns }, many);
+    assert.deepEqual(
+      fit({ x: [299], y: 5, weights: 0 }),
+      native.fitBigSpline(settings, [x, y, weights]),
     );
-    await next();
-    for (const wrong of [
-      rows(11),
-      { ...rows(10), y: rows(9).y },
-      { ...rows(10), x1: rows(10).y },
-      7,
-    ])
-      assert.throws(() => job.supply(wrong), { code: 'ERR_SPLINE_BINDING' });
-    job.cancel();
-    await next();
-    assert.deepEqual(events, ['read', 'error']);
+    assert.throws(() => fit({ x: [300], y: 5 }), /every column that is named/);
+  });
+
+  it('reads long and nested lists, and refuses endless ones', () => {
+    const withExtra = (extra) => native.defaultKnotCount({ distinct: 9, extra }).count;
+    const term = { margins: [{ knots: new Float64Array(3), names: ['a'] }] };
+    assert.equal(withExtra(Array(5000).fill(term)), 9);
+    const circle = [];
+    circle.push(circle);
+    assert.throws(() => withExtra(circle), /nested at most/);
+    assert.throws(() => withExtra(Array(2 ** 31)), { code: 'ERR_SPLINE_LIMIT' });
   });
 });

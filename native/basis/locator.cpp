@@ -1,8 +1,9 @@
-#include "reduce/locator.h"
+#include "basis/locator.h"
 
 #include <algorithm>
 #include <cmath>
 
+#include "core/array.h"
 #include "core/failure.h"
 
 namespace splines {
@@ -12,6 +13,20 @@ std::vector<double> edgesOf(const std::vector<double>& breaks) {
   edges.front() = -HUGE_VAL;
   edges.back() = NAN;
   return edges;
+}
+
+std::vector<size_t> firstInEachInterval(const double* x, size_t count,
+                                        const std::vector<double>& breaks) {
+  auto firsts = hugeZeros<size_t>(breaks.size());
+  for (size_t j = 1; j + 1 < breaks.size(); ++j) {
+    // Gallop, so that the cost suits both few rows to an interval and many.
+    size_t low = firsts[j - 1];
+    size_t step = 1;
+    for (; low + step < count && x[low + step] <= breaks[j]; step *= 2) low += step;
+    firsts[j] = size_t(std::upper_bound(x + low, x + std::min(count, low + step), breaks[j]) - x);
+  }
+  firsts.back() = count;
+  return firsts;
 }
 
 namespace {

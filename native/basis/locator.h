@@ -11,6 +11,10 @@ namespace splines {
 // Edges for a Locator whose pieces lie between these breaks; the outer two pieces are unbounded.
 std::vector<double> edgesOf(const std::vector<double>& breaks);
 
+// firsts[j] is the first of the ascending `x` in interval j. An x on a break counts to the left.
+std::vector<size_t> firstInEachInterval(const double* x, size_t count,
+                                        const std::vector<double>& breaks);
+
 class LocatorTable {
  public:
   // `edges` must outlive this. Tables are built only if `lookups` would repay them.

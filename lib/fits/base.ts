@@ -1,0 +1,66 @@
+// What every fit has, whatever its noise and however many its lambdas.
+import { type Saved, seal } from '../saved/envelope.js';
+import type { Warning } from './warnings.js';
+
+export interface Statistics {
+  readonly n: number;
+  readonly df: number;
+  readonly aic: number;
+  readonly bic: number;
+  readonly warnings: readonly Warning[];
+}
+
+/** A fitted model. It is immutable: its array members are copies, made on first use. */
+export abstract class FitBase {
+  /** The fitter that made this. */
+  abstract readonly model: string;
+  /** The rows with positive weight. */
+  readonly n: number;
+  /** The effective degrees of freedom: the trace of the smoother. */
+  readonly df: number;
+  readonly aic: number;
+  readonly bic: number;
+  readonly warnings: readonly Warning[];
+
+  readonly #saved: object;
+
+  /**
+   * `saved` is what `toJSON` holds.
+   * @internal
+   */
+  constructor({ n, df, aic, bic, warnings }: Statistics, saved: object) {
+    this.n = n;
+    this.df = df;
+    this.aic = aic;
+    this.bic = bic;
+    this.warnings = Object.freeze(
+      warnings.map(({ code, message }) => Object.freeze({ code, message })),
+    );
+    this.#saved = saved;
+  }
+
+  /** The fit's statistics as a plain object. Turned into a string, it is the printed form. */
+  abstract summary(): Statistics & { readonly model: string; toString(): string };
+
+  /** Everything but the input rows. `loadFit` restores it. */
+  toJSON(): Saved {
+    return seal('fit', this.#saved);
+  }
+
+  toString(): string {
+    return this.summary().toString();
+  }
+
+  /** @internal */
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return this.toString();
+  }
+}
+
+/** Gives a summary its printed form, without adding to its enumerable fields. */
+export function printable<Fields extends object>(
+  summary: Fields,
+  print: (summary: Fields) => string,
+): Fields {
+  return Object.defineProperty(summary, 'toString', { value: () => print(summary) });
+}

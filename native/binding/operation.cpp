@@ -1,0 +1,44 @@
+#include "binding/operation.h"
+
+#include <algorithm>
+
+#include "core/cpus.h"
+
+namespace splines {
+
+const Operations& allOperations() {
+  // Never destroyed, since a background job may still be running when the process exits.
+  static const Operations* const all = [] {
+    auto* joined = new Operations;
+    for (const auto family : {
+             bigSplineOperations,
+             bigTpsOperations,
+             ordSplineOperations,
+             smoothSplineOperations,
+             sumOperations,
+             groupOperations,
+             polyOperations,
+             denseOperations,
+             chainOperations,
+             runtimeOperations,
+         }) {
+      for (const Operation& member : family()) joined->push_back(member);
+    }
+    return joined;
+  }();
+  return *all;
+}
+
+const Operation& rowOperationNamed(const Setting& name) {
+  for (const Operation& known : allOperations()) {
+    if (known.overRows && name.word() == known.name) return known;
+  }
+  name.refuse("the name of an operation over rows; got '" + name.word() + "'");
+}
+
+size_t readThreads(const Setting& settings) {
+  const Setting threads = settings["threads"];
+  return std::min(allowedCpus(), threads.given() ? threads.count(1, kMostExact) : kMostExact);
+}
+
+}  // namespace splines
