@@ -32,10 +32,33 @@ endif()
 
 file(GLOB_RECURSE SOURCES CONFIGURE_DEPENDS native/*.cpp)
 list(FILTER SOURCES EXCLUDE REGEX "simd/kernels\\.cpp$")
-add_library(smoothsplines MODULE ${SOURCES})
+
+# Compiling a small file is mostly parsing and instantiating the standard library, so the files of
+# these folders are compiled as one unit. Names in their unnamed namespaces must then differ.
+# Files in no unit are compiled by themselves.
+set(APART ${SOURCES})
+function(add_unit name pattern)
+  set(members ${APART})
+  list(FILTER members INCLUDE REGEX "/native/(${pattern})[^/]*$")
+  list(FILTER members EXCLUDE REGEX "/(gam[^/]*|windows_host.cpp)$")
+  list(REMOVE_ITEM APART ${members})
+  list(TRANSFORM members REPLACE "(.+)" "#include \"\\1\"\n")
+  string(CONCAT text ${members})
+  file(GENERATE OUTPUT "${CMAKE_BINARY_DIR}/units/${name}.cpp" CONTENT "${text}")
+  set(UNITS ${UNITS} "${CMAKE_BINARY_DIR}/units/${name}.cpp" PARENT_SCOPE)
+  set(APART ${APART} PARENT_SCOPE)
+endfunction()
+add_unit(binding "binding/")
+add_unit(models "models/|evaluate/|basis/|solve/")
+add_unit(rows "core/[^f]|core/fai|reduce/|linalg/")
+
+add_library(smoothsplines MODULE ${UNITS} ${APART})
 set_target_properties(smoothsplines PROPERTIES PREFIX "" SUFFIX ".node"
   LIBRARY_OUTPUT_DIRECTORY "${CMAKE_BINARY_DIR}/$<CONFIG>")
 target_compile_options(smoothsplines PRIVATE -ffp-contract=off)
+# GCC takes each file of a unit for a header.
+set_source_files_properties(${UNITS} PROPERTIES
+  COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
 target_include_directories(smoothsplines SYSTEM PRIVATE ${CMAKE_JS_INC} ${EIGEN_INCLUDE_DIR})
 target_compile_definitions(smoothsplines PRIVATE
   NAPI_VERSION=8
@@ -73,6 +96,13 @@ elseif(SPLINES_OPENMP)
     target_link_libraries(smoothsplines PRIVATE OpenMP::OpenMP_CXX)
   endif()
 endif()
+
+# Not built by default. It gives clang-tidy and editors a command for each file by itself.
+add_library(each_file OBJECT EXCLUDE_FROM_ALL ${SOURCES})
+foreach(setting COMPILE_DEFINITIONS COMPILE_OPTIONS)
+  set_property(TARGET each_file PROPERTY ${setting} "$<TARGET_PROPERTY:smoothsplines,${setting}>")
+endforeach()
+target_include_directories(each_file SYSTEM PRIVATE ${CMAKE_JS_INC} ${EIGEN_INCLUDE_DIR})
 
 if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
   # Unloading the addon when a worker ends would pull the code from under OpenMP's idle threads.
