@@ -5,6 +5,7 @@
 // Data: U.S. Bureau of Transportation Statistics, collected under 14 CFR Part 234, by way of the
 // vega-datasets package.
 import { writeFileSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { asyncBufferFromFile, parquetMetadataAsync, parquetRead } from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
@@ -12,7 +13,7 @@ import { bigSpline, runtimeInfo } from 'smoothsplines';
 import { toSvg } from 'smoothsplines/plot';
 
 const source = new URL('../data/flights-3m.parquet', import.meta.resolve('vega-datasets'));
-const plotPath = process.argv[2] ?? fileURLToPath(new URL('../docs/flights.svg', import.meta.url));
+const plotPath = process.argv[2] ?? resolve('flights.svg');
 
 async function readFlights() {
   const file = await asyncBufferFromFile(fileURLToPath(source));

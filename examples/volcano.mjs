@@ -5,12 +5,12 @@
 // Data: digitized from a topographic map by Ross Ihaka, and adapted from R's datasets by the
 // vega-datasets package. It should not be regarded as accurate.
 import { readFileSync, writeFileSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
+import { resolve } from 'node:path';
 import { bigTps } from 'smoothsplines';
 import { toSvg } from 'smoothsplines/plot';
 
 const source = new URL('../data/volcano.json', import.meta.resolve('vega-datasets'));
-const plotPath = process.argv[2] ?? fileURLToPath(new URL('../docs/volcano.svg', import.meta.url));
+const plotPath = process.argv[2] ?? resolve('volcano.svg');
 const METRES_APART = 10;
 
 const { width, values } = JSON.parse(readFileSync(source, 'utf8'));

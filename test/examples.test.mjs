@@ -56,7 +56,7 @@ describe('the examples', () => {
       assertBetween(hours[7][0], -2.2, -0.5, 'the delay at 07:00');
       assertBetween(hours[16][0], 7.8, 9, 'the delay at 16:00');
       const committed = readFileSync(join(root, 'docs/flights.svg'), 'utf8').replaceAll('\r', '');
-      assert.ok(svg === committed, 'docs/flights.svg is stale; `npm start` rewrites it');
+      assert.ok(svg === committed, 'stale; run: npm start -- docs/flights.svg');
     },
   );
 
