@@ -1,5 +1,5 @@
 # Builds every prebuild, assembles one tarball, and tests that tarball on each platform.
-# It publishes nothing: see "Releasing" in docs/platforms.md.
+# It publishes nothing: see "Releasing" in docs/maintaining.md.
 name: Release
 
 on:
@@ -15,9 +15,9 @@ env:
   # libstdc++ statically.
   GLIBC_SETUP: >-
     dnf -y module install nodejs:22 &&
-    dnf -y install gcc-toolset-13-gcc-c++ make cmake tar bzip2 &&
+    dnf -y install gcc-toolset-13-gcc-c++ make cmake &&
     . /opt/rh/gcc-toolset-13/enable
-  MUSL_SETUP: apk add g++ make cmake
+  MUSL_SETUP: apk add g++ make cmake eigen-dev
 
 jobs:
   build-linux:
@@ -30,13 +30,19 @@ jobs:
           - { target: linux-arm64-musl, runner: ubuntu-24.04-arm, image: 'node:20-alpine3.19' }
     runs-on: ${{ matrix.runner }}
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
+      # AlmaLinux 8 has only Eigen 3.3. Eigen is all headers, so the runner's serves as well.
+      - if: matrix.image == 'almalinux:8'
+        run: |
+          sudo apt-get update
+          sudo apt-get install -y libeigen3-dev
+          echo 'MOUNTS=-v /usr/include/eigen3:/usr/include/eigen3:ro' >> "$GITHUB_ENV"
       # Not `container:`, because actions cannot run in Alpine on arm64.
       - run: >-
-          docker run --rm -v "$PWD:/source" -w /source ${{ matrix.image }} sh -c
+          docker run --rm -v "$PWD:/source" ${{ env.MOUNTS }} -w /source ${{ matrix.image }} sh -c
           "${{ endsWith(matrix.target, '-musl') && env.MUSL_SETUP || env.GLIBC_SETUP }} &&
           npm run prebuild -- ${{ matrix.target }}"
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         with:
           name: prebuild-${{ matrix.target }}
           path: prebuilds
@@ -51,14 +57,16 @@ jobs:
           - { target: win32-x64, runner: ubuntu-24.04 }
     runs-on: ${{ matrix.runner }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v6
+      - uses: actions/setup-node@v6
         with:
           node-version: 22
       - if: matrix.target == 'win32-x64'
-        run: sudo apt-get update && sudo apt-get install -y g++-mingw-w64-x86-64-posix
+        run: sudo apt-get update && sudo apt-get install -y g++-mingw-w64-x86-64-posix libeigen3-dev
+      - if: runner.os == 'macOS'
+        run: brew install eigen
       - run: npm run prebuild -- ${{ matrix.target }}
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         with:
           name: prebuild-${{ matrix.target }}
           path: prebuilds
@@ -68,11 +76,11 @@ jobs:
     needs: [build-linux, build-others]
     runs-on: ubuntu-24.04
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v6
+      - uses: actions/setup-node@v6
         with:
           node-version: 22
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v7
         with:
           pattern: prebuild-*
           merge-multiple: true
@@ -81,7 +89,7 @@ jobs:
       - name: Check that the tag names this version
         if: github.ref_type == 'tag'
         run: test -f "smoothsplines-${GITHUB_REF_NAME#v}.tgz"
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         with:
           name: tarball
           path: smoothsplines-*.tgz
@@ -97,8 +105,8 @@ jobs:
         image: ['almalinux:8', 'node:20-bullseye-slim', 'node:24-slim', 'node:22-alpine']
     runs-on: ${{ matrix.runner }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/download-artifact@v4
+      - uses: actions/checkout@v6
+      - uses: actions/download-artifact@v7
         with:
           name: tarball
       - run: >-
@@ -115,11 +123,11 @@ jobs:
         node: [20, 22, 24]
     runs-on: ${{ matrix.runner }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v6
+      - uses: actions/setup-node@v6
         with:
           node-version: ${{ matrix.node }}
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v7
         with:
           name: tarball
       - run: node scripts/checks/tarball.mjs smoothsplines-*.tgz
