@@ -26,6 +26,12 @@ function findAddon(root: string): string | undefined {
   return existsSync(path) ? path : undefined;
 }
 
+/** Under Plug'n'Play only Yarn can find our dependencies, and those who use Bun may have no Node. */
+function runner(): string {
+  if (process.versions.pnp) return 'yarn node';
+  return process.versions.bun ? 'bun' : 'node';
+}
+
 function remedy(root: string): string {
   if (/\.asar[\\/]/.test(root)) {
     return (
@@ -41,7 +47,7 @@ function remedy(root: string): string {
   }
   return (
     'To build it from source, install a C++17 compiler (GCC, Clang or MinGW-w64) and CMake, ' +
-    `and run: node "${join(root, 'scripts', 'install.mjs')}"`
+    `and run: ${runner()} "${join(root, 'scripts', 'install.mjs')}"`
   );
 }
 

@@ -11,7 +11,11 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
-import { buildNative, installDependencies, requireToolchain, root, run } from './native.mjs';
+import { findEigen } from './eigen.mjs';
+import { buildNative, installDependencies, requireToolchain, root } from './native.mjs';
+import { compileLibrary } from './typescript.mjs';
+
+const cache = join(root, '.cache');
 
 function digest(paths, hash = createHash('sha256')) {
   for (const path of paths) {
@@ -32,40 +36,62 @@ function digest(paths, hash = createHash('sha256')) {
 
 /** Runs `make` unless `product` exists and was made from the same `sources`. */
 async function refresh(name, product, sources, make) {
-  const stamp = join(root, '.cache', `${name}.stamp`);
+  const stamp = join(cache, `${name}.stamp`);
   const wanted = digest(sources).digest('hex');
   const fresh = existsSync(stamp) && readFileSync(stamp, 'utf8') === wanted;
   if (fresh && existsSync(join(root, product))) return;
   console.error(`smoothsplines: making ${name}`);
   rmSync(stamp, { force: true });
   await make();
-  mkdirSync(join(root, '.cache'), { recursive: true });
+  mkdirSync(cache, { recursive: true });
   writeFileSync(stamp, wanted);
 }
 
-const [only] = process.argv.slice(2);
-const wants = (name) => only === undefined || only === name;
+async function refreshDependencies() {
+  const compiler = 'node_modules/typescript';
+  // A package manager that runs these hooks has seen to the dependencies, unless told to omit ours.
+  const inHook = ['prepare', 'prepack'].includes(process.env.npm_lifecycle_event);
+  if (inHook && existsSync(join(root, compiler))) return;
+  await refresh('dependencies', compiler, ['package-lock.json'], () => installDependencies(root));
+}
+
+const ADDON = 'build/Release/smoothsplines.node';
+const PRODUCTS = {
+  addon: (dependencies) =>
+    refresh('addon', ADDON, ['CMakeLists.txt', 'cmake', 'native'], async () => {
+      // Eigen can arrive while npm works.
+      await Promise.all([findEigen(cache), dependencies]);
+      await buildNative();
+    }),
+  async dist(dependencies) {
+    await dependencies;
+    await refresh(
+      'dist',
+      'dist/index.js',
+      ['tsconfig.json', 'binding.d.ts', 'lib'],
+      compileLibrary,
+    );
+  },
+};
+
+async function build(only) {
+  if (only !== undefined && !Object.hasOwn(PRODUCTS, only))
+    throw new Error(`Build addon or dist; got ${only}`);
+  const names = only ? [only] : Object.keys(PRODUCTS);
+  if (names.includes('addon') && !existsSync(join(root, ADDON))) requireToolchain();
+  const dependencies = refreshDependencies();
+  // All are awaited, so that a failure comes last on the screen and leaves nothing running.
+  const endings = await Promise.allSettled([
+    dependencies,
+    ...names.map((name) => PRODUCTS[name](dependencies)),
+  ]);
+  const failures = new Set(endings.flatMap(({ reason }) => reason?.message ?? []));
+  if (failures.size > 0) throw new Error([...failures].join('\n'));
+}
 
 try {
-  if (!wants('addon') && !wants('dist')) throw new Error(`Build addon or dist; got ${only}`);
-  const addon = 'build/Release/smoothsplines.node';
-  const compiler = 'node_modules/typescript';
-  if (wants('addon') && !existsSync(join(root, addon))) requireToolchain();
-  // A package manager that runs these hooks has seen to the dependencies, unless told to omit ours.
-  const inHook = ['install', 'prepare'].includes(process.env.npm_lifecycle_event);
-  if (!inHook || !existsSync(join(root, compiler))) {
-    await refresh('dependencies', compiler, ['package-lock.json'], () => installDependencies(root));
-  }
-  if (wants('addon')) {
-    await refresh('addon', addon, ['CMakeLists.txt', 'cmake', 'native'], buildNative);
-  }
-  if (wants('dist')) {
-    await refresh('dist', 'dist/index.js', ['tsconfig.json', 'binding.d.ts', 'lib'], () => {
-      rmSync(join(root, 'dist'), { recursive: true, force: true });
-      run(process.execPath, [`${compiler}/bin/tsc`]);
-    });
-  }
+  await build(process.argv[2]);
 } catch (error) {
   console.error(error.message);
-  process.exit(1);
+  process.exitCode = 1;
 }

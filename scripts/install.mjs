@@ -1,4 +1,5 @@
-// The install hook. Does nothing if an addon already loads; otherwise builds one from source.
+// The command that the loader's error names. Builds the addon from source, unless one already loads
+// and --force is absent. It is no install hook, since package managers ask users to approve those.
 // The build's tools are fetched only then, so that they weigh on nobody else's install.
 import { spawnSync } from 'node:child_process';
 import {
@@ -13,6 +14,7 @@ import {
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { parseArgs } from 'node:util';
 import { buildNative, installDependencies, requireToolchain, root, run } from './native.mjs';
 
 const TOOLS = ['cmake-js', 'node-addon-api'];
@@ -45,13 +47,13 @@ function isAtHand(tool) {
   }
 }
 
-function fetchTools(folder) {
+async function fetchTools(folder) {
   const dependencies = Object.fromEntries(
     TOOLS.map((tool) => [tool, manifest.devDependencies[tool]]),
   );
   writeFileSync(join(folder, 'package.json'), JSON.stringify({ dependencies }));
   try {
-    installDependencies(folder);
+    await installDependencies(folder);
   } catch (cause) {
     const wanted = Object.entries(dependencies).map(([tool, range]) => `"${tool}@${range}"`);
     throw new Error(
@@ -66,7 +68,7 @@ async function buildFromSource() {
   requireToolchain();
   const scratch = mkdtempSync(join(tmpdir(), 'smoothsplines-'));
   try {
-    const tools = TOOLS.every(isAtHand) ? root : fetchTools(scratch);
+    const tools = TOOLS.every(isAtHand) ? root : await fetchTools(scratch);
     await buildNative({ out: join(scratch, 'build'), tools, cache: scratch });
     rmSync(join(root, 'build'), { recursive: true, force: true });
     mkdirSync(join(root, 'build', 'Release'), { recursive: true });
@@ -76,31 +78,27 @@ async function buildFromSource() {
   }
   const failure = loadFailure();
   if (failure) throw new Error(failure);
+  console.log(`Built ${join(root, 'build', ADDON)}`);
 }
 
-async function installPackage() {
-  if (['true', manifest.name].includes(process.env.npm_config_build_from_source)) {
-    return buildFromSource();
-  }
+async function installPackage(force) {
+  if (force) return buildFromSource();
   let failure = loadFailure();
   if (failure && existsSync(join(root, 'build'))) {
     // A build copied from another machine hides the prebuild.
     rmSync(join(root, 'build'), { recursive: true });
     failure = loadFailure();
   }
-  if (!failure) return;
+  if (!failure) return console.log('The addon loads. To build it from source anyway, add --force.');
   console.error(`${failure}\nBuilding it from source.`);
   return buildFromSource();
 }
 
-function installCheckout() {
-  // npm marks the passing clone of a git dependency so. The copy that it installs will be built.
-  if (process.env._PACOTE_NO_PREPARE_) return;
-  run(process.execPath, ['scripts/build.mjs', 'addon']);
-}
-
 try {
-  await (existsSync(join(root, 'scripts', 'build.mjs')) ? installCheckout() : installPackage());
+  const { force } = parseArgs({ options: { force: { type: 'boolean' } } }).values;
+  const isCheckout = existsSync(join(root, 'scripts', 'build.mjs'));
+  if (isCheckout) run(process.execPath, ['scripts/build.mjs']);
+  else await installPackage(force);
 } catch (error) {
   console.error(error.message);
   process.exitCode = 1;

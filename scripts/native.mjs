@@ -1,5 +1,6 @@
 // Builds the addon with cmake-js.
-import { spawnSync } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import { dirname, join } from 'node:path';
@@ -21,16 +22,23 @@ export function run(command, args, options = {}) {
   if (status !== 0) throw new Error(`${[command, ...args].join(' ')} failed`, { cause: error });
 }
 
+/** `run`, while other work goes on. Standard output is left to the caller, as `npm pack` needs. */
+export async function runBeside(command, args, options = {}) {
+  const child = spawn(command, args, { cwd: root, stdio: ['ignore', 2, 2], ...options });
+  const [status, cause] = await once(child, 'close').catch((error) => [undefined, error]);
+  if (status !== 0) throw new Error(`${[command, ...args].join(' ')} failed`, { cause });
+}
+
 /** Installs what `folder`'s package.json lists, whatever flags the npm that called us was given. */
 export function installDependencies(folder) {
+  // Those who use Bun may have no npm.
+  if (process.versions.bun)
+    return runBeside(process.execPath, ['install', '--ignore-scripts'], { cwd: folder });
   const flags = ['--prefix=.', '--global=false', '--location=project', '--dry-run=false'];
-  run(
+  return runBeside(
     'npm',
     ['install', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund', ...flags],
-    {
-      cwd: folder,
-      shell: process.platform === 'win32',
-    },
+    { cwd: folder, shell: process.platform === 'win32' },
   );
 }
 
@@ -96,5 +104,6 @@ export async function buildNative({
     flags.push(`--generator=${hasTool('ninja') ? 'Ninja' : 'MinGW Makefiles'}`);
   }
   // `build` alone would ignore changed settings in a folder that it has used before.
-  for (const step of ['configure', 'build']) run(process.execPath, [cmakeJs, step, ...flags]);
+  for (const step of ['configure', 'build'])
+    await runBeside(process.execPath, [cmakeJs, step, ...flags]);
 }

@@ -1,24 +1,18 @@
 // Fills prebuilds/. Arguments name targets, or `host`; the default is all that this machine can build.
-import { spawnSync } from 'node:child_process';
-import { mkdirSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { requireTools, root, run } from './native.mjs';
 
-/**
- * npm also runs a script of this name before `npm run build`, with the same environment. Only its
- * own command line, a shell or two above us, tells which was asked for.
- */
-function scriptAskedFor() {
-  for (let pid = process.ppid, depth = 0; pid > 0 && depth < 3; depth++) {
-    const { stdout } = spawnSync('ps', ['-o', 'ppid=', '-o', 'args=', '-p', pid], {
-      encoding: 'utf8',
-    });
-    const script = /\s((?:pre)?build)(?:\s|$)/.exec(stdout ?? '')?.[1];
-    if (script) return script;
-    pid = Number.parseInt(stdout);
-  }
-  return undefined;
+// npm also runs a script of this name before `npm run build`, with the same environment. But only
+// `npm run prebuild` runs `preprebuild` first, which leaves this file.
+const CALLED_BY_NAME = join(root, '.cache', 'prebuild-called-by-name');
+
+function isHookOfBuild() {
+  const byName = existsSync(CALLED_BY_NAME);
+  rmSync(CALLED_BY_NAME, { force: true });
+  const runsHooks = process.env.npm_config_ignore_scripts !== 'true';
+  return process.env.npm_lifecycle_event === 'prebuild' && runsHooks && !byName;
 }
 
 async function prebuild(requested) {
@@ -64,10 +58,12 @@ async function prebuild(requested) {
 
 try {
   const requested = process.argv.slice(2);
-  const mayBeHook = requested.length === 0 && process.env.npm_lifecycle_event === 'prebuild';
-  const script = mayBeHook ? scriptAskedFor() : 'prebuild';
-  if (script === 'prebuild') await prebuild(requested);
-  else if (script === undefined) console.log('To make prebuilds: npm run prebuild -- TARGET...');
+  if (process.env.npm_lifecycle_event === 'preprebuild') {
+    mkdirSync(dirname(CALLED_BY_NAME), { recursive: true });
+    writeFileSync(CALLED_BY_NAME, '');
+  } else if (!isHookOfBuild() || requested.length > 0) {
+    await prebuild(requested);
+  }
 } catch (error) {
   console.error(error.message);
   process.exitCode = 1;

@@ -43,6 +43,9 @@ export function prebuildPath(name) {
   return `prebuilds/${platform}-${arch}/smoothsplines${tag}.node`;
 }
 
+/** Where a checkout with no prebuild for this machine packs its everyday build. */
+export const localAddonPath = prebuildPath(HOST).replace('smoothsplines', 'smoothsplines.local');
+
 export function canBuild(name) {
   if (process.platform === 'darwin') return name.startsWith('darwin-');
   return process.platform === 'linux' && (name === HOST || 'cross' in TARGETS[name]);

@@ -1,4 +1,4 @@
-// The loader and the install hook, on mock packages. `npm run test:install` does real installs.
+// The loader and the command that builds an addon, on mock packages. `npm run test:install` does real installs.
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import {
@@ -63,9 +63,9 @@ describe('finding the addon', () => {
     return JSON.parse(spawnSync(process.execPath, ['-e', script], { cwd: folder }).stdout);
   }
 
-  /** Runs the install hook where no compiler can be found. */
-  const install = (folder, env) =>
-    spawnSync(process.execPath, [join(folder, 'scripts/install.mjs')], {
+  /** Runs that command where no compiler can be found. */
+  const install = (folder, { env, args = [] } = {}) =>
+    spawnSync(process.execPath, [join(folder, 'scripts/install.mjs'), ...args], {
       encoding: 'utf8',
       // A sanitized addon loads only with its runtime.
       env: {
@@ -113,14 +113,15 @@ describe('finding the addon', () => {
     }
   });
 
-  it('installs in silence, with no compiler, when a prebuild loads', () => {
+  it('builds nothing, and needs no compiler, when a prebuild loads', () => {
     const { status, stdout, stderr } = install(mockPackage({ [PREBUILT]: addon }));
-    assert.deepEqual([status, stdout, stderr], [0, '', '']);
+    assert.deepEqual([status, stderr], [0, '']);
+    assert.match(stdout, /^The addon loads\..*--force\.\n$/);
   });
 
   it('builds nothing when a packager installs for another platform', () => {
     const env = { npm_config_arch: 'ppc64', npm_config_platform: 'aix' };
-    assert.equal(install(mockPackage({ [PREBUILT]: addon }), env).status, 0);
+    assert.equal(install(mockPackage({ [PREBUILT]: addon }), { env }).status, 0);
   });
 
   it("discards another machine's build in favour of the prebuild", () => {
@@ -137,7 +138,13 @@ describe('finding the addon', () => {
   });
 
   it('passes over a good prebuild when asked to build from source', () => {
-    const env = { npm_config_build_from_source: 'smoothsplines' };
-    assert.match(install(mockPackage({ [PREBUILT]: addon }), env).stderr, /needs a C\+\+17/);
+    const { stderr } = install(mockPackage({ [PREBUILT]: addon }), { args: ['--force'] });
+    assert.match(stderr, /needs a C\+\+17/);
+  });
+
+  it('refuses a flag that it does not know', () => {
+    const { status, stderr } = install(mockPackage({ [PREBUILT]: addon }), { args: ['--froce'] });
+    assert.equal(status, 1);
+    assert.match(stderr, /^Unknown option '--froce'/);
   });
 });

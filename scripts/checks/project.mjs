@@ -4,7 +4,6 @@ import { spawnSync } from 'node:child_process';
 import {
   closeSync,
   cpSync,
-  mkdirSync,
   mkdtempSync,
   openSync,
   readFileSync,
@@ -61,18 +60,23 @@ export function pack() {
   return { path: join(scratch, filename), size, files: files.map(({ path }) => path) };
 }
 
-/** Makes a project, runs `npm install ...args` in it, and returns its folder. */
-export function installProject(name, ...args) {
-  const project = join(scratch, name);
-  mkdirSync(project);
+/** Makes a project that has yet to install the package, and returns its folder. */
+export function newProject(name) {
+  const project = mkdtempSync(join(scratch, `${name}-`));
   writeFileSync(join(project, 'package.json'), '{ "private": true }');
-  npm(['install', '--no-audit', '--no-fund', '--prefer-offline', ...args], project);
   for (const folder of ['test/support', 'test/reference']) {
     cpSync(join(root, folder), join(project, folder), { recursive: true });
   }
   cpSync(join(root, 'scripts/checks/exercise.mjs'), join(project, 'exercise.mjs'));
   const rows = Array.from({ length: 200 }, (_, i) => `${i},${Math.sin(i / 30) + (i % 3) / 10}`);
   writeFileSync(join(project, 'rows.csv'), ['a,b', ...rows, ''].join('\n'));
+  return project;
+}
+
+/** Makes a project, runs `npm install ...args` in it, and returns its folder. */
+export function installProject(name, ...args) {
+  const project = newProject(name);
+  npm(['install', '--no-audit', '--no-fund', '--prefer-offline', ...args], project);
   return project;
 }
 
@@ -88,10 +92,15 @@ export function runLibrary(project, runtime = [process.execPath], env = {}) {
 /** Runs the command through npm's link to it, or with `runtime` if that is given. */
 export function runCommand(project, runtime, env) {
   const main = 'node_modules/smoothsplines/dist/cli/main.mjs';
-  const command = (...args) =>
+  checkCommand((...args) =>
     runtime
       ? output([...runtime, main, ...args], { cwd: project, env })
-      : npm(['exec', '--no', '--', 'smoothsplines', ...args], project);
+      : npm(['exec', '--no', '--', 'smoothsplines', ...args], project),
+  );
+}
+
+/** `command(...args)` gives the command's output, in a project's folder. */
+export function checkCommand(command) {
   const { n, df } = JSON.parse(command('fit', 'rows.csv', '--x', 'a', '--y', 'b', '--json'));
   assert.equal(n, 200);
   assert.ok(df > 4 && df < 20, `the command's fit has ${df} degrees of freedom`);
