@@ -23,7 +23,7 @@ function addonFlags() {
  * name, and they give the true lines.
  */
 export function tidyChecks(sources) {
-  const tidy = ['clang-tidy', '--quiet', '--header-filter=/native/'];
+  const tidy = ['clang-tidy', '--quiet'];
   const flags = addonFlags();
   const commandFor = (file) => [...tidy, file, '--', ...flags];
   const others = sources.filter((file) => file !== KERNELS);
