@@ -2,7 +2,9 @@
 import { types } from 'node:util';
 import { refusal, splineError } from '../errors.js';
 import { allocate } from '../native.js';
+import { duckDbNumber } from './duckdb.js';
 import type { TypedArray } from './types.js';
+import { int64At, wordsOf } from './units.js';
 import { unusable, type Values, valuesOf } from './values.js';
 
 export interface Numbers {
@@ -13,12 +15,13 @@ export interface Numbers {
   readonly view?: (first: number, count: number) => TypedArray;
 }
 
-/** Undefined if the value is not a number, a BigInt, a Date or missing. */
+/** Undefined if the value is not a number, a BigInt, a Date, DuckDB's form of one of them, or missing. */
 export function toNumber(value: unknown): number | undefined {
   if (typeof value === 'number') return value;
   if (value === null || value === undefined) return NaN;
   if (typeof value === 'bigint') return Number(value);
-  return types.isDate(value) ? value.getTime() : undefined;
+  if (typeof value !== 'object') return undefined;
+  return types.isDate(value) ? value.getTime() : duckDbNumber(value);
 }
 
 function notNumeric(value: unknown, name: string): Error {
@@ -35,13 +38,9 @@ function convert(values: Values, name: string, index: number): number {
 
 function copyTyped(from: TypedArray, into: Float64Array): void {
   if (types.isBigInt64Array(from) || types.isBigUint64Array(from)) {
-    // Two halves, because making a BigInt of each value is many times slower. The sum rounds once.
-    const halves = new Uint32Array(from.buffer, from.byteOffset, 2 * from.length);
+    const halves = wordsOf(from);
     const signed = types.isBigInt64Array(from);
-    for (let i = 0; i < from.length; i++) {
-      const high = halves[2 * i + 1];
-      into[i] = (signed ? high | 0 : high) * 2 ** 32 + halves[2 * i];
-    }
+    for (let i = 0; i < from.length; i++) into[i] = int64At(halves, i, signed);
   } else {
     into.set(from);
   }

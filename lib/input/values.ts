@@ -1,7 +1,9 @@
 // Reads any column or table field, value by value, without deciding what the values mean.
 import { types } from 'node:util';
 import { refusal, show, splineError } from '../errors.js';
-import type { ArrowTable, ArrowVector, TypedArray } from './types.js';
+import { arrowAccess, arrowValues, isArrowTable, isArrowVector } from './arrow.js';
+import { isPolarsFrame, isPolarsSeries, polarsArray } from './polars.js';
+import type { ArqueroTable, TypedArray } from './types.js';
 
 export interface Values {
   readonly length: number;
@@ -21,67 +23,30 @@ export function unusable(values: Values, index: number, error: () => Error): num
   return Infinity;
 }
 
-// Arrow's numbering of its types.
-const [ARROW_INT, ARROW_FLOAT, ARROW_DECIMAL] = [2, 3, 7];
-
-interface ArrowInternals extends ArrowVector {
-  readonly type: { typeId?: number; precision?: number; scale?: number };
-  readonly data: readonly { length: number; nullCount: number; values: TypedArray }[];
-}
-
 export function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null;
 }
 
-function isArrowVector(value: unknown): value is ArrowInternals {
-  return (
-    isObject(value) &&
-    typeof value.get === 'function' &&
-    typeof value.length === 'number' &&
-    isObject(value.type) &&
-    Array.isArray(value.data)
-  );
-}
-
-function isArrowTable(value: unknown): value is ArrowTable & { getChild(name: string): unknown } {
-  return isObject(value) && typeof value.getChild === 'function' && isObject(value.schema);
-}
+const isArray = (value: unknown): value is TypedArray | readonly unknown[] =>
+  types.isTypedArray(value) || Array.isArray(value);
 
 export function isColumn(value: unknown): boolean {
-  return types.isTypedArray(value) || Array.isArray(value) || isArrowVector(value);
-}
-
-function arrowValues(vector: ArrowInternals): Values {
-  const { length, data, type } = vector;
-  if (type.typeId === ARROW_DECIMAL) {
-    // Arrow gives a decimal as its digits without the point.
-    const at = (index: number): unknown => {
-      const digits = vector.get(index) as { toString(): string } | null;
-      return digits === null ? null : Number(`${digits.toString()}e${-(type.scale ?? 0)}`);
-    };
-    return { length, at };
-  }
-  // Precision 0 is half floats, whose bits Arrow keeps in a Uint16Array.
-  const plain = type.typeId === ARROW_INT || (type.typeId === ARROW_FLOAT && type.precision !== 0);
-  const at = (index: number): unknown => vector.get(index);
-  if (!plain || data.some((part) => part.nullCount > 0)) return { length, at };
-  const parts = data.map((part) => part.values.subarray(0, part.length));
-  return parts.length === 1 ? { length, at, array: parts[0] } : { length, at, parts };
+  return isArray(value) || (isObject(value) && (isArrowVector(value) || isPolarsSeries(value)));
 }
 
 export function valuesOf(column: unknown, name: string): Values {
-  if (isArrowVector(column)) return arrowValues(column);
-  if (!isColumn(column)) {
-    throw refusal('ERR_SPLINE_TYPE', name, 'a typed array, an array or an Arrow vector', column);
-  }
-  const array = column as TypedArray | readonly unknown[];
-  return { length: array.length, at: (index) => array[index], array };
+  if (isArray(column))
+    return { length: column.length, at: (index) => column[index], array: column };
+  if (isObject(column) && isArrowVector(column)) return arrowValues(column);
+  if (isObject(column) && isPolarsSeries(column)) return valuesOf(polarsArray(column, name), name);
+  const rule = 'a typed array, an array, an Arrow vector or a Polars series';
+  throw refusal('ERR_SPLINE_TYPE', name, rule, column);
 }
 
 /** The values of a table's field, given its name or an accessor. `name` is the option's. */
 export type FieldReader = (field: unknown, name: string) => Values;
 
-interface TableAccess {
+export interface TableAccess {
   names(): string[];
   named(field: string, name: string): Values | undefined;
   rows(): Values;
@@ -124,25 +89,71 @@ function columnAccess(table: Record<string, unknown>): TableAccess {
   };
 }
 
+/** A table that makes its columns on request. A row reads only those that an accessor asks for. */
+function frameAccess(
+  names: readonly string[],
+  length: number,
+  columnOf: (field: string, name: string) => Values,
+): TableAccess {
+  const known = new Set<string | symbol>(names);
+  const made = new Map<string, Values>();
+  const named = (field: string, name: string): Values | undefined => {
+    if (known.has(field) && !made.has(field)) made.set(field, columnOf(field, name));
+    return made.get(field);
+  };
+  const get = ({ index }: { index: number }, key: string | symbol): unknown =>
+    typeof key === 'string' ? named(key, key)?.at(index) : undefined;
+  const handler: ProxyHandler<{ index: number }> = {
+    get,
+    has: (_, key) => known.has(key),
+    ownKeys: () => [...known],
+    getOwnPropertyDescriptor: (row, key) =>
+      known.has(key)
+        ? { get: () => get(row, key), enumerable: true, configurable: true }
+        : undefined,
+  };
+  return {
+    names: () => [...names],
+    named,
+    rows: () => ({ length, at: (index) => new Proxy({ index }, handler) }),
+  };
+}
+
+const isArqueroTable = (value: Record<string, unknown>): value is typeof value & ArqueroTable =>
+  ['columnNames', 'column', 'indices'].every((method) => typeof value[method] === 'function');
+
+/** Arquero filters and sorts by an index, and leaves its columns as they were. */
+function arqueroAccess(table: ArqueroTable): TableAccess {
+  const rows = table.isFiltered() || table.isOrdered() ? table.indices() : undefined;
+  const length = table.numRows();
+  return frameAccess(table.columnNames(), length, (field, name) => {
+    const column = table.column(field) as Pick<Values, 'at'>;
+    const values = isColumn(column) ? valuesOf(column, name) : undefined;
+    const source = values ?? column;
+    if (rows) return { length, at: (index) => source.at(rows[index]) };
+    return values ?? { length, at: (index) => column.at(index) };
+  });
+}
+
 function accessTo(table: unknown): TableAccess {
   if (Array.isArray(table)) return rowAccess(table);
-  if (isArrowTable(table)) {
-    return {
-      names: () => table.schema.fields.map((field) => field.name),
-      named(field, name) {
-        const child = table.getChild(field);
-        return child ? valuesOf(child, name) : undefined;
-      },
-      rows: () => ({ length: table.numRows, at: (index) => table.get(index) }),
-    };
+  if (!isObject(table) || isColumn(table)) {
+    const rule = 'an array of rows, an object of columns, or a table of Arrow, Arquero or Polars';
+    throw refusal('ERR_SPLINE_TYPE', 'table', rule, table);
   }
-  if (isObject(table) && !isColumn(table)) return columnAccess(table);
-  throw refusal(
-    'ERR_SPLINE_TYPE',
-    'table',
-    'an array of rows, an object of columns or an Arrow table',
-    table,
-  );
+  if (isArrowTable(table)) return arrowAccess(table);
+  if (isArqueroTable(table)) return arqueroAccess(table);
+  if (isPolarsFrame(table)) {
+    return frameAccess(table.columns, table.height, (field, name) =>
+      valuesOf(table.getColumn(field), name),
+    );
+  }
+  if (typeof table.collectSync === 'function')
+    throw splineError(
+      'ERR_SPLINE_TYPE',
+      'table must hold its rows; got a lazy frame. Collect it first',
+    );
+  return columnAccess(table);
 }
 
 export function fieldsOf(table: unknown): FieldReader {
