@@ -54,8 +54,24 @@ const TYPED = {
   ],
 };
 
-for (const [dialect, connect] of Object.entries(engines)) {
-  describe(`fitSql on ${dialect}`, () => {
+/** The types that only a current ClickHouse has. */
+const RECENT = [
+  ...[
+    'BFloat16',
+    'Int256',
+    'SimpleAggregateFunction(sum, Float64)',
+    'SimpleAggregateFunction(sumWithOverflow, UInt32)',
+    'SimpleAggregateFunction(max, Nullable(Decimal(9, 2)))',
+  ].map((type) => [`CAST(x AS ${type})`, asIs]),
+  ["toDate32('1969-12-01') + toInt32(x)", (k) => (k - 31) * DAY],
+  ...[3, 9].map((digits) => [
+    `CAST(fromUnixTimestamp64Milli(toInt64(1700000000123 + 86400001 * x)) AS SimpleAggregateFunction(min, DateTime64(${digits}, 'Asia/Tokyo')))`,
+    (k) => 1700000000123 + 86400001 * k,
+  ]),
+];
+
+for (const [name, { dialect, connect }] of Object.entries(engines)) {
+  describe(`fitSql on ${name}`, () => {
     let engine;
     /** The number of rows that each statement of the last fit returned. */
     let returned;
@@ -202,7 +218,7 @@ for (const [dialect, connect] of Object.entries(engines)) {
     it('takes every numeric type, and dates and times as epoch milliseconds in any zone', async () => {
       const whole = x.map((value) => Math.round(value * 200));
       const table = await engine.load({ x: whole, y });
-      for (const [sql, toNumber] of TYPED[dialect]) {
+      for (const [sql, toNumber] of [...TYPED[dialect], ...(name === 'chdb' ? RECENT : [])]) {
         const query = `SELECT ${sql} AS typed, y FROM ${table}`;
         assertSameFit(
           await fitFrom('bigSpline', { query, x: 'typed' }),
@@ -286,7 +302,41 @@ for (const [dialect, connect] of Object.entries(engines)) {
       assert.deepEqual(returned, [1, 100_000, 1, n]);
     });
 
-    if (dialect === 'clickhouse') {
+    if (name === 'postgres') {
+      it("takes a zoneless timestamp as UTC, as pg does with the manual's cast", async () => {
+        const table = await engine.load({ x: steps, y });
+        const query = `SELECT TIMESTAMP '2021-01-01' + x * INTERVAL '40 days' AS x, y FROM ${table}`;
+        const zone = process.env.TZ;
+        process.env.TZ = 'Asia/Tokyo';
+        try {
+          const lowest = async (column) =>
+            (await engine.run(`SELECT min(${column}) AS x FROM (${query}) AS q`))[0].x.getTime();
+          const [start] = (await fitFrom('bigSpline', { query })).range;
+          assert.equal(await lowest("x::timestamp AT TIME ZONE 'UTC'"), start);
+          assert.equal(await lowest('x'), start - 9 * 3_600_000);
+        } finally {
+          if (zone === undefined) delete process.env.TZ;
+          else process.env.TZ = zone;
+        }
+      });
+    }
+
+    if (name === 'chdb') {
+      it('refuses the states of aggregates, and arrays inside SimpleAggregateFunction', async () => {
+        const arrays = 'CAST([1.5] AS SimpleAggregateFunction(groupArrayArray, Array(Float64)))';
+        for (const sql of ['sumState(1.5)', arrays]) {
+          await assert.rejects(
+            fitFrom('bigSpline', { query: `SELECT 1 AS x, ${sql} AS y` }),
+            refused('TYPE', /^y .* its type is \w*(AggregateFunction|Array)/),
+          );
+        }
+      });
+    }
+
+    if (name === 'cluster') {
+      it("has the manual's runner reject when the server fails in mid-result", () =>
+        assert.rejects(engine.run('SELECT throwIf(number = 500000) FROM numbers(600000)')));
+
       it('leaves the pooling to the shards, so that no row crosses the network', async () => {
         const table = await engine.load({ x: steps, y: y.map((value) => value + 1e9), w });
         const statements = [];

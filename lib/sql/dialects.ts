@@ -86,8 +86,11 @@ const postgres: Dialect = {
   ],
 };
 
+/** These change how a value is stored or merged, and not what it is. The function may have arguments. */
+const WRAPPERS = /(LowCardinality\(|Nullable\(|SimpleAggregateFunction\(\w+(\([^()]*\))?, )*/;
+
 const clickhouseType = (names: string): RegExp =>
-  new RegExp(`^(LowCardinality\\()?(Nullable\\()?(${names})(\\(|\\)|$)`);
+  new RegExp(`^${WRAPPERS.source}(${names})(\\(|\\)|$)`);
 
 function clickhouseLiteral(value: number): string {
   if (!Number.isFinite(value)) return String(value).toLowerCase().replace('infinity', 'inf');
@@ -104,7 +107,7 @@ const clickhouse: Dialect = {
   typeOf: (column, from) =>
     `(SELECT toTypeName(any(${column})) FROM (SELECT ${column} FROM ${from} LIMIT 0))`,
   numbers: [
-    [clickhouseType('U?Int\\d+|Float\\d+|Decimal'), (value) => `toFloat64(${value})`],
+    [clickhouseType('U?Int\\d+|B?Float\\d+|Decimal'), (value) => `toFloat64(${value})`],
     [clickhouseType('Date|Date32'), (value) => `toFloat64(toInt32(${value})) * 86400000`],
     [clickhouseType('DateTime'), (value) => `toFloat64(toUInt32(${value})) * 1000`],
     [clickhouseType('DateTime64'), (value) => `toUnixTimestamp64Micro(${value}) / 1000`],

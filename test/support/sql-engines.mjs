@@ -1,9 +1,11 @@
-// The engines that fitSql is tested against. .ci/databases starts two, and says where they are.
+// The engines that fitSql is tested against. .ci/databases provides all but DuckDB.
 //
 // Each has `run(sql)`, as a user would write it, and `load(columns, name?)`, which makes a table of
 // doubles or strings and returns its name.
+import { readFileSync } from 'node:fs';
 import { DuckDBInstance } from '@duckdb/node-api';
 import pg from 'pg';
+import { requireEngine } from './tables.mjs';
 
 const quoted = (name) => `"${name.replaceAll('"', '""')}"`;
 const isText = (values) => Array.from(values).some((value) => typeof value === 'string');
@@ -81,14 +83,56 @@ function binary(value) {
   return bytes;
 }
 
-async function clickhouse() {
+const backticked = (name) => `\`${name.replaceAll('\\', '\\\\').replaceAll('`', '\\`')}\``;
+const clickhouseFields = (columns) =>
+  definitions(columns, backticked, 'Nullable(String)', 'Nullable(Float64)');
+
+function rowBinary(columns, first, end) {
+  const parts = [];
+  for (let i = first; i < end; i++)
+    for (const values of Object.values(columns)) parts.push(binary(values[i]));
+  return Buffer.concat(parts);
+}
+
+/** The runner for ClickHouse over HTTP, exactly as the manual prints it. */
+export function manualsRunner(url) {
+  const manual = readFileSync(new URL('../../docs/large-data.md', import.meta.url), 'utf8');
+  const [, code] = /^\/\/ dialect: 'clickhouse'.*?\n(.*?)^```/ms.exec(manual);
+  return new Function('url', `${code.replace(': string', '')} return run;`)(url);
+}
+
+async function chdb() {
+  const session = new (requireEngine('chdb').Session)();
+  session.query("SET session_timezone = 'America/New_York'");
+  return {
+    run: async (sql) => JSON.parse(session.query(sql, 'JSON') || '{}').data,
+    schema: 'default',
+    async load(columns, name = newName()) {
+      const [table, fields] = [backticked(name), clickhouseFields(columns)];
+      session.query(`CREATE TABLE ${table} (${fields}) ENGINE = Memory`);
+      const types = definitions(
+        { ...Object.values(columns) },
+        backticked,
+        'Nullable(String)',
+        'Nullable(Float64)',
+      );
+      const bytes = rowBinary(columns, 0, lengthOf(columns)).toString('hex');
+      const rows = `format(RowBinary, '${types}', unhex('${bytes}'))`;
+      session.query(`SET max_query_size = ${rows.length + 1e6}`);
+      if (bytes) session.query(`INSERT INTO ${table} SELECT * FROM ${rows}`);
+      return name;
+    },
+    close: () => session.cleanup(),
+  };
+}
+
+async function cluster() {
   const shards = process.env.SMOOTHSPLINES_TEST_CLICKHOUSE.split(' ');
   const post = async (url, body) => {
     const response = await fetch(url, { method: 'POST', body });
     if (!response.ok) throw new Error(await response.text());
     return response.text();
   };
-  const backticked = (name) => `\`${name.replaceAll('\\', '\\\\').replaceAll('`', '\\`')}\``;
   /** `fill(url, shard, name)` makes a shard's own table. */
   const distribute = async (fill, name = newName()) => {
     const local = newName();
@@ -100,24 +144,25 @@ async function clickhouse() {
     return name;
   };
   return {
-    run: async (sql) => JSON.parse(await post(shards[0], `${sql} FORMAT JSON`)).data,
+    run: manualsRunner(shards[0]),
     schema: 'default',
     // The first half of the rows goes to one shard, and the second half to the other.
     load: (columns, name) =>
       distribute(async (url, shard, local) => {
-        const fields = definitions(columns, backticked, 'Nullable(String)', 'Nullable(Float64)');
-        await post(url, `CREATE TABLE ${local} (${fields}) ENGINE = Memory`);
-        const parts = [Buffer.from(`INSERT INTO ${local} FORMAT RowBinary\n`)];
+        await post(url, `CREATE TABLE ${local} (${clickhouseFields(columns)}) ENGINE = Memory`);
+        const insert = Buffer.from(`INSERT INTO ${local} FORMAT RowBinary\n`);
         const [first, end] = [shard, shard + 1].map((k) => Math.ceil((k * lengthOf(columns)) / 2));
-        for (let i = first; i < end; i++)
-          for (const values of Object.values(columns)) parts.push(binary(values[i]));
-        if (first < end) await post(url, Buffer.concat(parts));
+        if (first < end) await post(url, Buffer.concat([insert, rowBinary(columns, first, end)]));
       }, name),
     close() {},
   };
 }
 
-/** By dialect, a function that connects. */
+/** By name, an engine's dialect and a function that connects to it. */
 export const engines = process.env.SMOOTHSPLINES_TEST_POSTGRES
-  ? { postgres, clickhouse }
-  : { duckdb };
+  ? {
+      postgres: { dialect: 'postgres', connect: postgres },
+      cluster: { dialect: 'clickhouse', connect: cluster },
+      chdb: { dialect: 'clickhouse', connect: chdb },
+    }
+  : { duckdb: { dialect: 'duckdb', connect: duckdb } };
