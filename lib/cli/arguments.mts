@@ -5,7 +5,7 @@ import { requireKnownOptions } from '../options/names.js';
 import { isNumeral } from './cells/numbers.mjs';
 import { type CommandError, flagName, messageOf, usageError } from './failure.mjs';
 import type { Flag, FlagSections } from './flags.mjs';
-import { splitLine } from './read/record.mjs';
+import { splitLine } from './read/csv/record.mjs';
 
 const DIRECTIONS = ['increasing', 'decreasing', 'true', 'false'];
 

@@ -36,7 +36,14 @@ export function inFlags(message: string): string {
   return message
     .replace(/\b(knots|criterion): '(\w+)'/g, '--$1 $2')
     .replace(/\bsearch\.[a-z]\w+/g, (option) => `--${flagName(option)}`)
-    .replace(/\b(Pass|Set) (range|rounding)\b/g, '$1 --$2');
+    .replace(/\b(Pass|Set) (range|rounding)\b/g, '$1 --$2')
+    .replace(
+      /^df must be from \S+ to ([\d.]+) .*got ([\d.]+)$/,
+      (whole, most: string, df: string) =>
+        Number(df) > Number(most)
+          ? `--${whole}. More knots allow more, up to the number of distinct x after rounding: try --knots ${Math.ceil(1.25 * Number(df))}`
+          : `--${whole}`,
+    );
 }
 
 /** Blames the flags for whatever the library refuses in `check`. */

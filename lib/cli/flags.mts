@@ -21,16 +21,34 @@ const KNOT_WORDS = [...new Set(MODEL_NAMES.flatMap((name) => traitsOf(name).knot
 );
 
 const READING = {
-  format: { value: 'NAME', help: 'csv, tsv, json, jsonl or parquet' },
-  delimiter: { value: 'CHAR', help: 'what separates cells, such as ";" or tab' },
+  format: { value: 'NAME', help: 'csv, tsv, json, jsonl, parquet or xlsx' },
+  delimiter: { value: 'CHAR', help: 'what separates cells, such as ";", tab or blanks' },
   decimal: { value: 'MARK', help: 'point or comma: settles 1,234 and 1.234' },
-  'date-order': { value: 'ORDER', help: 'dmy, mdy or ymd: settles 03/04/2021' },
+  'date-order': {
+    value: 'ORDER',
+    help: 'dmy, mdy or ymd: settles 03/04/2021;\nymd reads 20210403 as a day, and ym 202104 as a month',
+  },
   encoding: { value: 'NAME', help: 'such as windows-1251, shift_jis or gbk' },
+};
+
+const ROWS = {
+  na: {
+    value: 'VALUE',
+    help: 'also means missing, as -999 may; give it once for each',
+    repeats: true,
+  },
+  'no-header': { help: 'the first row is data, and the columns are 1, 2, ...' },
+  sheet: { value: 'NAME|N', help: "a workbook's sheet (default: the first)" },
+  'keep-rows': { help: 'use rows that look like comments or totals' },
 };
 
 export const FIT_FLAGS: FlagSections = {
   Columns: {
-    x: { value: 'COL', help: `numbers or dates; for ${SURFACES}, several: a,b`, repeats: true },
+    x: {
+      value: 'COL',
+      help: `numbers, dates or times; for ${SURFACES}, several: a,b`,
+      repeats: true,
+    },
     y: { value: 'COL', help: 'the numbers to smooth' },
     weights: { value: 'COL', help: 'a weight of at least 0 for each row' },
     group: { value: 'COL', help: 'fit the rows of each value apart' },
@@ -76,6 +94,7 @@ export const FIT_FLAGS: FlagSections = {
     'search-relative-tolerance': { value: 'N', help: 'the same, as a share of spar' },
     'search-max-iterations': { value: 'N', help: 'the most values to try' },
   },
+  Rows: ROWS,
   'Reading (each is detected if left out)': READING,
 };
 
@@ -94,6 +113,7 @@ export const PREDICT_FLAGS: FlagSections = {
     seed: { value: 'N', help: 'for those draws (default 1234)' },
     out: { value: 'FILE', help: 'write the CSV here, not to standard output' },
   },
+  Rows: ROWS,
   'Reading (each is detected if left out)': READING,
 };
 

@@ -18,7 +18,8 @@ Add --help to a command for its flags. The exit status is 0 on success, 1 on
 failure, 2 for wrong usage, and 3 if some groups could not be fitted.
 `;
 
-const FILES = `FILE is CSV, TSV, JSON or JSON Lines (each may be gzipped), or Parquet.
+const FILES = `FILE is CSV, TSV, columns between blanks, JSON or JSON Lines (each may be gzipped),
+Parquet or .xlsx. In nested JSON, a COL is a path such as daily.time.
 A file named - is standard input or output. A LIST has commas between its items.`;
 
 const VERBS = {

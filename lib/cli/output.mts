@@ -11,6 +11,19 @@ export type Write = (text: string) => Promise<void>;
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
+/** Names that promise a format which no flag writes. */
+const FOREIGN = /\.(png|jpe?g|gif|webp|avif|bmp|tiff?|pdf|e?ps|emf|svgz|xlsx?|ods|parquet|zip)$/i;
+
+function requireHonestName(flag: string, path: string): void {
+  const ending = FOREIGN.exec(path)?.[0];
+  if (!ending) return;
+  const advice =
+    flag === 'plot'
+      ? 'SVG: end the name in .svg'
+      : 'text: end the name in .json for a fit, or .csv for predictions';
+  throw usageError(`--${flag} cannot write a ${ending} file. It writes ${advice}`);
+}
+
 function statOf(file: string | number): fs.BigIntStats | undefined {
   try {
     const options = { bigint: true } as const;
@@ -42,6 +55,7 @@ export function checkOutputs(
   const flagsByTarget = new Map<string, string>();
   for (const [flag, path] of Object.entries(outputs)) {
     if (path === undefined) continue;
+    requireHonestName(flag, path);
     const target = isStandardOutput(path) ? 'standard output' : checkTarget(flag, path, inputs);
     if (target === undefined) continue;
     const other = flagsByTarget.get(target);

@@ -4,12 +4,15 @@ import { type AnyFit, loadFit } from '../index.js';
 import { isObject } from '../input/values.js';
 import { dimensionsOf } from '../models/traits.js';
 import { native } from '../native.js';
+import type { ValueType } from './cells/value-types.mjs';
 import { CommandError } from './failure.mjs';
 import { Source } from './read/source.mjs';
 import { Text } from './read/text.mjs';
 
-const X_TYPES = ['number', 'date', 'text'] as const;
-export type XType = (typeof X_TYPES)[number];
+export type XType = ValueType | 'text';
+
+/** The version of `columns` in which each type of x came. A file has the lowest that it needs. */
+const SINCE: Readonly<Record<XType, number>> = { number: 1, date: 1, text: 1, time: 2 };
 
 /** The columns that were fitted, as the file named them. */
 export interface Columns {
@@ -28,10 +31,11 @@ export interface Fitted {
 
 const GROUPS_FORMAT = 'smoothsplines/groups';
 const GROUPS_VERSION = 1;
-const COLUMNS_VERSION = 1;
+const COLUMNS_VERSION = 2;
 
 export function savedText({ fits, columns: names }: Fitted): string {
-  const columns = { version: COLUMNS_VERSION, ...names };
+  const version = Math.max(1, ...(names?.x ?? []).map(({ type }) => SINCE[type]));
+  const columns = { version, ...names };
   if (!(fits instanceof Map)) return `${JSON.stringify({ ...fits.toJSON(), columns })}\n`;
   const groups = Array.from(fits, ([key, fit]) => ({ key, fit }));
   try {
@@ -48,9 +52,9 @@ const damaged = (part: string): CommandError =>
   new CommandError(`the saved fit is damaged or incomplete: ${part}`);
 
 function requireVersion(part: string, version: unknown, latest: number): void {
-  if (version === latest) return;
-  if (typeof version !== 'number' || version < latest)
+  if (typeof version !== 'number' || !Number.isInteger(version) || version < 1)
     throw damaged(`the version of its ${part} is ${show(version)}`);
+  if (version <= latest) return;
   throw new CommandError(
     `its ${part} have format version ${version}, which is newer than this release reads (${latest}); upgrade smoothsplines`,
   );
@@ -61,7 +65,9 @@ function restoreColumns(saved: unknown, fits: readonly AnyFit[], grouped: boolea
   requireVersion('columns', saved.version, COLUMNS_VERSION);
   const { x, y, group } = saved;
   const isX = (column: unknown): boolean =>
-    isObject(column) && typeof column.name === 'string' && X_TYPES.includes(column.type as XType);
+    isObject(column) &&
+    typeof column.name === 'string' &&
+    SINCE[column.type as XType] <= Number(saved.version);
   const valid =
     Array.isArray(x) &&
     x.every(isX) &&

@@ -1,11 +1,13 @@
-// Chooses the ticks of an axis of numbers, dates or levels.
+// Chooses the ticks of an axis of numbers, dates, times of day or levels.
 import { min, pairs, range as sequence, ticks, tickStep } from 'd3-array';
 import { scaleUtc } from 'd3-scale';
 import { refusal } from '../errors.js';
 import type { PlainLevel } from '../input/levels.js';
+import { HOUR } from '../input/units.js';
 import type { Range } from './extent.mjs';
 import {
   abridged,
+  clockText,
   dateText,
   dateTickTexts,
   LAST_DATE,
@@ -14,6 +16,9 @@ import {
   tickTexts,
 } from './format.mjs';
 import { shorten, widest, widthOf } from './markup.mjs';
+import type { PlotOptions } from './types.js';
+
+export type XType = NonNullable<PlotOptions['xType']>;
 
 export interface Tick {
   readonly at: number;
@@ -76,6 +81,18 @@ function dateTicks(range: Range, count: number): Ticks {
   };
 }
 
+function clockTicks(range: Range, count: number): Ticks {
+  const [from, to] = range.map((hours) => hours * HOUR);
+  // Over weeks, d3 would follow the calendar.
+  if (!(to - from >= 2 && Math.max(-from, to) <= 100 * HOUR)) return numberTicks(range, count);
+  const hours = scaleUtc()
+    .domain([from, to])
+    .ticks(count)
+    .map((date) => date.getTime() / HOUR);
+  const length = Math.max(...hours.map((at) => clockText(Math.abs(at) % 24).length));
+  return { ticks: hours.map((at) => ({ at, label: clockText(at, length) })) };
+}
+
 /** Drops ticks whose labels would touch, such as the 31st and the 1st, and contexts that repeat. */
 function spaced(all: readonly Tick[], pixelsPerUnit: number): Tick[] {
   const apart = (a: Tick, b: Tick, room: number): boolean =>
@@ -92,13 +109,15 @@ function spaced(all: readonly Tick[], pixelsPerUnit: number): Tick[] {
   return kept.map((tick) => (shown.includes(tick) ? tick : { ...tick, context: undefined }));
 }
 
-export function continuousAxis(range: Range, dates = false): Axis {
+export function continuousAxis(range: Range, type: XType = 'number'): Axis {
+  const dates = type === 'date';
   if (dates && Math.max(-range[0], range[1]) > LAST_DATE) {
     const rule = `within ${LAST_DATE.toExponential()} milliseconds of 1970 for xType 'date'`;
     throw refusal('ERR_SPLINE_RANGE', 'x', rule, range);
   }
   // A Date has no part smaller than a millisecond.
-  const choose = dates && range[1] - range[0] >= 2 ? dateTicks : numberTicks;
+  const choose =
+    type === 'time' ? clockTicks : dates && range[1] - range[0] >= 2 ? dateTicks : numberTicks;
   return {
     range,
     across(pixels) {
@@ -109,10 +128,10 @@ export function continuousAxis(range: Range, dates = false): Axis {
 }
 
 /** Levels lie at their ranks, from 1. */
-export function levelAxis(levels: ArrayLike<PlainLevel>, dates: boolean): Axis {
+export function levelAxis(levels: ArrayLike<PlainLevel>, type: XType): Axis {
   const labelOf = (level: PlainLevel, stride: number, i: number): string => {
     if (typeof level === 'string') return level;
-    if (dates) return dateText(level);
+    if (type !== 'number') return type === 'date' ? dateText(level) : clockText(level);
     const gaps = [levels[i - stride], levels[i + stride]].map((other) =>
       Math.abs(Number(other) - level),
     );

@@ -1,4 +1,5 @@
 // Numbers and dates as text, whatever the machine's locale and time zone.
+import { HOUR } from '../input/units.js';
 
 /** The furthest that a Date lies from 1970, in milliseconds. */
 export const LAST_DATE = 8.64e15;
@@ -54,6 +55,15 @@ export function dateText(time: number): string {
     .toISOString()
     .replace(/(T00:00)?:00\.000Z|\.000Z|Z/, '')
     .replace('T', ' ');
+}
+
+/** Hours as a clock shows them, to the millisecond. Parts that are zero go, down to `least` characters. */
+export function clockText(hours: number, least = 5): string {
+  const time = Math.round(Math.abs(hours) * HOUR);
+  const rest = new Date(time % HOUR).toISOString().slice(13, -1);
+  const length = Math.max(least, time % 1000 ? 12 : time % 60_000 ? 8 : 5);
+  const whole = String(Math.floor(time / HOUR)).padStart(2, '0');
+  return `${hours < 0 && time > 0 ? '-' : ''}${whole}${rest.slice(0, length - 2)}`;
 }
 
 const MONTHS = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec'];

@@ -52,7 +52,7 @@ export function continuousLayout(
   const data = extentOf(samples.map((sample) => sample?.x[0] ?? []));
   const range = settings.xRange ?? padded(union(data, ...fits.map(rangeOf)), 0.01);
   return {
-    axis: continuousAxis(range, settings.dates),
+    axis: continuousAxis(range, settings.xType),
     traceOf(index) {
       const fit = fits[index];
       const x = gridOf(fit, settings.xRange ?? rangeOf(fit), settings.width);
@@ -77,7 +77,7 @@ export function stepLayout(fits: readonly StepFit[], settings: Settings): Layout
   // The step at rank r runs from r - 1/2 to r + 1/2.
   const x = new Float64Array(2 * levels.length).map((_, i) => Math.ceil(i / 2) + 0.5);
   return {
-    axis: levelAxis(levels, settings.dates),
+    axis: levelAxis(levels, settings.xType),
     traceOf(which) {
       const steps = (values: Float64Array): Float64Array => {
         const ends = new Float64Array(x.length).fill(NaN);

@@ -16,6 +16,7 @@ import {
   requireNumber,
 } from '../options/check.js';
 import { requireKnownOptions } from '../options/names.js';
+import type { XType } from './axes.mjs';
 import type { Range } from './extent.mjs';
 import type { Subject } from './subject.mjs';
 import { type Theme, THEMES } from './theme.mjs';
@@ -40,7 +41,7 @@ export interface Settings extends Partial<Record<(typeof TEXTS)[number], string>
   /** Undefined leaves the choice to the plot. */
   readonly data: 'rows' | 'cells' | false | object | undefined;
   readonly slice: { readonly column: number; readonly at: number | undefined };
-  readonly dates: boolean;
+  readonly xType: XType;
   readonly xRange: Range | undefined;
   readonly yRange: Range | undefined;
   readonly width: number;
@@ -134,7 +135,7 @@ export function readSettings(given: unknown, subject: Subject): Settings {
     band: banded ? pick(options, BAND) : undefined,
     data: offScale ? false : data,
     slice: readSlice(options.slice),
-    dates: readChoice('xType', options.xType, ['number', 'date']) === 'date',
+    xType: readChoice('xType', options.xType, ['number', 'date', 'time']) ?? 'number',
     xRange: readEnds('xRange', options.xRange),
     yRange: readEnds('yRange', options.yRange),
     width: readNumber('width', options.width, integerFrom(240, 4000)) ?? 720,

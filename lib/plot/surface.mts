@@ -143,7 +143,7 @@ export function surfaceFigure(fit: FitDrawnAs<'surface'>, settings: Settings): F
       ...(sliced ? [`slice at x[${column}] = ${numberText(at)}`] : []),
       ...siteNotes(sites),
     ],
-    xAxis: continuousAxis(xRange, settings.dates),
+    xAxis: continuousAxis(xRange, settings.xType),
     yRange,
     xLabel: sliced ? `x[${across}]` : undefined,
     yLabel: sliced ? `x[${up}]` : undefined,

@@ -38,8 +38,8 @@ export interface PlotOptions extends BandOptions {
   readonly yLabel?: string;
   /** Names a surface's values, or the keys of a Map. */
   readonly legendLabel?: string;
-  /** `'date'` reads x as epoch milliseconds, and labels it in UTC. Default `'number'`. */
-  readonly xType?: 'number' | 'date';
+  /** `'date'` reads x as epoch milliseconds, and labels it in UTC. `'time'` reads it as hours, and labels it as a clock. Default `'number'`. */
+  readonly xType?: 'number' | 'date' | 'time';
   /** The ends of the horizontal axis. The fit is extrapolated to fill it. */
   readonly xRange?: readonly [Numeric, Numeric];
   /** The ends of the vertical axis. */

@@ -62,8 +62,9 @@ export function csvOf(columns) {
   return `${[Object.keys(columns).join(','), ...rows].join('\n')}\n`;
 }
 
-export const jobOf = (path, flags) =>
-  new Job(new Arguments('fit', [path, ...wordsOf(flags)], FIT_FLAGS));
+export const flagsOf = (path, flags) => new Arguments('fit', [path, ...wordsOf(flags)], FIT_FLAGS);
+
+export const jobOf = (path, flags) => new Job(flagsOf(path, flags));
 
 /** The doubles that `fit` would be given for a file, its warnings, and its groups. */
 export async function read(content, flags = '', name = 'input') {

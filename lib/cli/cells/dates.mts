@@ -1,4 +1,7 @@
 // Dates as people write them. A time without a zone is UTC, so no result depends on the machine.
+import { DAY } from '../../input/units.js';
+import { CLOCK, sinceMidnight } from './clock.mjs';
+
 export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
 
@@ -9,7 +12,6 @@ export interface SpelledDate {
   readonly shortYear: boolean;
 }
 
-const DAY = 86_400_000;
 const MONTHS =
   'january february march april may june july august september october november december'.split(
     ' ',
@@ -17,8 +19,8 @@ const MONTHS =
 
 const ISO = /^(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d)(\.\d{1,3})?)?Z?)?$/;
 const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +/;
-const CLOCK =
-  /(?:t|,? +(?:at )?)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? *(?:([ap])\.?m\.?)? *(?:z|utc|gmt)? *(?:([+-])(\d\d)(?::?(\d\d))?)?(?: \(.*\)| utc)?$/;
+const ZONE = / *(?:z|utc|gmt)? *(?:([+-])(\d\d)(?::?(\d\d))?)?(?: \(.*\)| utc)?/;
+const TIME = new RegExp(`(?:t|,? +(?:at )?)${CLOCK.source}${ZONE.source}$`);
 
 /** Undefined for a day that the calendar does not have. */
 function midnight(year: number, month: number, day: number): number | undefined {
@@ -52,21 +54,34 @@ export function isoTime(text: string): number {
 
 /** Milliseconds from midnight UTC. */
 function clockTime(parts: readonly (string | undefined)[]): number | undefined {
-  const [, hours, minutes, seconds = '0', fraction = '', half, sign, zoneHours, zoneMinutes] =
-    parts;
-  const [hour, minute, second] = [hours, minutes, seconds].map(Number);
-  const zone = Number(zoneHours ?? 0) * 60 + Number(zoneMinutes ?? 0);
-  if (minute > 59 || second > 60 || zone > 18 * 60 || (half && hour > 12)) return undefined;
-  const fullHour = half ? (hour % 12) + (half === 'p' ? 12 : 0) : hour;
-  const milliseconds = Number(`${fraction.padEnd(3, '0').slice(0, 3)}.${fraction.slice(3)}`);
-  const local = ((fullHour * 60 + minute) * 60 + second) * 1000 + milliseconds;
-  return local > DAY ? undefined : local - (sign === '-' ? -zone : zone) * 60_000;
+  const local = sinceMidnight(parts.slice(1, -3));
+  const [sign, hours, minutes] = parts.slice(-3);
+  const zone = Number(hours ?? 0) * 60 + Number(minutes ?? 0);
+  if (local === undefined || zone > 18 * 60) return undefined;
+  return local - (sign === '-' ? -zone : zone) * 60_000;
+}
+
+/** An ISO week starts on a Monday, and belongs to the year of its Thursday. */
+function weekDay(year: number, week: number, day: number): number | undefined {
+  const fourth = Date.UTC(year, 0, 4);
+  const monday = fourth + (7 * (week - 1) - ((new Date(fourth).getUTCDay() + 6) % 7)) * DAY;
+  const exists = new Date(monday + 3 * DAY).getUTCFullYear() === year;
+  return exists ? monday + (day - 1) * DAY : undefined;
+}
+
+const monthNamed = (word: string): number => MONTHS.findIndex((name) => name.startsWith(word)) + 1;
+
+/** As spreadsheets write months. With a space alone, "Jan 21" is a day that lacks its year. */
+function shortMonth(text: string): SpelledDate | undefined {
+  const parts = /^([a-z]{3,})\.?(?:[-/]| ?')?(\d\d)$/.exec(text);
+  const time = parts ? dayOf(parts[2], monthNamed(parts[1]), '1') : undefined;
+  return time === undefined ? undefined : { time, shortYear: true };
 }
 
 function withMonthName(text: string): SpelledDate | undefined {
   const fields = text.replace(/(?<=\d)(st|nd|rd|th)\b/, '').match(/[a-z]+|\d+|[^ ,./-]/g) ?? [];
   const at = fields.findIndex((field) => /^[a-z]{3,}$/.test(field));
-  const month = MONTHS.findIndex((name) => at >= 0 && name.startsWith(fields[at])) + 1;
+  const month = at < 0 ? 0 : monthNamed(fields[at]);
   const numbers = fields.toSpliced(at, 1);
   if (!month || !/^(\d{4}|\d+ \d+)$/.test(numbers.join(' '))) return undefined;
   const [year, day = '1'] = numbers[0].length === 4 ? numbers : numbers.toReversed();
@@ -82,14 +97,16 @@ function calendarDate(text: string): SpelledDate | undefined {
     /^(\d{4})(年)(\d\d?)月(\d\d?)日$/.exec(text) ??
     /^(\d{4})()(\d\d)(\d\d)$/.exec(text);
   if (yearFirst) return certain(dayOf(yearFirst[1], yearFirst[3], yearFirst[4]));
-  const month = /^(\d{4})[-/](\d\d)$/.exec(
+  const month = /^(\d{4})(?:[-/]|-?m)(\d\d)$/.exec(
     text.replace(/^(\d\d?)[-/](\d{4})$/, '$2-0$1').replace(/-0(\d\d)$/, '-$1'),
   );
   if (month) return certain(dayOf(month[1], month[2], '1'));
   const quarter = /^(\d{4})[- ]?q([1-4])$/.exec(text.replace(/^(q\d)[- ](\d{4})$/, '$2$1'));
   if (quarter) return certain(dayOf(quarter[1], 3 * Number(quarter[2]) - 2, '1'));
+  const week = /^(\d{4})[- ]?w(\d\d?)(?:-?([1-7]))?$/.exec(text);
+  if (week) return certain(weekDay(Number(week[1]), Number(week[2]), Number(week.at(3) ?? 1)));
   const numeric = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d+)$/.exec(text);
-  if (!numeric) return withMonthName(text);
+  if (!numeric) return shortMonth(text) ?? withMonthName(text);
   const [, a, , b, c] = numeric;
   const time = { dmy: dayOf(c, b, a), mdy: dayOf(c, a, b), ymd: dayOf(a, b, c) };
   if (DATE_ORDERS.every((order) => time[order] === undefined)) return undefined;
@@ -100,7 +117,7 @@ function calendarDate(text: string): SpelledDate | undefined {
 export function spelledDate(cell: string): SpelledDate | undefined {
   if (cell.length > 100) return undefined;
   const text = cell.toLowerCase().replace(WEEKDAY, '');
-  const clock = CLOCK.exec(text);
+  const clock = TIME.exec(text);
   const offset = clock ? clockTime(clock) : 0;
   const date = calendarDate(text.slice(0, clock?.index));
   if (!date || offset === undefined) return undefined;
@@ -110,12 +127,23 @@ export function spelledDate(cell: string): SpelledDate | undefined {
   return date;
 }
 
-/** Whether an integer such as 20210403 could be a date of the last or the next few generations. */
-export function isCompactDate(value: number): boolean {
-  if (!Number.isInteger(value) || value < 19_000_101 || value > 21_001_231) return false;
-  return (
-    midnight(Math.floor(value / 1e4), Math.floor(value / 100) % 100, value % 100) !== undefined
-  );
+/** The time of an integer such as 202104, 20210403 or 202104031504, from 1900 to 2100. */
+export function compactDate(value: number): number | undefined {
+  if (value < 190_001 || !Number.isSafeInteger(value)) return undefined;
+  const digits = String(value);
+  if (![6, 8, 10, 12, 14].includes(digits.length)) return undefined;
+  const field = (at: number, otherwise = 0): number =>
+    at < digits.length ? Number(digits.slice(at, at + 2)) : otherwise;
+  const [year, hour, minute, second] = [100 * field(0) + field(2), field(8), field(10), field(12)];
+  const day = year >= 1900 && year <= 2100 ? midnight(year, field(4), field(6, 1)) : undefined;
+  if (day === undefined || hour > 24 || minute > 59 || second > 59) return undefined;
+  return day + ((hour * 60 + minute) * 60 + second) * 1000;
+}
+
+/** The --date-order that reads such an integer. */
+export function compactOrderOf(value: number): 'ym' | 'ymd' | undefined {
+  if (compactDate(value) === undefined) return undefined;
+  return value < 1e6 ? 'ym' : 'ymd';
 }
 
 /** ISO 8601 in UTC, without the time if it is midnight. */

@@ -1,8 +1,9 @@
 // Works out the decimal mark of a column. 1,5 and 1.5 show it; 1,234 and 1.234 do not.
 import { show } from '../../errors.js';
 import type { Table } from '../read/table.mjs';
+import type { Notice } from '../terminal.mjs';
 import { BadCell, type Column, Misread, type Witness } from './column.mjs';
-import { currencyOf, type DecimalMark, plainNumber, spelledNumber } from './numbers.mjs';
+import { type DecimalMark, plainNumber, spelledNumber } from './numbers.mjs';
 
 const NAMES = { '.': 'point', ',': 'comma' };
 const POINT = '.'.charCodeAt(0);
@@ -15,7 +16,9 @@ export class Decimals {
   doubt: Witness | undefined;
   #markCode = -1;
   #shownBy: string | undefined;
-  #currency = '';
+  /** The largest whole number while the mark is unknown. */
+  #largestWhole = 0;
+  #notices: Notice[] = [];
 
   constructor(
     private readonly column: Column,
@@ -27,15 +30,17 @@ export class Decimals {
   /** NaN if the cell needs `read`. */
   quick(cell: string): number {
     const value = plainNumber(cell, this.#markCode);
-    return Number.isNaN(value) && this.doubt && EITHER_WAY.test(cell)
-      ? plainNumber(cell, POINT)
-      : value;
+    if (this.mark) return value;
+    if (Number.isNaN(value))
+      return this.doubt && EITHER_WAY.test(cell) ? plainNumber(cell, POINT) : NaN;
+    this.#largestWhole = Math.max(this.#largestWhole, Math.abs(value));
+    return value;
   }
 
   /** Undefined if the tidied cell is no number with either mark. */
   read(text: string, place: number): number | undefined {
     const settled = this.mark && spelledNumber(text, this.mark);
-    if (settled !== undefined) return this.#inOneCurrency(settled, text, place);
+    if (settled !== undefined) return settled;
     const [point, comma] = [spelledNumber(text, '.'), spelledNumber(text, ',')];
     const value = point ?? comma;
     if (value === undefined) return undefined;
@@ -44,15 +49,17 @@ export class Decimals {
     if (point === undefined || comma === undefined) {
       const mark = point === undefined ? ',' : '.';
       this.#settle(mark, `the decimal mark is a ${NAMES[mark]}, as in ${show(text)} above`);
-    } else if (point !== comma && (!this.doubt || this.#addsComma(text))) {
+    } else if (point === comma) {
+      this.#largestWhole = Math.max(this.#largestWhole, Math.abs(value));
+    } else if (!this.doubt || this.#addsComma(text)) {
       this.doubt = { text, place };
     }
-    return this.#inOneCurrency(value, text, place);
+    return value;
   }
 
   /** Settles a doubt by the marks of the other columns and by the delimiter, or throws. */
-  finish(others: readonly DecimalMark[], { delimiter, marks = new Set() }: Table): void {
-    if (!this.doubt) return;
+  finish(others: readonly DecimalMark[], { delimiter, marks = new Set() }: Table): Notice[] {
+    if (!this.doubt) return this.#notices;
     const { text, place } = this.doubt;
     const shown = new Set(others.length > 0 ? others : marks);
     const only = shown.size === 1 ? [...shown][0] : undefined;
@@ -67,7 +74,13 @@ export class Decimals {
         `${show(text)} could be ${spelledNumber(text, '.')} or ${spelledNumber(text, ',')}, and nothing in the file settles it. Pass --decimal point or --decimal comma`,
       );
     }
+    // A program that writes 1.020 would write 980.000 too, unless the point is for thousands.
+    if (mark === '.' && only !== '.' && this.#largestWhole > 0 && this.#largestWhole < 1000) {
+      const message = `${show(text)} in column ${show(this.column.name)} was read as ${spelledNumber(text, '.')}, beside whole numbers such as ${this.#largestWhole}. If it is ${spelledNumber(text, ',')}, pass --decimal comma`;
+      this.#notices = [{ code: 'decimal-assumed', message }];
+    }
     this.#settle(mark, `the decimal mark is a ${NAMES[mark]}`);
+    return this.#notices;
   }
 
   /** A comma is the graver doubt, since no default covers it. */
@@ -82,12 +95,5 @@ export class Decimals {
     this.#markCode = mark.charCodeAt(0);
     this.#shownBy = reason;
     if (misread) throw new Misread();
-  }
-
-  #inOneCurrency(value: number, text: string, place: number): number {
-    const currency = currencyOf(text);
-    this.#currency ||= currency;
-    if (currency === '' || currency === this.#currency) return value;
-    throw new BadCell(this.column, place, `${show(text)} follows amounts in ${this.#currency}`);
   }
 }

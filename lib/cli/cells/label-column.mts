@@ -1,11 +1,14 @@
 // A column of groups or of ordered levels. Each cell becomes the index of its label.
 import { show } from '../../errors.js';
 import { native } from '../../native.js';
-import { folded, listed, type Table } from '../read/table.mjs';
+import { folded, listed } from '../read/names.mjs';
+import type { ReadOptions } from '../read/options.mjs';
+import type { FoundColumn, Table } from '../read/table.mjs';
 import type { Notice } from '../terminal.mjs';
-import { BadCell, type Column } from './column.mjs';
+import { BadCell, type CellKind, type Column } from './column.mjs';
 import { dateText } from './dates.mjs';
-import { isMissing, tidy } from './numbers.mjs';
+import { isMissing } from './missing.mjs';
+import { tidy } from './numbers.mjs';
 
 const MOST_REMEMBERED = 100_000;
 
@@ -14,6 +17,14 @@ const detached = (text: string): string => Buffer.from(text, 'utf16le').toString
 
 export const labelOf = (text: string): string => text.replaceAll('\0', '').trim().normalize();
 
+/** Times that differ by microseconds are still two groups. */
+function dateLabel(time: number): string {
+  const whole = Math.floor(time);
+  if (whole === time) return dateText(time);
+  const microseconds = Math.min(999, Math.round((time - whole) * 1000));
+  return new Date(whole).toISOString().replace('Z', `${String(microseconds).padStart(3, '0')}000Z`);
+}
+
 export class LabelColumn implements Column {
   readonly isProvisional = false;
   readonly labels: string[] = [];
@@ -21,14 +32,29 @@ export class LabelColumn implements Column {
   readonly #byFolded = new Map<string, number>();
   readonly #byCell = new Map<unknown, number>();
   #lookalikes: string[] | undefined;
+  #holdsDates = false;
 
   /** An `open` column adds the labels that it meets to the `known` ones. A closed one refuses them. */
   constructor(
     public name: string,
+    private readonly options: ReadOptions,
     known: readonly string[] = [],
     private readonly open = known.length === 0,
   ) {
     for (const label of known) this.#add(label);
+  }
+
+  start({ name, holdsDates = false }: FoundColumn): void {
+    this.name = name;
+    this.#holdsDates = holdsDates;
+  }
+
+  kindOf(cell: unknown): CellKind {
+    const label = labelOf(String(cell));
+    if (label === '' || this.#isMarked(cell)) return 'missing';
+    if (this.open) return 'label';
+    if (this.#byLabel.has(label) || this.#byFolded.has(folded(label))) return 'value';
+    return isMissing(tidy(label)) ? 'missing' : 'unreadable';
   }
 
   read(cell: unknown, place: number): number {
@@ -56,11 +82,20 @@ export class LabelColumn implements Column {
     return notices;
   }
 
+  #isMarked(cell: unknown): boolean {
+    const { na } = this.options;
+    if (typeof cell !== 'number') return na?.hasCell(cell) ?? false;
+    return na?.hasValue(cell, this.#holdsDates ? 'date' : 'number') ?? false;
+  }
+
   #indexOf(cell: unknown, place: number): number {
-    if (cell === null || cell === undefined || Number.isNaN(cell)) return NaN;
+    if (cell === null || cell === undefined || Number.isNaN(cell) || this.#isMarked(cell))
+      return NaN;
     if (typeof cell === 'object')
       throw new BadCell(this, place, `the value must be text or a number; got ${show(cell)}`);
-    const label = labelOf((cell as string | number | bigint | boolean).toString());
+    const label = this.#holdsDates
+      ? dateLabel(cell as number)
+      : labelOf((cell as string | number | bigint | boolean).toString());
     const index = this.#byLabel.get(label);
     if (index !== undefined) return index;
     // A group may well be called NA or None, so only an empty cell is missing.

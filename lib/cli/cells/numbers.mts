@@ -1,4 +1,6 @@
 // Numbers as people write them, with either decimal mark.
+import { POWERS_OF_TEN } from '../../input/units.js';
+
 export type DecimalMark = '.' | ',';
 
 const NUMERAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
@@ -6,10 +8,7 @@ const NUMERAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 /** Whether this is a number as programs write them. `Number` alone also takes '' and '0x1f'. */
 export const isNumeral = (text: string): boolean => NUMERAL.test(text);
 
-const MISSING =
-  /^(|na|n\/a|n\.a\.?|#n\/a|#na|<na>|[+-]?nan|nat|null|\\n|none|nil|missing|undefined|-{1,3}|[–—?.]|\.\.)$/i;
-
-export const isMissing = (text: string): boolean => MISSING.test(text);
+export const isInfinity = (text: string): boolean => /^[+-]?(inf|infinity|∞)$/i.test(text);
 
 /** Trims a cell, and turns full-width characters, odd spaces and the typographic minus to ASCII. */
 export function tidy(cell: string): string {
@@ -22,8 +21,6 @@ export function tidy(cell: string): string {
     .replaceAll('\u2019', "'")
     .trim();
 }
-
-const POWERS_OF_TEN = Array.from({ length: 16 }, (_, power) => Number(`1e${power}`));
 
 /**
  * The common case, quickly: digits with an optional minus, and an optional `mark` (a character
@@ -56,14 +53,19 @@ function grouped(separators: string, mark: string): RegExp {
 
 const GROUPED = { '.': grouped(", '", '.'), ',': grouped(". '", ',') };
 
+/** A sign, with the letters that tell US$ from R$. */
+const CURRENCY = /[A-Z]{0,2}\p{Sc}/u;
+const UNIT = new RegExp(`^([(+-]?)${CURRENCY.source} *| *(${CURRENCY.source}|%)(?=[)-]?$)`, 'u');
+
 /** The currency sign before or after a number, or ''. */
-export const currencyOf = (text: string): string => /\p{Sc}/u.exec(text)?.[0] ?? '';
+export const currencyOf = (text: string): string => CURRENCY.exec(text)?.[0] ?? '';
 
 /** The value of a tidied cell, given its decimal mark; undefined if it cannot be read that way. */
 export function spelledNumber(text: string, mark: DecimalMark): number | undefined {
   if (text.length > 400) return undefined;
-  const bare = text.replace(/^([(+-]?)\p{Sc} ?| ?\p{Sc}(?=[)-]?$)/u, '$1');
-  // Accountants write -5 as (5) or 5-.
+  const bare = text.replace(UNIT, '$1');
+  // Accountants write 0 as $-, and -5 as (5) or 5-.
+  if (bare === '-' && currencyOf(text)) return 0;
   const [, sign, body] = /^([+-]?)(.*)$/.exec(bare.replace(/^\((.+)\)$|^(.+)-$/, '-$1$2')) ?? [];
   if (!body || (mark === ',' && /,.*,/.test(body))) return undefined;
   const separators = mark === '.' ? /[, ']/g : /[. ']/g;

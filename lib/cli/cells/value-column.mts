@@ -1,20 +1,27 @@
-// A column of numbers or of dates. Its first value says which.
+// A column of numbers, of dates or of times of day. Its first value says which.
 import { show } from '../../errors.js';
 import type { Rule } from '../../options/check.js';
-import type { ReadOptions } from '../read/open.mjs';
-import { listed, type Table } from '../read/table.mjs';
+import { listed } from '../read/names.mjs';
+import type { ReadOptions } from '../read/options.mjs';
+import type { FoundColumn, Table } from '../read/table.mjs';
 import type { Notice } from '../terminal.mjs';
 import { Calendar } from './calendar.mjs';
-import { BadCell, type Column, Misread } from './column.mjs';
-import { isCompactDate, isoTime } from './dates.mjs';
+import { hoursOfDay } from './clock.mjs';
+import { BadCell, type CellKind, type Column, Misread } from './column.mjs';
+import { compactDate, compactOrderOf, isoTime } from './dates.mjs';
 import { Decimals } from './decimals.mjs';
-import { isMissing, tidy } from './numbers.mjs';
+import { kindOf } from './kinds.mjs';
+import { isMissing } from './missing.mjs';
+import { isInfinity, spelledNumber, tidy } from './numbers.mjs';
+import { Tally } from './tally.mjs';
+import { Unit } from './unit.mjs';
+import { VALUE_TYPES, type ValueType } from './value-types.mjs';
 
 export interface ValueRules {
-  /** Default: either. */
-  readonly type?: 'number' | 'date';
+  /** Default: any. */
+  readonly type?: ValueType;
   readonly rule?: Rule;
-  /** Follows the message about a first cell that cannot be read. */
+  /** Follows the message about a first cell that looks like a label. */
   readonly advice?: string;
 }
 
@@ -24,13 +31,17 @@ export function amongLevels(levels: readonly unknown[]): Rule {
 }
 
 export class ValueColumn implements Column {
-  type: 'number' | 'date' | undefined;
+  type: ValueType | undefined;
   readonly #decimals: Decimals;
   readonly #calendar: Calendar;
+  readonly #unit = new Unit();
   readonly #rule: Rule | undefined;
+  #tally = new Tally();
+  /** What a cell that is a JavaScript number holds. */
+  #typeOfNumbers: ValueType = 'number';
   #seenValue = false;
-  /** Whether every value so far is a number like 20210403. */
-  #compact: boolean;
+  /** While every value is a number like 20210403 or 202104: the order that would read it. */
+  #compact: string | undefined;
   /** Whether a value broke the rule while it was only a guess. */
   #suspect = false;
 
@@ -41,82 +52,146 @@ export class ValueColumn implements Column {
   ) {
     this.type = rules.type;
     this.#rule = rules.rule;
-    this.#compact = rules.type === undefined;
     this.#decimals = new Decimals(this, options.decimal);
-    this.#calendar = new Calendar(this, options.dateOrder);
+    this.#calendar = new Calendar(this, options.dateOrder === 'ym' ? undefined : options.dateOrder);
   }
 
   get isProvisional(): boolean {
     return (this.#decimals.doubt ?? this.#calendar.doubt) !== undefined;
   }
 
+  get tally(): Tally | undefined {
+    return this.type === 'number' ? this.#tally : undefined;
+  }
+
+  start({ name, holdsDates }: FoundColumn): void {
+    this.name = name;
+    this.#typeOfNumbers = holdsDates ? 'date' : 'number';
+    this.#tally = new Tally();
+  }
+
   read(cell: unknown, place: number): number {
-    let value = NaN;
-    if (typeof cell === 'string' && this.#seenValue)
-      value = this.type === 'number' ? this.#decimals.quick(cell) : isoTime(cell);
+    const { na } = this.options;
+    if (na?.hasCell(cell)) return NaN;
+    let value = this.#seenValue ? this.#quick(cell) : NaN;
     if (!Number.isFinite(value)) {
       value = this.#convert(cell, place);
       if (Number.isNaN(value)) return value;
       if (!Number.isFinite(value)) throw this.#refusal(cell, place, 'finite');
-      this.#seenValue = true;
     }
-    if (this.#compact) this.#compact = isCompactDate(value);
+    if (na?.hasValue(value, this.type)) return NaN;
+    if (!this.#seenValue && !this.rules.type) this.#compact = compactOrderOf(value);
+    else if (this.#compact && this.#compact !== compactOrderOf(value)) this.#compact = undefined;
+    this.#seenValue = true;
+    this.#tally.add(value);
     if (!this.#rule || this.#rule.holds(value)) return value;
     if (!this.isProvisional) throw this.#refusal(cell, place, this.#rule.text);
     this.#suspect = true;
     return NaN;
   }
 
+  kindOf(cell: unknown): CellKind {
+    return this.options.na?.hasCell(cell) ? 'missing' : kindOf(cell);
+  }
+
+  numberIn(cell: unknown): number {
+    if (typeof cell !== 'string') return typeof cell === 'number' ? cell : NaN;
+    return spelledNumber(tidy(cell), this.#decimals.mark ?? '.') ?? NaN;
+  }
+
   finish(columns: readonly Column[], table: Table): Notice[] {
     const marks = columns.flatMap((other) =>
       other instanceof ValueColumn ? (other.#decimals.mark ?? []) : [],
     );
-    this.#decimals.finish(marks, table);
-    const notices = this.#calendar.finish();
+    const notices = [...this.#decimals.finish(marks, table), ...this.#calendar.finish()];
     if (this.#suspect) {
       this.#suspect = false;
       throw new Misread();
     }
-    if (!this.#compact || this.type !== 'number') return notices;
-    const message = `column ${show(this.name)} was read as numbers, but they look like dates. If they are, pass --date-order ymd`;
-    return [{ code: 'dates-as-numbers', message }];
+    if (this.type !== 'number') return notices;
+    const column = `column ${show(this.name)}`;
+    if (this.#compact) {
+      const message = `${column} was read as numbers, but they look like ${this.#compact === 'ym' ? 'months' : 'dates'}. If they are, pass --date-order ${this.#compact}`;
+      notices.push({ code: 'dates-as-numbers', message });
+    }
+    for (const value of this.#tally.standIns()) {
+      const text =
+        Math.fround(value) === value && !Number.isSafeInteger(value)
+          ? Number(value.toPrecision(7))
+          : value;
+      const message = `${column} holds ${text}, far from its other values. If that stands for a missing value, pass --na ${text}`;
+      notices.push({ code: 'missing-as-numbers', message });
+    }
+    return notices;
+  }
+
+  /** The common cases. NaN if the cell needs `#convert`. */
+  #quick(cell: unknown): number {
+    const { type } = this;
+    const { isPercent } = this.#unit;
+    if (typeof cell === 'string' && type !== 'number') return type === 'date' ? isoTime(cell) : NaN;
+    if (typeof cell === 'string' && isPercent)
+      return cell.endsWith('%') ? this.#decimals.quick(cell.slice(0, -1)) : NaN;
+    let value = NaN;
+    if (typeof cell === 'string') value = this.#decimals.quick(cell);
+    else if (type !== this.#typeOfNumbers) return NaN;
+    else if (typeof cell === 'number' || typeof cell === 'bigint') value = Number(cell);
+    return isPercent === false || value === 0 || type !== 'number' ? value : NaN;
   }
 
   #convert(cell: unknown, place: number): number {
     if (cell === null || cell === undefined || Number.isNaN(cell)) return NaN;
     if (typeof cell === 'string') return this.#fromText(cell, place);
-    const isNumber = typeof cell === 'number' || typeof cell === 'bigint';
-    if (isNumber && this.#meansDate(Number(cell))) return this.#fromText(String(cell), place);
-    const type = isNumber ? 'number' : cell instanceof Date ? 'date' : undefined;
-    if (!type || type !== (this.type ??= type)) throw this.#unreadable(cell, place);
-    return Number(cell);
-  }
-
-  #meansDate(value: number): boolean {
-    const expected = this.type === 'date' || (!this.type && this.options.dateOrder === 'ymd');
-    return expected && isCompactDate(value);
+    const value = typeof cell === 'number' || typeof cell === 'bigint' ? Number(cell) : undefined;
+    if (cell instanceof Date) return this.#as('date', cell.getTime(), cell, place);
+    if (value === undefined) throw this.#unreadable(cell, place);
+    if (this.#typeOfNumbers === 'date') return this.#as('date', value, new Date(value), place);
+    const time = this.#compactDate(value);
+    if (time !== undefined) return this.#as('date', time, cell, place);
+    return this.#inUnit(this.#as('number', value, cell, place), cell, place);
   }
 
   #fromText(cell: string, place: number): number {
     const text = tidy(cell);
     if (isMissing(text)) return NaN;
-    if (/^[+-]?(inf|infinity|∞)$/i.test(text)) return Infinity;
-    if (this.type !== 'date' && !this.#meansDate(Number(text))) {
-      const number = this.#decimals.read(text, place);
-      if (number !== undefined) {
-        this.type = 'number';
-        return number;
-      }
-    }
-    const time = this.type === 'number' ? undefined : this.#calendar.read(text, place);
+    if (isInfinity(text)) return Infinity;
+    const compact = /^\d+$/.test(text) ? this.#compactDate(Number(text)) : undefined;
+    if (compact !== undefined) return this.#as('date', compact, cell, place);
+    const may = (type: ValueType): boolean => (this.type ?? type) === type;
+    const number = may('number') ? this.#decimals.read(text, place) : undefined;
+    if (number !== undefined)
+      return this.#inUnit(this.#as('number', number, cell, place), cell, place, text);
+    const hours = may('time') ? hoursOfDay(text) : undefined;
+    if (hours !== undefined) return this.#as('time', hours, cell, place);
+    const time = may('date') ? this.#calendar.read(text, place) : undefined;
     if (time === undefined) throw this.#unreadable(cell, place);
-    this.type = 'date';
-    return time;
+    return this.#as('date', time, cell, place);
+  }
+
+  /** Digits are a date on request. In a column of dates, those that have a day need none. */
+  #compactDate(value: number): number | undefined {
+    if (this.type && this.type !== 'date') return undefined;
+    const order = compactOrderOf(value);
+    const wanted = order === this.options.dateOrder || (order === 'ymd' && this.type === 'date');
+    return wanted ? compactDate(value) : undefined;
+  }
+
+  #as(type: ValueType, value: number, cell: unknown, place: number): number {
+    if (type !== (this.type ??= type)) throw this.#unreadable(cell, place);
+    return value;
+  }
+
+  #inUnit(value: number, cell: unknown, place: number, text?: string): number {
+    const complaint = this.#unit.complaint(value, text);
+    if (complaint) throw new BadCell(this, place, `${show(cell)} ${complaint}`);
+    return value;
   }
 
   #unreadable(cell: unknown, place: number): BadCell {
-    const rule = this.type ? `a ${this.type}` : 'a number or a date';
-    return this.#refusal(cell, place, rule, this.#seenValue ? '' : this.rules.advice);
+    const rule = this.type ? VALUE_TYPES[this.type].noun : 'a number, a date or a time of day';
+    // A cell that starts with a digit is more likely a value in a spelling that we lack.
+    const isLabel = !this.#seenValue && typeof cell === 'string' && !/^\s*[+-]?\d/.test(cell);
+    return this.#refusal(cell, place, rule, isLabel ? this.rules.advice : '');
   }
 
   #refusal(cell: unknown, place: number, rule: string, advice = ''): BadCell {

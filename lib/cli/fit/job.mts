@@ -3,24 +3,43 @@ import type { AnyFit, GroupFits, ModelName } from '../../index.js';
 import { MODEL_NAMES, modelsThat, type Traits, traitsOf } from '../../models/traits.js';
 import { NOT_NEGATIVE } from '../../options/check.js';
 import type { Arguments } from '../arguments.mjs';
-import { dateText } from '../cells/dates.mjs';
 import { LabelColumn } from '../cells/label-column.mjs';
 import { amongLevels, ValueColumn } from '../cells/value-column.mjs';
-import { usageError } from '../failure.mjs';
+import { VALUE_TYPES } from '../cells/value-types.mjs';
+import { type CommandError, usageError } from '../failure.mjs';
 import { DEFAULT_MODEL } from '../flags.mjs';
-import { type ReadOptions, readOptions } from '../read/open.mjs';
+import { type ReadOptions, readOptions } from '../read/options.mjs';
 import type { Batch } from '../read/batch.mjs';
 import type { Request } from '../read/reader.mjs';
-import { listed } from '../read/table.mjs';
+import { indexOfName, listed, type NoColumn } from '../read/names.mjs';
 import type { Columns } from '../saved.mjs';
 import { modelOptions, type ModelOptions, wrongModel } from './options.mjs';
 
 /** One fit, or the fits of the groups. */
 export type Outcome = AnyFit | GroupFits<string, AnyFit>;
 
-function adviceOnColumns(count: number): string {
-  const models = modelsThat(({ columns }) => columns >= count);
-  return models.length > 0 ? `. For ${count} columns, pass --model ${models.join(' or ')}` : '';
+function tooManyColumns(x: readonly string[], model: ModelName): CommandError {
+  const { columns: most } = traitsOf(model);
+  const able = modelsThat(({ columns }) => columns >= x.length);
+  const advice =
+    able.length > 0 ? `. For ${x.length} columns, pass --model ${able.join(' or ')}` : '';
+  return usageError(
+    `--x must name ${most === 1 ? 'one column' : `at most ${most} columns`} for ${model}; got ${listed(x)}${advice}`,
+  );
+}
+
+/** A name may hold commas, so only the file shows that `--x a,b` meant two columns. */
+function explainList(
+  { wanted, names }: NoColumn,
+  x: readonly string[],
+  model: ModelName,
+): CommandError | undefined {
+  const items = wanted.split(',');
+  const isList =
+    x.includes(wanted) &&
+    items.length > 1 &&
+    items.some((item) => indexOfName(names, item) !== undefined);
+  return isList ? tooManyColumns(items, model) : undefined;
 }
 
 function xColumn(
@@ -29,8 +48,8 @@ function xColumn(
   { levels, range }: ModelOptions,
   reading: ReadOptions,
 ): ValueColumn | LabelColumn {
-  if (typeof levels?.[0] === 'string') return new LabelColumn(name, levels as string[]);
-  const shown = (value: number): string => (column.type === 'date' ? dateText(value) : `${value}`);
+  if (typeof levels?.[0] === 'string') return new LabelColumn(name, reading, levels as string[]);
+  const shown = (value: number): string => VALUE_TYPES[column.type ?? 'number'].text(value);
   const within = range && {
     get text() {
       return `within --range ${range.map(shown).join(',')}`;
@@ -69,11 +88,7 @@ export class Job {
     }
     if (x.length === 0 || y === undefined)
       throw usageError(`fit needs ${x.length === 0 ? '--x' : '--y'}, the name of a column`);
-    if (x.length > traits.columns) {
-      throw usageError(
-        `--x must name ${traits.columns === 1 ? 'one column' : `at most ${traits.columns} columns`} for ${model}; got ${listed(x)}${adviceOnColumns(x.length)}`,
-      );
-    }
+    if (x.length > traits.columns) throw tooManyColumns(x, model);
     if (group && !traits.groups)
       throw wrongModel(
         '--group',
@@ -88,12 +103,13 @@ export class Job {
     this.#y = new ValueColumn(y, reading, { type: 'number' });
     if (weights)
       this.#weights = new ValueColumn(weights, reading, { type: 'number', rule: NOT_NEGATIVE });
-    if (group) this.group = new LabelColumn(group);
+    if (group) this.group = new LabelColumn(group, reading);
     this.request = {
       path: flags.files[0],
       options: reading,
       columns: [...this.#x, this.#y, this.#weights ?? [], this.group ?? []].flat(),
       missing: flags.choice('missing', ['omit', 'error']) ?? 'omit',
+      explain: (absent) => explainList(absent, x, model),
     };
   }
 

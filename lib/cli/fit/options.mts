@@ -4,6 +4,7 @@ import { modelNamed } from '../../models/registry.js';
 import { MODEL_NAMES, modelsThat, traitsOf } from '../../models/traits.js';
 import type { Options } from '../../options/check.js';
 import { type Arguments, flagError, itemsIn } from '../arguments.mjs';
+import { hoursOfDay } from '../cells/clock.mjs';
 import { spelledDate } from '../cells/dates.mjs';
 import { labelOf } from '../cells/label-column.mjs';
 import { isNumeral } from '../cells/numbers.mjs';
@@ -20,9 +21,9 @@ const SEARCH = ['low', 'high', 'tolerance', 'relativeTolerance', 'maxIterations'
 export const wrongModel = (flag: string, able: readonly string[], model: string): CommandError =>
   usageError(`${flag} needs --model ${able.join(' or ')}; the model is ${model}`);
 
-/** A value of x: a number, or a date that can be read in only one way. */
+/** A value of x: a number, a time of day, or a date that can be read in only one way. */
 function positionOf(text: string): number | undefined {
-  const time = isNumeral(text) ? Number(text) : spelledDate(text)?.time;
+  const time = isNumeral(text) ? Number(text) : (hoursOfDay(text) ?? spelledDate(text)?.time);
   return typeof time === 'number' ? time : undefined;
 }
 
@@ -46,7 +47,7 @@ function readLevels(text: string | undefined): ModelOptions['levels'] {
 function readKnots(flags: Arguments, model: ModelName, levels: ModelOptions['levels']): unknown {
   const given = flags.all('knots');
   const { columns, knotWords } = traitsOf(model);
-  const rule = `${['a count', ...knotWords].join(', ')} or a list of numbers or ISO dates`;
+  const rule = `${['a count', ...knotWords].join(', ')} or a list of numbers, times or ISO dates`;
   if (given.length > 1 && columns === 1) throw usageError('--knots is given twice');
   if (given.length > 1) return given.map((text) => positionsIn('knots', text, rule));
   const text = given.at(0);
@@ -82,7 +83,7 @@ export function modelOptions(flags: Arguments, model: ModelName, dimensions: num
     lambda: flags.numbers('lambda'),
     rounding: flags.text('rounding') === 'false' ? false : flags.numbers('rounding'),
     knots: readKnots(flags, model, levels),
-    range: range && positionsIn('range', range, 'MIN,MAX, as numbers or ISO dates'),
+    range: range && positionsIn('range', range, 'MIN,MAX, as numbers, times or ISO dates'),
     levels,
     monotone: monotone === 'true' || (monotone !== 'false' && monotone),
     search: Object.keys(search).length > 0 ? search : undefined,

@@ -7,9 +7,9 @@ import { amongLevels, ValueColumn } from '../cells/value-column.mjs';
 import { counted, EXIT, usageError } from '../failure.mjs';
 import { PREDICT_FLAGS } from '../flags.mjs';
 import { checkOutputs, type Write, writeOutput } from '../output.mjs';
-import { type ReadOptions, readOptions } from '../read/open.mjs';
+import { type ReadOptions, readOptions } from '../read/options.mjs';
 import { Reader } from '../read/reader.mjs';
-import { listed } from '../read/table.mjs';
+import { listed } from '../read/names.mjs';
 import { type Columns, loadSaved, type XType } from '../saved.mjs';
 import { showProgress, warn } from '../terminal.mjs';
 import { gridOver, MOST_GRID_POINTS } from './grid.mjs';
@@ -58,7 +58,7 @@ function xColumns(
   names: Names,
   options: ReadOptions,
 ): (LabelColumn | ValueColumn)[] {
-  if (labels) return [new LabelColumn(names.x[0].name, labels)];
+  if (labels) return [new LabelColumn(names.x[0].name, options, labels)];
   const levels = new Set(fits.flatMap((fit) => (drawsAs(fit, 'steps') ? fit.levels : [])));
   const rule = levels.size > 0 ? amongLevels([...levels]) : undefined;
   return names.x.map(
@@ -75,7 +75,8 @@ async function predictFile(
 ): Promise<void> {
   const { keys = [] } = predictor;
   const x = xColumns(predictor, names, input.options);
-  const group = names.group === undefined ? undefined : new LabelColumn(names.group, keys, true);
+  const group =
+    names.group === undefined ? undefined : new LabelColumn(names.group, input.options, keys, true);
   const columns = group ? [group, ...x] : x;
   await Reader.using({ ...input, columns, missing: 'keep' }, async (reader) => {
     // The first pass finds any bad cell and settles the spellings before a row is written.

@@ -1,6 +1,7 @@
 // Cells of the CSV that `predict` writes.
-import { dateText } from '../cells/dates.mjs';
 import { isNumeral } from '../cells/numbers.mjs';
+import { VALUE_TYPES } from '../cells/value-types.mjs';
+import type { XType } from '../saved.mjs';
 
 /** A spreadsheet would run text that starts like a formula, so an apostrophe goes before it. */
 export function textCell(text: string): string {
@@ -10,7 +11,7 @@ export function textCell(text: string): string {
   return /[",;\t\r\n]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
 }
 
-/** The shortest digits that give the same double back. */
-export const numberCell = (value: number): string => (Number.isNaN(value) ? '' : String(value));
-
-export const dateCell = (time: number): string => (Number.isNaN(time) ? '' : dateText(time));
+export function valueCell(type: XType): (value: number) => string {
+  const { text } = VALUE_TYPES[type === 'text' ? 'number' : type];
+  return (value) => (Number.isNaN(value) ? '' : text(value));
+}

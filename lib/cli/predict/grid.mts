@@ -1,6 +1,7 @@
 // Even points over the range of a fit.
 import type { AnyFit } from '../../index.js';
 import { drawsAs, rangesOf } from '../../models/traits.js';
+import { VALUE_TYPES } from '../cells/value-types.mjs';
 import type { Batch } from '../read/batch.mjs';
 import type { XType } from '../saved.mjs';
 
@@ -16,19 +17,26 @@ function evenAxis([min, max]: readonly [number, number], length: number): Axis {
   return { length, at: (i) => (i + 1 === length ? max : min + ((max - min) * i) / (length - 1)) };
 }
 
-/** Rounds to whole numbers: milliseconds, so that the date shown is the one used, or ranks. */
-const rounded = (axis: Axis): Axis => ({ ...axis, at: (i) => Math.round(axis.at(i)) });
+const rounded = (axis: Axis, round: (value: number) => number): Axis => ({
+  ...axis,
+  at: (i) => round(axis.at(i)),
+});
 
 function axesOf(fit: AnyFit, count: number, types: readonly XType[]): Axis[] {
   if (drawsAs(fit, 'steps')) {
     const { levels } = fit;
-    const ranks = rounded(evenAxis([0, levels.length - 1], Math.min(count, levels.length)));
+    const ranks = rounded(
+      evenAxis([0, levels.length - 1], Math.min(count, levels.length)),
+      Math.round,
+    );
     if (levels.some((level) => typeof level === 'string')) return [ranks];
     return [{ ...ranks, at: (i) => Number(levels[ranks.at(i)]) }];
   }
-  return rangesOf(fit).map((range, axis) =>
-    types[axis] === 'date' ? rounded(evenAxis(range, count)) : evenAxis(range, count),
-  );
+  // The date or time that is shown must be the one that is used.
+  return rangesOf(fit).map((range, axis) => {
+    const type = types[axis];
+    return rounded(evenAxis(range, count), VALUE_TYPES[type === 'text' ? 'number' : type].nearest);
+  });
 }
 
 /** `count` points along each x, the first varying fastest. Text levels are given by their indices. */

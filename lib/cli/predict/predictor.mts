@@ -5,7 +5,7 @@ import type { Options } from '../../options/check.js';
 import { checkFlags } from '../failure.mjs';
 import { type Batch, gathered, rowsOfGroups } from '../read/batch.mjs';
 import type { Fitted, XType } from '../saved.mjs';
-import { dateCell, numberCell, textCell } from './csv.mjs';
+import { textCell, valueCell } from './csv.mjs';
 
 const PARTS = ['fit', 'se', 'lower', 'upper'] as const;
 
@@ -47,11 +47,11 @@ export class Predictor {
     const labelCell = (labels: readonly string[]) => (index: number) =>
       textCell(labels[index] ?? '');
     const xCell = (type: XType): ((value: number) => string) =>
-      this.labels ? labelCell(this.labels) : type === 'date' ? dateCell : numberCell;
+      this.labels ? labelCell(this.labels) : valueCell(type);
     const columns = [
       ...(groups ? [{ values: groups.indices, cell: labelCell(groups.labels) }] : []),
       ...x.map((values, axis) => ({ values, cell: xCell(types[axis]) })),
-      ...PARTS.map((part) => ({ values: band[part], cell: numberCell })),
+      ...PARTS.map((part) => ({ values: band[part], cell: valueCell('number') })),
     ];
     let text = '';
     for (let i = 0; i < x[0].length; i++)

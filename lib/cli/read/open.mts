@@ -1,61 +1,23 @@
 // Tells the format of a file from its content, and loads that format's reader.
-import { type Arguments, flagError } from '../arguments.mjs';
-import { DATE_ORDERS, type DateOrder } from '../cells/dates.mjs';
-import type { DecimalMark } from '../cells/numbers.mjs';
-import { CommandError } from '../failure.mjs';
+import type { Column } from '../cells/column.mjs';
+import { CommandError, usageError } from '../failure.mjs';
+import type { Format, ReadOptions } from './options.mjs';
 import type { Table } from './table.mjs';
 import type { Text } from './text.mjs';
 
-const FORMATS = ['csv', 'tsv', 'json', 'jsonl', 'parquet'] as const;
-type Format = (typeof FORMATS)[number];
-
-/** What the user has settled. The rest is detected. */
-export interface ReadOptions {
-  readonly format?: Format;
-  readonly delimiter?: string;
-  readonly encoding?: string;
-  readonly decimal?: DecimalMark;
-  readonly dateOrder?: DateOrder;
-}
-
 /** Files that people may take for CSV, by their first bytes in hexadecimal. */
 const FOREIGN: readonly (readonly [RegExp, string])[] = [
-  [/^504b0304/, 'a zip archive or an Excel workbook; unpack it, or save the sheet as CSV'],
-  [/^d0cf11e0/, 'an Excel workbook; save the sheet as CSV'],
+  [
+    /^d0cf11e0/,
+    'an old or encrypted Excel workbook; save it as .xlsx without a password, or as CSV',
+  ],
   [/^(28b52ffd|fd377a58|425a683.3141)/, 'compressed, but not with gzip; unpack it first'],
   [/^4152524f5731/, 'an Arrow file; save it as Parquet or CSV'],
 ];
 
-function readEncoding(name: string | undefined): string | undefined {
-  if (name === undefined) return undefined;
-  const windowsNames: Partial<Record<string, string>> = {
-    cp874: 'windows-874',
-    cp932: 'shift_jis',
-    cp936: 'gbk',
-    cp949: 'euc-kr',
-    cp950: 'big5',
-  };
-  try {
-    return new TextDecoder(windowsNames[name.toLowerCase()] ?? name).encoding;
-  } catch {
-    throw flagError('encoding', 'a name such as utf-8, windows-1251 or shift_jis', name);
-  }
-}
-
-export function readOptions(flags: Arguments): ReadOptions {
-  const format = flags.choice('format', FORMATS);
-  const given = flags.text('delimiter') ?? (format === 'tsv' ? '\t' : undefined);
-  const delimiter = given === 'tab' || given === '\\t' ? '\t' : given;
-  if (delimiter !== undefined && !/^[^"\r\n]$/.test(delimiter))
-    throw flagError('delimiter', 'tab, or one character other than a quote', delimiter);
-  const decimal = flags.choice('decimal', ['point', 'comma', '.', ',']);
-  return {
-    format,
-    delimiter,
-    encoding: readEncoding(flags.text('encoding')),
-    decimal: decimal === 'point' ? '.' : decimal === 'comma' ? ',' : decimal,
-    dateOrder: flags.choice('date-order', DATE_ORDERS),
-  };
+function binaryFormat(magic: string): Format | undefined {
+  if (/^50415231(15|$)/.test(magic)) return 'parquet';
+  return magic.startsWith('504b0304') ? 'xlsx' : undefined;
 }
 
 function textFormat(head: string, name: string): Format {
@@ -67,22 +29,47 @@ function textFormat(head: string, name: string): Format {
   return /^\{[^\n]*\}[ \t]*\n\s*\S|^\{[^\n[{]*\}\s*$/.test(start) ? 'jsonl' : 'json';
 }
 
+async function headOf(text: Text, magic: string): Promise<string> {
+  const foreign = FOREIGN.find(([pattern]) => pattern.test(magic));
+  if (foreign) throw new CommandError(`it is ${foreign[1]}`);
+  if (binaryFormat(magic)) throw new CommandError('it is not text; leave out --format');
+  const head = await text.head();
+  if (head.trim() === '' && head.length < 2 ** 16) throw new CommandError('it is empty');
+  if (head.startsWith('PAR1\x15')) throw new CommandError('it is gzipped Parquet; unpack it first');
+  if (head.startsWith('PK\x03\x04'))
+    throw new CommandError('it is a gzipped archive; unpack it first');
+  return head;
+}
+
+function requireRelevant({ sheet, noHeader }: ReadOptions, format: Format): void {
+  if (sheet !== undefined && format !== 'xlsx')
+    throw usageError(`--sheet needs a workbook; this is ${format}`);
+  if (noHeader && !['csv', 'tsv', 'xlsx'].includes(format))
+    throw usageError(`--no-header needs CSV or a workbook; this is ${format}`);
+}
+
 export async function openTable(
   text: Text,
-  wanted: readonly string[],
+  wanted: readonly Column[],
   options: ReadOptions,
 ): Promise<Table> {
   const { source } = text;
   const magic = (await source.read(0, 6)).toString('hex');
-  if (options.format ? options.format === 'parquet' : /^50415231(15|$)/.test(magic))
-    return (await import('./parquet.mjs')).parquetTable(source, wanted);
-  const foreign = FOREIGN.find(([pattern]) => pattern.test(magic));
-  if (foreign) throw new CommandError(`it is ${foreign[1]}`);
-  const head = await text.head();
-  if (head.trim() === '' && head.length < 2 ** 16) throw new CommandError('it is empty');
-  if (head.startsWith('PAR1\x15')) throw new CommandError('it is gzipped Parquet; unpack it first');
-  const format = options.format ?? textFormat(head, source.name);
-  if (format === 'json') return (await import('./json.mjs')).jsonTable(text, wanted);
-  if (format === 'jsonl') return (await import('./json.mjs')).jsonLinesTable(text, head, wanted);
-  return (await import('./csv.mjs')).csvTable(text, head, wanted, options.delimiter);
+  const known = options.format ?? binaryFormat(magic);
+  const head = known === 'parquet' || known === 'xlsx' ? '' : await headOf(text, magic);
+  const format = known ?? textFormat(head, source.name);
+  requireRelevant(options, format);
+  const names = wanted.map(({ name }) => name);
+  switch (format) {
+    case 'parquet':
+      return (await import('./parquet/table.mjs')).parquetTable(source, names);
+    case 'xlsx':
+      return (await import('./grid/workbook.mjs')).workbookTable(source, wanted, options);
+    case 'json':
+      return (await import('./json/document.mjs')).jsonTable(text, names);
+    case 'jsonl':
+      return (await import('./json/lines.mjs')).jsonLinesTable(text, head, names);
+    default:
+      return (await import('./csv/table.mjs')).csvTable(text, head, wanted, options);
+  }
 }

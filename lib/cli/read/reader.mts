@@ -4,7 +4,10 @@ import { BadCell, type Column, Misread } from '../cells/column.mjs';
 import { CommandError, counted } from '../failure.mjs';
 import { type Notice, showProgress } from '../terminal.mjs';
 import type { Batch } from './batch.mjs';
-import { openTable, type ReadOptions } from './open.mjs';
+import { Gatherer, type MissingRule } from './gatherer.mjs';
+import { NoColumn } from './names.mjs';
+import { openTable } from './open.mjs';
+import type { ReadOptions } from './options.mjs';
 import { Source } from './source.mjs';
 import { ROWS_AT_ONCE, type Table } from './table.mjs';
 import { Text } from './text.mjs';
@@ -14,60 +17,13 @@ export interface Sink {
   take(batch: Batch): 'stop' | undefined | Promise<undefined>;
 }
 
-/** What becomes of a row with a missing cell. `'keep'` passes it on, with NaN. */
-export type MissingRule = 'omit' | 'error' | 'keep';
-
 export interface Request {
   readonly path: string;
   readonly options: ReadOptions;
   readonly columns: readonly Column[];
   readonly missing: MissingRule;
-}
-
-/** The rows of one pass, gathered into batches. */
-class Gatherer {
-  rows = 0;
-  filled = 0;
-  incomplete = 0;
-  firstIncomplete = '';
-  // A batch is sent once it holds ROWS_AT_ONCE, and a table gives about that many between yields.
-  readonly #arrays: Float64Array[];
-  readonly #indices: number[];
-
-  constructor(
-    private readonly table: Table,
-    private readonly columns: readonly Column[],
-    private readonly missing: MissingRule,
-  ) {
-    this.#arrays = columns.map(() => new Float64Array(3 * ROWS_AT_ONCE));
-    this.#indices = table.columns.map(({ index }) => index);
-  }
-
-  readonly onRow = (cells: readonly unknown[], place: number): void => {
-    const { columns, filled } = this;
-    let absent = -1;
-    for (let j = 0; j < columns.length; j++) {
-      const value = columns[j].read(cells[this.#indices[j]], place);
-      this.#arrays[j][filled] = value;
-      if (Number.isNaN(value) && absent < 0) absent = j;
-    }
-    this.rows++;
-    if (absent >= 0) this.#noteMissing(columns[absent], cells[this.#indices[absent]], place);
-    if (absent < 0 || this.missing === 'keep') this.filled++;
-  };
-
-  flush(): Batch {
-    const batch = this.#arrays.map((array) => array.subarray(0, this.filled));
-    this.filled = 0;
-    return batch;
-  }
-
-  #noteMissing(column: Column, cell: unknown, place: number): void {
-    if (this.missing === 'error' && !column.isProvisional)
-      throw new BadCell(column, place, `the value is missing (${show(cell)})`);
-    if (this.incomplete++ === 0)
-      this.firstIncomplete = `${this.table.unit} ${place}, column ${show(column.name)}`;
-  }
+  /** A better error for a name that is not there, if the caller knows one. */
+  readonly explain?: (absent: NoColumn) => CommandError | undefined;
 }
 
 export class Reader {
@@ -89,11 +45,9 @@ export class Reader {
     const { path, options, columns } = request;
     const text = new Text(await Source.open(path), options.encoding);
     try {
-      const wanted = columns.map(({ name }) => name);
-      const table = await openTable(text, wanted, options).catch((error: unknown) => {
-        throw located(error, text);
+      const table = await openTable(text, columns, options).catch((error: unknown) => {
+        throw (error instanceof NoColumn && request.explain?.(error)) || located(error, text);
       });
-      columns.forEach((column, j) => (column.name = table.columns[j].name));
       return await work(new Reader(request, text, table));
     } finally {
       await text.source.close();
@@ -119,6 +73,9 @@ export class Reader {
   async #attempt(task: string, sink: Sink): Promise<void> {
     const { table, text } = this;
     const { columns, missing } = this.request;
+    columns.forEach((column, j) => {
+      column.start(table.columns[j]);
+    });
     const gatherer = new Gatherer(table, columns, missing);
     const notices: Notice[] = [];
     for await (const share of table.read(gatherer.onRow, notices)) {
@@ -128,21 +85,8 @@ export class Reader {
     for (const column of columns) notices.push(...column.finish(columns, table, text.guessed));
     if (gatherer.rows !== (this.#rows ??= gatherer.rows))
       throw new CommandError('it changed while it was being read');
-    this.notices = [...notices, ...this.#judgeMissing(gatherer)];
+    this.notices = [...notices, ...gatherer.notices()];
     await sink.take(gatherer.flush());
-  }
-
-  #judgeMissing({ rows, incomplete, firstIncomplete }: Gatherer): Notice[] {
-    const { missing } = this.request;
-    const which = `${counted(incomplete, 'row')} of ${rows}`;
-    const first = `the first is at ${firstIncomplete}`;
-    if (missing !== 'keep' && rows === 0) throw new CommandError('it has no rows below its header');
-    if (incomplete === 0) return [];
-    if (missing === 'keep')
-      return [{ code: 'rows-missing', message: `no prediction for ${which}: ${first}` }];
-    if (missing === 'error') throw new CommandError(`${firstIncomplete}: the value is missing`);
-    if (incomplete === rows) throw new CommandError(`every row has a missing value; ${first}`);
-    return [{ code: 'rows-omitted', message: `left out ${which} for missing values; ${first}` }];
   }
 }
 

@@ -1,21 +1,10 @@
 // Parquet as a table, read one row group at a time and only in the wanted columns.
 import { parquetMetadataAsync, parquetScan, parquetSchema } from 'hyparquet';
-import { CommandError, messageOf } from '../failure.mjs';
-import type { Source } from './source.mjs';
-import { findColumns, ROWS_AT_ONCE, type Table } from './table.mjs';
-
-/** A Date holds whole milliseconds, so a finer time goes on as text. */
-function instant(nanoseconds: bigint): Date | string {
-  const beyond = ((nanoseconds % 1_000_000n) + 1_000_000n) % 1_000_000n;
-  const date = new Date(Number((nanoseconds - beyond) / 1_000_000n));
-  if (beyond === 0n || Number.isNaN(date.getTime())) return date;
-  return date.toISOString().replace('Z', `${String(beyond).padStart(6, '0')}Z`);
-}
-
-const PARSERS = {
-  timestampFromMicroseconds: (microseconds: bigint) => instant(microseconds * 1000n),
-  timestampFromNanoseconds: instant,
-};
+import { CommandError, messageOf } from '../../failure.mjs';
+import { findColumn } from '../names.mjs';
+import type { Source } from '../source.mjs';
+import { ROWS_AT_ONCE, type Table } from '../table.mjs';
+import { PARSERS, steerDecoding } from './decoding.mjs';
 
 async function parsed<Result>(work: () => Promise<Result>): Promise<Result> {
   try {
@@ -33,23 +22,41 @@ export async function parquetTable(source: Source, wanted: readonly string[]): P
     slice: async (start: number, end = byteLength) =>
       (await source.read(start, end - start)).buffer,
   };
-  const { metadata, names } = await parsed(async () => {
+  const { metadata, elements } = await parsed(async () => {
     const metadata = await parquetMetadataAsync(file);
-    return { metadata, names: parquetSchema(metadata).children.map(({ element }) => element.name) };
+    return { metadata, elements: parquetSchema(metadata).children.map(({ element }) => element) };
   });
-  const columns = findColumns(names, wanted).map((index) => names[index]);
+  const names = elements.map(({ name }) => name);
+  const indices = wanted.map((name) => findColumn(names, name));
+  const columns = indices.map((index) => names[index]);
+  // A column may be wanted twice, and must be steered once.
+  const steered = elements.map((element, i) =>
+    indices.includes(i) ? steerDecoding(metadata, element) : undefined,
+  );
+  const decodings = indices.map((index) => steered[index]);
   const { compressors } = await import('hyparquet-compressors');
   return {
     unit: 'row',
-    columns: columns.map((name, index) => ({ name: name.trim(), index })),
+    columns: columns.map((name, index) => ({
+      name: name.trim(),
+      index,
+      holdsDates: decodings[index]?.holdsDates,
+    })),
     async *read(onRow) {
       const scan = await parsed(() =>
         parquetScan({ file, metadata, columns, compressors, parsers: PARSERS }),
       );
       const cells: unknown[] = [];
-      for (const { rowStart, rowEnd } of scan.ranges) {
+      for (const [group, { rowStart, rowEnd }] of scan.ranges
+        .filter((range) => range.rowEnd > range.rowStart)
+        .entries()) {
         const values = await parsed<ArrayLike<unknown>[]>(() =>
-          Promise.all(columns.map((column) => scan.readColumn({ column, rowStart, rowEnd }))),
+          Promise.all(
+            columns.map(async (column, j) => {
+              const read = await scan.readColumn({ column, rowStart, rowEnd });
+              return decodings[j]?.mend?.(read, group) ?? read;
+            }),
+          ),
         );
         if (values.some(({ length }) => length !== rowEnd - rowStart))
           throw new CommandError(`the row group at row ${rowStart + 1} is damaged`);

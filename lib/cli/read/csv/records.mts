@@ -4,9 +4,9 @@
 // open quote, and can loop on a cut-off row. So it sees only runs of whole records that a pattern
 // has shown to be regular, and it is never given the header, from which it would generate code.
 import { initParser, type Parser, type SchemaColumn } from 'udsv';
-import { CommandError } from '../failure.mjs';
+import { CommandError } from '../../failure.mjs';
 import { splitRecord } from './record.mjs';
-import { countLines, lineTooLong, LONGEST_LINE } from './text.mjs';
+import { countLines, lineTooLong, LONGEST_LINE } from '../text.mjs';
 
 /** `lines` is above 1 if a quoted cell holds line ends. */
 export type OnRecord = (cells: string[], line: number, lines: number) => void;

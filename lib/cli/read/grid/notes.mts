@@ -1,0 +1,70 @@
+// Tells units, footnotes and repeated headers from data. Each would otherwise stop the command,
+// so a row that holds anything to fit is never one of them.
+import type { Column } from '../../cells/column.mjs';
+import { isBlank, isValue, isWords } from '../../cells/kinds.mjs';
+import type { FoundColumn } from '../table.mjs';
+import type { Cells, Header } from './header.mjs';
+
+const FOOTNOTE = /^\s*((data )?sources?\b|notes?\b|quelle\b|copyright\b|[*†©]|[([]\w[)\]] )/i;
+
+const isProse = (cell: unknown): boolean =>
+  typeof cell === 'string' && /\p{L}{2}/u.test(cell) && isWords(cell);
+
+export class Notes {
+  constructor(
+    private readonly header: Header,
+    private readonly wanted: readonly Column[],
+    private readonly found: readonly FoundColumn[],
+  ) {}
+
+  /** Anywhere: words alone on their line, or the header again. */
+  isNote(cells: Cells): boolean {
+    const { names } = this.header;
+    if (cells.length === names.length && cells.every((cell, i) => cell === names[i]))
+      return this.isUnusable(cells);
+    const filled = cells.filter((cell) => !isBlank(cell));
+    const isAlone = filled.length === 1 && names.length > 1 && isProse(filled[0]);
+    // Where the only wanted column is the one that is filled, the words are a bad cell.
+    const isOnlyCell = this.found.every(({ index }) => cells[index] === filled[0]);
+    return (
+      isAlone && (!isOnlyCell || FOOTNOTE.test(String(filled[0]))) && this.#holdsNothing(cells)
+    );
+  }
+
+  /** Just below the header. */
+  isUnits(cells: Cells): boolean {
+    return this.#holdsNothing(cells) && (this.wanted.length > 1 || !cells.some(isValue));
+  }
+
+  /** After the last row. Delimiters in a sentence may leave a number in a wanted column. */
+  isFootnote(cells: Cells): boolean {
+    if (!cells.some(isProse)) return false;
+    const isMarked = typeof cells[0] === 'string' && FOOTNOTE.test(cells[0]);
+    return isMarked
+      ? this.isUnusable(cells) || this.hasNoValue(cells)
+      : this.wanted.length > 1 && this.#holdsNothing(cells);
+  }
+
+  isUnusable(cells: Cells): boolean {
+    const overflows = !cells.slice(this.header.names.length).every(isBlank);
+    return overflows || this.#kindsIn(cells).includes('unreadable');
+  }
+
+  hasNoValue(cells: Cells): boolean {
+    return !this.#kindsIn(cells).includes('value');
+  }
+
+  isComplete(cells: Cells): boolean {
+    return this.#kindsIn(cells).every((kind) => kind === 'value' || kind === 'label');
+  }
+
+  #holdsNothing(cells: Cells): boolean {
+    return this.hasNoValue(cells) && this.isUnusable(cells);
+  }
+
+  #kindsIn(cells: Cells): string[] {
+    return this.found.map(({ index }, j) =>
+      index < cells.length ? this.wanted[j].kindOf(cells[index]) : 'unreadable',
+    );
+  }
+}
