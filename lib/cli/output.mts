@@ -1,30 +1,17 @@
-// Output files. Each appears whole or not at all, and none may replace an input.
+// Output files. Each appears whole or not at all.
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import * as fs from 'node:fs';
 import { open, rename, writeFile } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
-import { CommandError, systemError, usageError } from './failure.mjs';
+import { systemError } from './failure.mjs';
 import { clearProgress } from './terminal.mjs';
 
 export type Write = (text: string) => Promise<void>;
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
-/** Names that promise a format which no flag writes. */
-const FOREIGN = /\.(png|jpe?g|gif|webp|avif|bmp|tiff?|pdf|e?ps|emf|svgz|xlsx?|ods|parquet|zip)$/i;
-
-function requireHonestName(flag: string, path: string): void {
-  const ending = FOREIGN.exec(path)?.[0];
-  if (!ending) return;
-  const advice =
-    flag === 'plot'
-      ? 'SVG: end the name in .svg'
-      : 'text: end the name in .json for a fit, or .csv for predictions';
-  throw usageError(`--${flag} cannot write a ${ending} file. It writes ${advice}`);
-}
-
-function statOf(file: string | number): fs.BigIntStats | undefined {
+export function statOf(file: string | number): fs.BigIntStats | undefined {
   try {
     const options = { bigint: true } as const;
     return typeof file === 'number' ? fs.fstatSync(file, options) : fs.statSync(file, options);
@@ -33,53 +20,14 @@ function statOf(file: string | number): fs.BigIntStats | undefined {
   }
 }
 
-function isSameFile(a: fs.BigIntStats | undefined, b: fs.BigIntStats | undefined): boolean {
-  return a !== undefined && a.dev === b?.dev && a.ino === b.ino;
-}
-
 /** Renaming onto /dev/stdout would replace the file that the shell is appending to. */
 export const isStandardOutput = (path: string | undefined): boolean =>
   path === '-' || path === '/dev/stdout';
 
 /** The file that a path names, through any links. */
-function targetOf(path: string): string {
+export function targetOf(path: string): string {
   if (fs.existsSync(path)) return fs.realpathSync(path);
   return join(fs.realpathSync(dirname(resolve(path))), basename(path));
-}
-
-/** Refuses, before any work is done, outputs that cannot be written or would destroy something. */
-export function checkOutputs(
-  outputs: Readonly<Record<string, string | undefined>>,
-  inputs: readonly string[],
-): void {
-  const flagsByTarget = new Map<string, string>();
-  for (const [flag, path] of Object.entries(outputs)) {
-    if (path === undefined) continue;
-    requireHonestName(flag, path);
-    const target = isStandardOutput(path) ? 'standard output' : checkTarget(flag, path, inputs);
-    if (target === undefined) continue;
-    const other = flagsByTarget.get(target);
-    if (other) throw usageError(`--${other} and --${flag} cannot both write to ${target}`);
-    flagsByTarget.set(target, flag);
-  }
-}
-
-/** Undefined for a device or a pipe, which is written in place. */
-function checkTarget(flag: string, path: string, inputs: readonly string[]): string | undefined {
-  const existing = statOf(path);
-  if (existing?.isDirectory() || /[\\/]$/.test(path))
-    throw new CommandError(`cannot write ${path}: it is a directory`);
-  if (existing && !existing.isFile()) return undefined;
-  if (inputs.some((input) => isSameFile(existing, statOf(input === '-' ? 0 : input))))
-    throw usageError(`--${flag} would overwrite the input ${path}; choose another name`);
-  try {
-    const target = targetOf(path);
-    fs.accessSync(dirname(target), fs.constants.W_OK);
-    if (existing) fs.accessSync(target, fs.constants.W_OK);
-    return target;
-  } catch (error) {
-    throw systemError(`write ${path}`, error);
-  }
 }
 
 async function writeStandardOutput(text: string): Promise<void> {

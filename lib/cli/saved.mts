@@ -4,12 +4,10 @@ import { type AnyFit, loadFit } from '../index.js';
 import { isObject } from '../input/values.js';
 import { dimensionsOf } from '../models/traits.js';
 import { native } from '../native.js';
-import type { ValueType } from './cells/value-types.mjs';
+import type { XType } from './cells/value-types.mjs';
 import { CommandError } from './failure.mjs';
 import { Source } from './read/source.mjs';
 import { Text } from './read/text.mjs';
-
-export type XType = ValueType | 'text';
 
 /** The version of `columns` in which each type of x came. A file has the lowest that it needs. */
 const SINCE: Readonly<Record<XType, number>> = { number: 1, date: 1, text: 1, time: 2 };

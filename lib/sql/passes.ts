@@ -6,7 +6,7 @@ import { native } from '../native.js';
 import { FINITE, integerFrom, requireAtMost, requireNumber } from '../options/check.js';
 import { type Fault, FaultCounts, faultsOf } from './faults.js';
 import { Pieces } from './pieces.js';
-import type { ResultRow } from './session.js';
+import type { ResultRow } from './result-row.js';
 import { cellStatement, rangeStatement, type Source } from './statements.js';
 
 /** If the engine has this many rows to return, it is first asked how many. */

@@ -26,7 +26,7 @@ export interface Piece {
   readonly high: number;
 }
 
-export function requireFiniteSums(...values: number[]): void {
+function requireFiniteSums(...values: number[]): void {
   if (values.every(Number.isFinite)) return;
   throw splineError(
     'ERR_SPLINE_RANGE',

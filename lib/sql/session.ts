@@ -1,55 +1,13 @@
-// Runs statements through the caller's function, and checks what comes back.
-import { refusal, type SplineError } from '../errors.js';
+// Runs statements through the caller's function.
 import { isObject } from '../input/values.js';
-import type { Rule } from '../options/check.js';
 import type { Request } from './request.js';
+import { badResult, ResultRow } from './result-row.js';
 
 /** One object for each row, keyed by column name. A number may be a string or a BigInt. */
 export type SqlRows = Iterable<unknown> | AsyncIterable<unknown>;
 
 /** Runs one SELECT statement, which has no parameters. What it throws, `fitSql` rejects with. */
 export type SqlRunner = (sql: string) => SqlRows | PromiseLike<SqlRows>;
-
-const DECIMAL = /^ ?[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
-// As drivers write them. PostgreSQL's to_char writes hashes, and JSON has only null.
-const NOT_FINITE = /^ ?([+-]?(inf|infinity|nan)|#\.#+)$/i;
-
-export function badResult(what: string, rule: string, value: unknown): SplineError {
-  return refusal('ERR_SPLINE_FORMAT', `${what} that the SQL runner returns`, rule, value);
-}
-
-export class ResultRow {
-  constructor(
-    private readonly fields: Readonly<Record<string, unknown>>,
-    private readonly prefix: string,
-  ) {}
-
-  /** NaN for NULL, and for whatever is not finite. */
-  double(name: string): number {
-    const value = this.fields[this.prefix + name];
-    if (typeof value === 'number') return Number.isFinite(value) ? value : NaN;
-    if (typeof value === 'bigint' || (typeof value === 'string' && DECIMAL.test(value)))
-      return Number(value);
-    if (value === null || (typeof value === 'string' && NOT_FINITE.test(value))) return NaN;
-    throw this.refuse(name, 'a number, a BigInt or a string of digits');
-  }
-
-  number(name: string, rule: Rule): number {
-    const value = this.double(name);
-    if (!rule.holds(value)) throw this.refuse(name, rule.text);
-    return value;
-  }
-
-  text(name: string): string {
-    const value = this.fields[this.prefix + name];
-    if (typeof value !== 'string') throw this.refuse(name, 'a string');
-    return value;
-  }
-
-  refuse(name: string, rule: string): SplineError {
-    return badResult(`the field ${this.prefix}${name}`, rule, this.fields[this.prefix + name]);
-  }
-}
 
 export class Session {
   #prefix = 'spline_';

@@ -113,6 +113,57 @@ describe('the command', () => {
     return assertRows(`x,y\n${doubling.join('\n')}\n`, doubling);
   });
 
+  it('doubts a total that one row nearly fills', () =>
+    assertRows(
+      'x,y\n1,100\n2,5\n3,3\n4,2\n5,110\n',
+      [
+        [1, 100],
+        [2, 5],
+        [3, 3],
+        [4, 2],
+        [5, 110],
+      ],
+      /^totals-suspected: line 6/,
+    ));
+
+  it('leaves out a total without a label, though another row has none', () =>
+    assertRows(`name,x,y\n,-,-\n${lines(wave(8))},36,7\n`, wave(8), /line 11 .* a row of totals/));
+
+  it('leaves out the average after a subtotal, and doubts one that stands alone', async () => {
+    const part = `${lines(rows)}Total,10,${sum(rows, 1)}\nAverage,2.5,15\n`;
+    await assertRows(
+      `name,x,y\n${part}${lines(rows)}`,
+      [...rows, ...rows],
+      /^rows-omitted: 2 lines/,
+    );
+    const alone = `name,x,y\n${lines(rows)}Mean,2,15\n${lines(rows)}`;
+    await assertRows(alone, [...rows, [2, 15], ...rows], /^totals-suspected: line 6/);
+  });
+
+  it('keeps a last row whose level is called average', () =>
+    assertRows(
+      'x,y\npoor,1\ngood,3\naverage,2\n',
+      [
+        [0, 1],
+        [2, 3],
+        [1, 2],
+      ],
+      /^$/,
+      '--model ordSpline --levels poor,average,good',
+    ));
+
+  it('leaves out the rules and fences of a table that was pasted', async () => {
+    await assertRows(`\`\`\`csv\nx,y\n${rows.join('\n')}\n\`\`\`\n`, rows, /line 7 .* a note/);
+    await assertRows(
+      ' x | y\n---+---\n 1 | 5\n 2 | 6\n(2 rows)\n',
+      [
+        [1, 5],
+        [2, 6],
+      ],
+      /2 lines .* notes/,
+    );
+  });
+
   it('parts columns at runs of blanks, outside quotes', async () => {
     const text = ' site \t x   y\n"New  York"  1\t\t10,5 \n  Oslo 2   NA\n"a ""b""" 3 7\n';
     const { x, y, groups } = await read(text, '--group site');

@@ -4,7 +4,8 @@ import { existsSync } from 'node:fs';
 import { explain } from '../../dist/cli/failure.mjs';
 import { fit } from '../../dist/cli/fit/command.mjs';
 import { fitFile } from '../../dist/cli/fit/fit-file.mjs';
-import { csvOf, jobOf, pathOf, put, read } from '../support/command.mjs';
+import { predict } from '../../dist/cli/predict/command.mjs';
+import { csvOf, jobOf, pathOf, put, read, ROOT } from '../support/command.mjs';
 import { sine } from '../support/data.mjs';
 
 describe("the command's messages", () => {
@@ -17,6 +18,15 @@ describe("the command's messages", () => {
     await assert.rejects(read('x,y\nlow,1\n'), /pass --model ordSpline --levels/);
     for (const cell of ['25:30', '5 kg', '2021-13-01'])
       await assert.rejects(read(`x,y\n${cell},1\n`), new RegExp(`got '${cell}'$`));
+  });
+
+  it('refuse a bad x in the first or last row to predict at, and take it for no note', async () => {
+    const [saved, good] = [`${ROOT}test/saved/command-groups-v1.json`, 'north,2021-01-05\n'];
+    for (const rows of [`north,soon\n${good}`, `${good}north,soon\n`])
+      await assert.rejects(
+        predict([saved, put('new.csv', `site,day\n${rows}`), '--out', pathOf('out.csv')]),
+        /'soon'/,
+      );
   });
 
   it('name the models that take several columns', async () => {

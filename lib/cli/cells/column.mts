@@ -12,6 +12,8 @@ export interface Column {
   readonly name: string;
   /** Whether the values so far rest on a guess that a later cell may overturn. */
   readonly isProvisional: boolean;
+  /** Whether no cell is unreadable, as in a column of groups. */
+  readonly takesAnyText?: boolean;
   /** The numbers of this pass so far. Absent for labels and dates. */
   readonly tally?: Tally;
   /** Starts a pass. */

@@ -34,12 +34,12 @@ export class LabelColumn implements Column {
   #lookalikes: string[] | undefined;
   #holdsDates = false;
 
-  /** An `open` column adds the labels that it meets to the `known` ones. A closed one refuses them. */
+  /** With `takesAnyText`, it adds the labels that it meets to the `known` ones. Otherwise it refuses them. */
   constructor(
     public name: string,
     private readonly options: ReadOptions,
-    known: readonly string[] = [],
-    private readonly open = known.length === 0,
+    private readonly known: readonly string[] = [],
+    readonly takesAnyText = known.length === 0,
   ) {
     for (const label of known) this.#add(label);
   }
@@ -52,7 +52,7 @@ export class LabelColumn implements Column {
   kindOf(cell: unknown): CellKind {
     const label = labelOf(String(cell));
     if (label === '' || this.#isMarked(cell)) return 'missing';
-    if (this.open) return 'label';
+    if (this.takesAnyText) return this.known.includes(label) ? 'value' : 'label';
     if (this.#byLabel.has(label) || this.#byFolded.has(folded(label))) return 'value';
     return isMissing(tidy(label)) ? 'missing' : 'unreadable';
   }
@@ -68,7 +68,7 @@ export class LabelColumn implements Column {
   }
 
   finish(_columns: readonly Column[], _table: Table, encodingWasGuessed: boolean): Notice[] {
-    if (!this.open) return [];
+    if (!this.takesAnyText) return [];
     const notices: Notice[] = [];
     const guess = encodingWasGuessed && this.labels.find((label) => /[^\0-\x7f]/.test(label));
     if (guess) {
@@ -100,7 +100,7 @@ export class LabelColumn implements Column {
     if (index !== undefined) return index;
     // A group may well be called NA or None, so only an empty cell is missing.
     if (label === '') return NaN;
-    if (this.open) {
+    if (this.takesAnyText) {
       if (this.labels.length < native.limits.groups) return this.#add(detached(label));
       throw new BadCell(this, place, `there may be at most ${native.limits.groups} groups`);
     }

@@ -75,9 +75,10 @@ export function spelledNumber(text: string, mark: DecimalMark): number | undefin
   return /^[\d.,]/.test(digits) && isNumeral(numeral) ? Number(numeral) : undefined;
 }
 
-/** The decimal mark, if the cell is a number with that mark alone. */
-export function markShownBy(cell: string): DecimalMark | undefined {
-  const text = tidy(cell);
-  const marks = (['.', ','] as const).filter((mark) => spelledNumber(text, mark) !== undefined);
-  return marks.length === 1 ? marks[0] : undefined;
+/** The decimal marks of the cells that are numbers with one mark alone. */
+export function marksShownBy(rows: readonly (readonly unknown[])[]): Set<DecimalMark> {
+  const marksOf = (text: string): DecimalMark[] =>
+    (['.', ','] as const).filter((mark) => spelledNumber(text, mark) !== undefined);
+  const marks = rows.flat().map((cell) => (typeof cell === 'string' ? marksOf(tidy(cell)) : []));
+  return new Set(marks.filter(({ length }) => length === 1).flat());
 }

@@ -2,10 +2,15 @@
 
 /** Runs of nines, the ends of 16-bit integers, and the fill values of gridded data. */
 const isStandIn = (value: number): boolean =>
-  /^(-?9{2,}(\.9+)?|-9\.99+)$/.test(String(Number(value.toPrecision(7)))) ||
-  /^-?9{7,}$/.test(String(value)) ||
+  /^(-?9{2,}(\.9+)?|-9\.99+)$/.test(String(shortest(value))) ||
   [-32768, -32767, 32767, 65535].includes(value) ||
   Math.abs(value) >= 1e20;
+
+/** A single float, as it was written. */
+const shortest = (value: number): number =>
+  Math.fround(value) === value && !Number.isSafeInteger(value)
+    ? Number(value.toPrecision(7))
+    : value;
 
 export class Tally {
   count = 0;
@@ -45,6 +50,8 @@ export class Tally {
     return [
       ...(from - low > span || isLoneNegative ? [low] : []),
       ...(high - to > span ? [high] : []),
-    ].filter(isStandIn);
+    ]
+      .filter(isStandIn)
+      .map(shortest);
   }
 }

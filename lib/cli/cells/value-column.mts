@@ -115,11 +115,7 @@ export class ValueColumn implements Column {
       notices.push({ code: 'dates-as-numbers', message });
     }
     for (const value of this.#tally.standIns()) {
-      const text =
-        Math.fround(value) === value && !Number.isSafeInteger(value)
-          ? Number(value.toPrecision(7))
-          : value;
-      const message = `${column} holds ${text}, far from its other values. If that stands for a missing value, pass --na ${text}`;
+      const message = `${column} holds ${value}, far from its other values. If that stands for a missing value, pass --na ${value}`;
       notices.push({ code: 'missing-as-numbers', message });
     }
     return notices;

@@ -6,6 +6,11 @@ import { dateText } from './dates.mjs';
 /** A date is epoch milliseconds, and a time of day is hours. */
 export type ValueType = 'number' | 'date' | 'time';
 
+export type XType = ValueType | 'text';
+
+/** Text levels are held as their indices. */
+export const heldAs = (type: XType): ValueType => (type === 'text' ? 'number' : type);
+
 interface Spelling {
   /** For messages. */
   readonly noun: string;

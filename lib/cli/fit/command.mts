@@ -2,7 +2,8 @@
 import { Arguments } from '../arguments.mjs';
 import { CommandError, EXIT, usageError } from '../failure.mjs';
 import { FIT_FLAGS } from '../flags.mjs';
-import { checkOutputs, isStandardOutput, writeText } from '../output.mjs';
+import { checkOutputs } from '../output-checks.mjs';
+import { isStandardOutput, writeText } from '../output.mjs';
 import { savedText } from '../saved.mjs';
 import { type Notice, warn } from '../terminal.mjs';
 import { fitFile } from './fit-file.mjs';

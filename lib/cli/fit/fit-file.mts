@@ -5,7 +5,8 @@ import { Reader } from '../read/reader.mjs';
 import type { Notice } from '../terminal.mjs';
 import { fitHeld, HeldRows } from './held.mjs';
 import type { Job, Outcome } from './job.mjs';
-import { canStream, needsRange, Ranges, StreamedSums } from './streamed.mjs';
+import { needsRange, Ranges } from './ranges.mjs';
+import { canStream, StreamedSums } from './streamed.mjs';
 
 /** 64 MB of doubles. Held rows get the warnings that need residuals, and are drawn in plots. */
 const MOST_HELD_VALUES = 8_000_000;

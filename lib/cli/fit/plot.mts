@@ -3,9 +3,9 @@ import type { AnyFit } from '../../index.js';
 import { integerFrom, readNumber } from '../../options/check.js';
 import { toSvg } from '../../plot/index.mjs';
 import type { Arguments } from '../arguments.mjs';
-import type { ValueType } from '../cells/value-types.mjs';
+import { heldAs } from '../cells/value-types.mjs';
 import { checkFlags, usageError } from '../failure.mjs';
-import type { Columns, XType } from '../saved.mjs';
+import type { Columns } from '../saved.mjs';
 import type { Job } from './job.mjs';
 
 export type Draw = (fits: AnyFit | Map<string, AnyFit>) => string;
@@ -14,8 +14,6 @@ function labelsOf({ x, y, group }: Columns): Record<string, string | undefined> 
   if (x.length === 1) return { xLabel: x[0].name, yLabel: y, legendLabel: group };
   return { xLabel: x[0].name, yLabel: x[1].name, legendLabel: y };
 }
-
-const axisType = (type: XType): ValueType => (type === 'text' ? 'number' : type);
 
 /** Checks the plot's flags now, before the file is read. */
 export function plotter(flags: Arguments, job: Job): Draw {
@@ -29,7 +27,7 @@ export function plotter(flags: Arguments, job: Job): Draw {
   return (fits) =>
     toSvg(fits, {
       ...labelsOf(job.columns),
-      xType: axisType(job.columns.x[0].type),
+      xType: heldAs(job.columns.x[0].type),
       title: flags.text('title'),
       width,
       height,

@@ -5,35 +5,10 @@ import { modelNamed } from '../../models/registry.js';
 import type { Options } from '../../options/check.js';
 import { type Batch, gathered, rowsOfGroups } from '../read/batch.mjs';
 import type { Job, Outcome } from './job.mjs';
+import type { Ranges } from './ranges.mjs';
 
 export const canStream = ({ traits, options }: Job): boolean =>
   traits.sums?.matchOneCall(options) ?? false;
-
-export const needsRange = ({ model, options }: Job): boolean =>
-  modelNamed(model).basisOptions.includes('range') && !options.range;
-
-/** The range of x in each group, over the rows of positive weight, as one call would find it. */
-export class Ranges {
-  readonly #ends: [number, number][] = [];
-
-  constructor(private readonly job: Job) {}
-
-  of(group: number): readonly [number, number] | undefined {
-    return this.#ends[group];
-  }
-
-  take(batch: Batch): void {
-    const { x, weights, groups } = this.job.split(batch);
-    const [values] = x;
-    for (let i = 0; i < values.length; i++) {
-      if (weights?.[i] === 0) continue;
-      const value = values[i];
-      const ends = (this.#ends[groups ? groups[i] : 0] ??= [value, value]);
-      if (value < ends[0]) ends[0] = value;
-      if (value > ends[1]) ends[1] = value;
-    }
-  }
-}
 
 /** One accumulator for each group. Without groups, all rows are in group 0. */
 export class StreamedSums {

@@ -1,7 +1,6 @@
 // Cells of the CSV that `predict` writes.
 import { isNumeral } from '../cells/numbers.mjs';
-import { VALUE_TYPES } from '../cells/value-types.mjs';
-import type { XType } from '../saved.mjs';
+import { heldAs, VALUE_TYPES, type XType } from '../cells/value-types.mjs';
 
 /** A spreadsheet would run text that starts like a formula, so an apostrophe goes before it. */
 export function textCell(text: string): string {
@@ -12,6 +11,6 @@ export function textCell(text: string): string {
 }
 
 export function valueCell(type: XType): (value: number) => string {
-  const { text } = VALUE_TYPES[type === 'text' ? 'number' : type];
+  const { text } = VALUE_TYPES[heldAs(type)];
   return (value) => (Number.isNaN(value) ? '' : text(value));
 }

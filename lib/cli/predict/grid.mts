@@ -1,9 +1,8 @@
 // Even points over the range of a fit.
 import type { AnyFit } from '../../index.js';
 import { drawsAs, rangesOf } from '../../models/traits.js';
-import { VALUE_TYPES } from '../cells/value-types.mjs';
+import { heldAs, VALUE_TYPES, type XType } from '../cells/value-types.mjs';
 import type { Batch } from '../read/batch.mjs';
-import type { XType } from '../saved.mjs';
 
 export const MOST_GRID_POINTS = 100_000_000;
 const POINTS_AT_ONCE = 2 ** 14;
@@ -33,10 +32,9 @@ function axesOf(fit: AnyFit, count: number, types: readonly XType[]): Axis[] {
     return [{ ...ranks, at: (i) => Number(levels[ranks.at(i)]) }];
   }
   // The date or time that is shown must be the one that is used.
-  return rangesOf(fit).map((range, axis) => {
-    const type = types[axis];
-    return rounded(evenAxis(range, count), VALUE_TYPES[type === 'text' ? 'number' : type].nearest);
-  });
+  return rangesOf(fit).map((range, axis) =>
+    rounded(evenAxis(range, count), VALUE_TYPES[heldAs(types[axis])].nearest),
+  );
 }
 
 /** `count` points along each x, the first varying fastest. Text levels are given by their indices. */

@@ -2,9 +2,10 @@
 import type { AnyFit, Interval } from '../../index.js';
 import { dimensionsOf, drawsAs } from '../../models/traits.js';
 import type { Options } from '../../options/check.js';
+import type { XType } from '../cells/value-types.mjs';
 import { checkFlags } from '../failure.mjs';
 import { type Batch, gathered, rowsOfGroups } from '../read/batch.mjs';
-import type { Fitted, XType } from '../saved.mjs';
+import type { Fitted } from '../saved.mjs';
 import { textCell, valueCell } from './csv.mjs';
 
 const PARTS = ['fit', 'se', 'lower', 'upper'] as const;

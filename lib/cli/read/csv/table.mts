@@ -1,7 +1,7 @@
 // CSV, TSV and columns between blanks, as a table.
 import type { Column } from '../../cells/column.mjs';
 import { isBlank } from '../../cells/kinds.mjs';
-import { markShownBy } from '../../cells/numbers.mjs';
+import { marksShownBy } from '../../cells/numbers.mjs';
 import { Body } from '../grid/body.mjs';
 import { columnsUnder, headerNotices } from '../grid/header.mjs';
 import type { ReadOptions } from '../options.mjs';
@@ -33,7 +33,7 @@ export function csvTable(
     unit: 'line',
     columns,
     delimiter,
-    marks: new Set(sample.flat().flatMap((cell) => markShownBy(cell) ?? [])),
+    marks: marksShownBy(sample),
     async *read(onRow, notices) {
       notices.push(...headerNotices(header, titles, 'line', headerLine, options.noHeader));
       const shapes = new Shapes(header, columns);

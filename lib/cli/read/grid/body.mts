@@ -130,7 +130,7 @@ export class Body {
       else if (i < end) {
         if (!totals?.isTotal(last, i)) this.#onRow(cells, place);
       } else if (this.#notes.isFootnote(cells)) this.#skipped.add(cells, place);
-      else if (this.#notes.hasNoValue(cells) && this.found.length > 1) this.#onRow(cells, place);
+      else if (this.#notes.isEmpty(cells)) this.#onRow(cells, place);
       else totals?.leaveOut(row);
     });
   }

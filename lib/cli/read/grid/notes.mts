@@ -10,12 +10,21 @@ const FOOTNOTE = /^\s*((data )?sources?\b|notes?\b|quelle\b|copyright\b|[*†©]
 const isProse = (cell: unknown): boolean =>
   typeof cell === 'string' && /\p{L}{2}/u.test(cell) && isWords(cell);
 
+/** A line of dashes, or the fence around a block of Markdown. */
+const isRule = (cell: unknown): boolean =>
+  typeof cell === 'string' && /^[^\p{L}\p{N}]{3,}$/u.test(cell);
+
 export class Notes {
+  /** Whether several columns must hold values. With one, a row without any is only a bad cell. */
+  readonly #isTelling: boolean;
+
   constructor(
     private readonly header: Header,
     private readonly wanted: readonly Column[],
     private readonly found: readonly FoundColumn[],
-  ) {}
+  ) {
+    this.#isTelling = wanted.filter((column) => !column.takesAnyText).length > 1;
+  }
 
   /** Anywhere: words alone on their line, or the header again. */
   isNote(cells: Cells): boolean {
@@ -23,7 +32,8 @@ export class Notes {
     if (cells.length === names.length && cells.every((cell, i) => cell === names[i]))
       return this.isUnusable(cells);
     const filled = cells.filter((cell) => !isBlank(cell));
-    const isAlone = filled.length === 1 && names.length > 1 && isProse(filled[0]);
+    const isAlone =
+      filled.length === 1 && names.length > 1 && (isProse(filled[0]) || isRule(filled[0]));
     // Where the only wanted column is the one that is filled, the words are a bad cell.
     const isOnlyCell = this.found.every(({ index }) => cells[index] === filled[0]);
     return (
@@ -33,7 +43,7 @@ export class Notes {
 
   /** Just below the header. */
   isUnits(cells: Cells): boolean {
-    return this.#holdsNothing(cells) && (this.wanted.length > 1 || !cells.some(isValue));
+    return this.#holdsNothing(cells) && (this.#isTelling || !cells.some(isValue));
   }
 
   /** After the last row. Delimiters in a sentence may leave a number in a wanted column. */
@@ -42,12 +52,24 @@ export class Notes {
     const isMarked = typeof cells[0] === 'string' && FOOTNOTE.test(cells[0]);
     return isMarked
       ? this.isUnusable(cells) || this.hasNoValue(cells)
-      : this.wanted.length > 1 && this.#holdsNothing(cells);
+      : this.#isTelling && this.#holdsNothing(cells);
   }
 
   isUnusable(cells: Cells): boolean {
     const overflows = !cells.slice(this.header.names.length).every(isBlank);
     return overflows || this.#kindsIn(cells).includes('unreadable');
+  }
+
+  /** Whether it has nothing to fit, in any of several columns. */
+  isEmpty(cells: Cells): boolean {
+    return this.#isTelling && this.hasNoValue(cells);
+  }
+
+  /** Whether words, such as "average", are a level of x in the column at `index`. */
+  isLevel(words: unknown, index: number): boolean {
+    return this.found.some(
+      (column, j) => column.index === index && this.wanted[j].kindOf(words) === 'value',
+    );
   }
 
   hasNoValue(cells: Cells): boolean {

@@ -21,7 +21,9 @@ const SURE = labelled(`${TOTAL}|${AVERAGE}`);
 const BESIDE_SURE = labelled(STATISTIC);
 /** These need a number that adds up. */
 const HINT = new RegExp(`(^|[^\\p{L}])(${TOTAL}|all|overall|world|combined)($|[^\\p{L}])`, 'u');
-const MENTION = /total/i;
+const STARTS_AS_TOTAL = new RegExp(`^((${TOTAL}) |all$)`);
+/** A quick test, which every row is put to. */
+const MENTION = /total|average|mean/i;
 
 /** Published totals are often rounded apart from their parts. */
 const ROUNDED = 0.01;
@@ -50,6 +52,7 @@ export class Totals {
   #doubted: Asides;
   #firstDoubted: Row | undefined;
   #placeOfLeadingTotal = 0;
+  #placeLeftOut = NaN;
   /** Each wanted column's sum at the last subtotal. */
   #carried: number[] = [];
 
@@ -71,25 +74,31 @@ export class Totals {
   start(): void {
     [this.#leftOut, this.#doubted] = [new Asides(this.unit), new Asides(this.unit)];
     this.#firstDoubted = undefined;
+    this.#placeLeftOut = NaN;
     this.#carried = [];
   }
 
   /** For a row among the data, once those above it have been read. */
   isSubtotal(cells: Cells, place: number): boolean {
-    let label: unknown;
+    let at = -1;
     for (const index of this.#labels) {
       const cell = cells[index];
-      if (typeof cell === 'string' && MENTION.test(cell)) label = cell;
+      if (typeof cell === 'string' && MENTION.test(cell)) at = index;
     }
-    if (label === undefined || !matches(HINT, label)) return false;
-    if (place === this.#placeOfLeadingTotal || this.#sums(cells, ROUNDED, 2).length > 0)
-      return this.leaveOut({ cells, place });
-    if (matches(SURE, label) && this.notes.isComplete(cells)) this.#doubt({ cells, place });
+    if (at < 0) return false;
+    const [row, label] = [{ cells, place }, cells[at]];
+    const [isSure, isHinted] = [matches(SURE, label), matches(HINT, label)];
+    if (isSure && [this.#placeOfLeadingTotal, this.#placeLeftOut + 1].includes(place))
+      return this.leaveOut(row);
+    if (isHinted && this.#sums(cells, ROUNDED, 2).length > 0) return this.leaveOut(row);
+    // In any column but the first, "average" is more likely a grade.
+    if (isSure && (isHinted || at === 0) && this.notes.isComplete(cells)) this.#doubt(row);
     return false;
   }
 
   leaveOut({ cells, place }: Row): true {
     this.#leftOut.add(cells, place);
+    this.#placeLeftOut = place;
     this.#carried = this.wanted.map(({ tally }) => tally?.sum ?? 0);
     return true;
   }
@@ -97,7 +106,7 @@ export class Totals {
   /** How many of the last rows are summaries by their labels, or the notes among them. */
   footLength(last: readonly Row[]): number {
     const isAside = ({ cells }: Row): boolean =>
-      this.notes.isFootnote(cells) || (this.wanted.length > 1 && this.notes.hasNoValue(cells));
+      this.notes.isFootnote(cells) || this.notes.isEmpty(cells);
     const lengthWith = (patterns: readonly RegExp[]): number => {
       const isFoot = (row: Row, i: number): boolean =>
         isAside(row) || patterns.some((pattern) => this.#hasNewLabel(pattern, last, i));
@@ -115,43 +124,29 @@ export class Totals {
     const row = last[at];
     const { cells } = row;
     const isHinted = this.#hasNewLabel(HINT, last, at);
-    if (
-      isHinted &&
-      this.notes.isUnusable(cells) &&
-      !this.notes.hasNoValue(cells) &&
-      cells.length === this.header.names.length
-    )
+    // Such a row may have words where its x would be.
+    if (isHinted && cells.length === this.header.names.length && this.notes.isUnusable(cells))
       return this.leaveOut(row);
-    const isUnlabelled = this.#labels.some(
-      (index) =>
-        isBlank(cells[index]) && last.slice(0, at).every((other) => !isBlank(other.cells[index])),
-    );
-    if ((isHinted || isUnlabelled) && this.#sums(cells, ROUNDED, 3).length > 0)
+    const lacksLabel = (index: number): boolean =>
+      isBlank(cells[index]) && 2 * last.filter((other) => isBlank(other.cells[index])).length <= at;
+    if ((isHinted || this.#labels.some(lacksLabel)) && this.#sums(cells, ROUNDED, 3).length > 0)
       return this.leaveOut(row);
-    // In 1, 2, 4, 8 too, each value is nearly the sum of those before it.
-    const sums = this.#sums(cells, EXACT, 3).filter((times) => times > 2);
-    if (sums.length > 1) return this.leaveOut(row);
+    // In 1, 2, 3, 6 and in 1, 1, 2, 4 too, the last is the sum of the rest: twice the largest.
+    const sums = this.#sums(cells, EXACT, 3).filter((times) => times > 1 && times !== 2);
+    if (sums.filter((times) => times > 2).length > 1) return this.leaveOut(row);
     if (this.isSubtotal(cells, row.place)) return true;
-    const isDoubtful =
-      sums.length > 0 || this.#hasNewLabel(new RegExp(`^(${TOTAL}|all$)\\b`), last, at);
+    const isDoubtful = sums.length > 0 || this.#hasNewLabel(STARTS_AS_TOTAL, last, at);
     if (isDoubtful && this.notes.isComplete(cells)) this.#doubt(row);
     return false;
   }
 
   finish(): Notice[] {
     const first = this.#firstDoubted;
-    const isHalfOfAll = (column: Column, j: number): boolean =>
-      isNear(
-        2 * (column.numberIn?.(first?.cells[this.found[j].index]) ?? NaN),
-        column.tally?.sum ?? 0,
-        EXACT,
-      );
     if (
       first &&
       this.#doubted.count === 1 &&
       !this.#placeOfLeadingTotal &&
-      first.cells.some(isSummaryLabel) &&
-      this.wanted.some(isHalfOfAll)
+      this.#isSumOfRest(first)
     ) {
       this.#placeOfLeadingTotal = first.place;
       throw new Misread();
@@ -168,6 +163,17 @@ export class Totals {
     return notices;
   }
 
+  /** For a row that was used, at the end of the pass. */
+  #isSumOfRest({ cells }: Row): boolean {
+    const isHalf = (column: Column, j: number): boolean =>
+      isNear(2 * this.#numberIn(cells, j), column.tally?.sum ?? 0, EXACT);
+    return cells.some(isSummaryLabel) && this.wanted.some(isHalf);
+  }
+
+  #numberIn(cells: Cells, wanted: number): number {
+    return this.wanted[wanted].numberIn?.(cells[this.found[wanted].index]) ?? NaN;
+  }
+
   #doubt(row: Row): void {
     if (this.#firstDoubted?.place === row.place) return;
     this.#firstDoubted ??= row;
@@ -179,12 +185,11 @@ export class Totals {
     const { sample } = this.header;
     const earlier = last.slice(0, at).map(({ cells }) => cells);
     return last[at].cells.some((cell, index) => {
+      if (!matches(pattern, cell) || this.notes.isLevel(cell, index)) return false;
       const hasIt = (row: Cells): boolean => row[index] === cell;
       // In a short file, the sample holds this very row.
       const own = sample.some((row) => row.every((other, i) => other === last[at].cells[i]));
-      return (
-        matches(pattern, cell) && !earlier.some(hasIt) && sample.filter(hasIt).length <= Number(own)
-      );
+      return !earlier.some(hasIt) && sample.filter(hasIt).length <= Number(own);
     });
   }
 
@@ -192,7 +197,7 @@ export class Totals {
   #sums(cells: Cells, share: number, fewestRows: number): number[] {
     return this.wanted.flatMap((column, j) => {
       const { tally } = column;
-      const value = column.numberIn?.(cells[this.found[j].index]) ?? NaN;
+      const value = this.#numberIn(cells, j);
       if (!tally || tally.count < fewestRows) return [];
       const times = Math.abs(value) / tally.largest;
       const isSubtotal = j in this.#carried && isNear(value, tally.sum - this.#carried[j], share);

@@ -5,7 +5,7 @@ import { DAY, HOUR } from '../../../input/units.js';
 import type { Column } from '../../cells/column.mjs';
 import { dateText } from '../../cells/dates.mjs';
 import { isBlank } from '../../cells/kinds.mjs';
-import { markShownBy } from '../../cells/numbers.mjs';
+import { marksShownBy } from '../../cells/numbers.mjs';
 import { VALUE_TYPES } from '../../cells/value-types.mjs';
 import { CommandError, messageOf } from '../../failure.mjs';
 import { indexOfName, listed } from '../names.mjs';
@@ -92,9 +92,7 @@ export async function workbookTable(
   return {
     unit: 'row',
     columns,
-    marks: new Set(
-      header.sample.flat().flatMap((cell) => (typeof cell === 'string' && markShownBy(cell)) || []),
-    ),
+    marks: marksShownBy(header.sample),
     *read(onRow, notices) {
       notices.push(...headerNotices(header, titles, 'row', header.start + 1, noHeader));
       body.start(onRow);

@@ -1,0 +1,30 @@
+// The range of x, which sums must know before their first row.
+import { modelNamed } from '../../models/registry.js';
+import type { Batch } from '../read/batch.mjs';
+import type { Job } from './job.mjs';
+
+export const needsRange = ({ model, options }: Job): boolean =>
+  modelNamed(model).basisOptions.includes('range') && !options.range;
+
+/** The range of x in each group, over the rows of positive weight, as one call would find it. */
+export class Ranges {
+  readonly #ends: [number, number][] = [];
+
+  constructor(private readonly job: Job) {}
+
+  of(group: number): readonly [number, number] | undefined {
+    return this.#ends[group];
+  }
+
+  take(batch: Batch): void {
+    const { x, weights, groups } = this.job.split(batch);
+    const [values] = x;
+    for (let i = 0; i < values.length; i++) {
+      if (weights?.[i] === 0) continue;
+      const value = values[i];
+      const ends = (this.#ends[groups ? groups[i] : 0] ??= [value, value]);
+      if (value < ends[0]) ends[0] = value;
+      if (value > ends[1]) ends[1] = value;
+    }
+  }
+}
