@@ -4,6 +4,7 @@ import { readFileSync } from 'node:fs';
 import { DuckDBInstance } from '@duckdb/node-api';
 import fc from 'fast-check';
 import { zipSync } from 'fflate';
+import { parquetMetadata, parquetReadObjects } from 'hyparquet';
 import { steerDecoding } from '../../dist/cli/read/parquet/decoding.mjs';
 import { parseJson } from '../../dist/cli/read/json/syntax.mjs';
 import { pathOf, read } from '../support/command.mjs';
@@ -204,6 +205,17 @@ describe('the command, in Parquet,', () => {
     });
     assert.deepEqual([...mend([3e9 | 0], 0)], [3e9]);
     assert.throws(() => mend([3e9 - 2 ** 31], 0), /delta encoding .* outside its statistics/);
+  });
+
+  it('scales a decimal that has only the new name of its type', async () => {
+    const file = Uint8Array.from(await parquetOf('SELECT 100.25::DECIMAL(18, 2) AS x')).buffer;
+    const metadata = parquetMetadata(file);
+    const element = Object.assign(metadata.schema[1], {
+      converted_type: undefined,
+      scale: undefined,
+    });
+    steerDecoding(metadata, element);
+    assert.deepEqual(await parquetReadObjects({ file, metadata }), [{ x: 100.25 }]);
   });
 
   it('reads dates and timestamps of every unit as dates', async () => {

@@ -40,6 +40,13 @@ function decodeDates(element: SchemaElement): boolean {
   );
 }
 
+/** hyparquet scales a decimal only under the old name of its type, which a writer may omit. */
+function decodeDecimals(element: SchemaElement): void {
+  if (element.logical_type?.type !== 'DECIMAL') return;
+  element.converted_type = 'DECIMAL';
+  element.scale = element.logical_type.scale;
+}
+
 function isUnsigned32({
   type,
   converted_type: old,
@@ -91,6 +98,7 @@ export function steerDecoding(metadata: FileMetaData, element: SchemaElement): D
         .map((chunk) => chunk.meta_data)
         .find((chunk) => chunk?.path_in_schema[0] === element.name),
     );
+  decodeDecimals(element);
   const needsMending = isUnsigned32(element) && chunks.some((chunk) => chunk && isDeltas(chunk));
   return {
     holdsDates: decodeDates(element),
