@@ -35,12 +35,12 @@ list(FILTER SOURCES EXCLUDE REGEX "simd/kernels\\.cpp$")
 
 # Compiling a small file is mostly parsing and instantiating the standard library, so the files of
 # these folders are compiled as one unit. Names in their unnamed namespaces must then differ.
-# Files in no unit are compiled by themselves.
+# Other files, and those that include Eigen or windows.h, are compiled by themselves.
 set(APART ${SOURCES})
 function(add_unit name pattern)
   set(members ${APART})
   list(FILTER members INCLUDE REGEX "/native/(${pattern})[^/]*$")
-  list(FILTER members EXCLUDE REGEX "/(gam[^/]*|windows_host.cpp)$")
+  list(FILTER members EXCLUDE REGEX "/(gam[^/]*|by_eigen.cpp|windows_host.cpp)$")
   list(REMOVE_ITEM APART ${members})
   list(TRANSFORM members REPLACE "(.+)" "#include \"\\1\"\n")
   string(CONCAT text ${members})
@@ -50,7 +50,7 @@ function(add_unit name pattern)
 endfunction()
 add_unit(binding "binding/")
 add_unit(models "models/|evaluate/|basis/|solve/")
-add_unit(rows "core/[^f]|core/fai|reduce/|linalg/")
+add_unit(rows "core/|reduce/|linalg/")
 
 add_library(smoothsplines MODULE ${UNITS} ${APART})
 set_target_properties(smoothsplines PROPERTIES PREFIX "" SUFFIX ".node"
@@ -103,6 +103,19 @@ foreach(setting COMPILE_DEFINITIONS COMPILE_OPTIONS)
   set_property(TARGET each_file PROPERTY ${setting} "$<TARGET_PROPERTY:smoothsplines,${setting}>")
 endforeach()
 target_include_directories(each_file SYSTEM PRIVATE ${CMAKE_JS_INC} ${EIGEN_INCLUDE_DIR})
+
+# Not built by default either, and not in the package: `npm run bench -- linalg` builds it.
+if(EXISTS "${PROJECT_SOURCE_DIR}/bench/linalg.cpp")
+  get_target_property(MEASURED smoothsplines SOURCES)
+  list(FILTER MEASURED INCLUDE REGEX "TARGET_OBJECTS|units/(models|rows)|/native/(linalg|simd)/")
+  add_executable(linalg_bench EXCLUDE_FROM_ALL bench/linalg.cpp ${MEASURED})
+  foreach(setting COMPILE_DEFINITIONS COMPILE_OPTIONS)
+    set_property(TARGET linalg_bench PROPERTY ${setting} "$<TARGET_PROPERTY:smoothsplines,${setting}>")
+  endforeach()
+  target_include_directories(linalg_bench SYSTEM PRIVATE ${EIGEN_INCLUDE_DIR})
+  get_target_property(LIBRARIES smoothsplines LINK_LIBRARIES)
+  target_link_libraries(linalg_bench PRIVATE ${LIBRARIES})
+endif()
 
 if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
   # Unloading the addon when a worker ends would pull the code from under OpenMP's idle threads.

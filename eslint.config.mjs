@@ -9,7 +9,7 @@ export default defineConfig(
   { languageOptions: { globals: globals.node } },
   { files: ['test/**'], languageOptions: { globals: globals.mocha } },
   {
-    files: ['lib/**/*.{ts,mts}', 'binding.d.ts'],
+    files: ['lib/**/*.{ts,mts}', 'binding.d.ts', 'native/binding/*.d.ts'],
     extends: [typescript.configs.strictTypeChecked],
     languageOptions: { parserOptions: { project: './tsconfig.json' } },
     rules: {

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/failure.h"
+#include "linalg/products.h"
 
 namespace splines {
 namespace {
@@ -56,6 +57,14 @@ Matrix CurveBasis::polynomialsOn(size_t j) const {
   return polynomials;
 }
 
+void CurveBasis::forEachInterval(const Context& context,
+                                 const std::function<void(size_t)>& visit) const {
+  constexpr size_t kIntervalsInTask = 64;
+  context.parallelSpans(intervals(), kIntervalsInTask, [&](size_t first, size_t last) {
+    for (size_t j = first; j < last; ++j) visit(j);
+  });
+}
+
 void CurveBasis::design(const double* x, size_t count, int derivative, double* out,
                         const Context& context) const {
   const double low = toUnit(breaks.front());
@@ -93,7 +102,7 @@ void CurveBasis::design(const double* x, size_t count, int derivative, double* o
   });
 }
 
-Matrix CurveBasis::roughnessRoot(int m) const {
+Matrix CurveBasis::roughnessRoot(int m, const Context& context) const {
   // The mth derivative is a polynomial on each interval. Its coefficients against the orthonormal
   // Legendre polynomials there give the integral of its square, and the root has the root of the
   // condition number of the kernel matrix.
@@ -103,7 +112,7 @@ Matrix CurveBasis::roughnessRoot(int m) const {
                                  {0, 0, 1.0 / 30, 1.0 / 20},
                                  {0, 0, 0, 1.0 / 140}};
   Matrix root(terms * intervals(), columns.size() - nullity);
-  for (size_t j = 0; j < intervals(); ++j) {
+  forEachInterval(context, [&](size_t j) {
     const double span = (breaks[j + 1] - breaks[j]) / width;
     Matrix projection(terms, order);
     for (size_t degree = 0; degree < terms; ++degree) {
@@ -115,15 +124,18 @@ Matrix CurveBasis::roughnessRoot(int m) const {
       }
     }
     root.place(j * terms, 0,
-               (projection * polynomialsOn(j)).block(0, nullity, terms, root.columns()));
-  }
+               multiply(projection, polynomialsOn(j), context.serial())
+                   .block(0, nullity, terms, root.columns()));
+  });
   return root;
 }
 
 std::vector<double> breaksAround(double min, const std::vector<double>& knots, double max) {
   std::vector<double> sorted = knots;
   if (!std::is_sorted(sorted.begin(), sorted.end())) std::sort(sorted.begin(), sorted.end());
-  const double least = 1e-15 * (max - min);
+  // A narrower interval would be no more than the rounding of its ends.
+  constexpr double kLeastShare = 1e-15;
+  const double least = kLeastShare * (max - min);
   std::vector<double> breaks{min};
   for (const double knot : sorted) {
     if (knot - breaks.back() > least && max - knot > least) breaks.push_back(knot);

@@ -34,11 +34,13 @@ struct CurveBasis {
 
   // Each column as a polynomial in t, from 0 to 1 across interval j: `order` rows.
   Matrix polynomialsOn(size_t j) const;
+  // In any order, on several threads if there are many.
+  void forEachInterval(const Context& context, const std::function<void(size_t)>& visit) const;
   // The column-major design. Beyond the breaks it continues as the curve does.
   void design(const double* x, size_t count, int derivative, double* out,
               const Context& context) const;
   // Rows A over the penalised columns with |A c|^2 = integral of (d^m f / du^m)^2.
-  Matrix roughnessRoot(int m) const;
+  Matrix roughnessRoot(int m, const Context& context) const;
 };
 
 // The same polynomial on both sides.

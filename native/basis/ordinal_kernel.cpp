@@ -17,10 +17,10 @@ CurveBasis ordinalBasis(double levels, const std::vector<double>& knots) {
   return basis;
 }
 
-Matrix ordinalRoughnessRoot(const CurveBasis& basis) {
+Matrix ordinalRoughnessRoot(const CurveBasis& basis, const Context& context) {
   // Between two breaks the differences of a quadratic lie on a line: its mean and its slope.
   Matrix root(2 * basis.intervals(), basis.columns.size() - 1);
-  for (size_t j = 0; j < basis.intervals(); ++j) {
+  basis.forEachInterval(context, [&](size_t j) {
     const double steps = basis.breaks[j + 1] - basis.breaks[j];
     const Matrix polynomials = basis.polynomialsOn(j);
     for (size_t c = 0; c < root.columns(); ++c) {
@@ -28,7 +28,7 @@ Matrix ordinalRoughnessRoot(const CurveBasis& basis) {
       root(2 * j, c) = (polynomials(1, c + 1) + bend) / std::sqrt(steps);
       root(2 * j + 1, c) = 2 * bend / (steps * steps) * std::sqrt(steps * (steps * steps - 1) / 12);
     }
-  }
+  });
   return root;
 }
 

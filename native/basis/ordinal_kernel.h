@@ -10,7 +10,7 @@ namespace splines {
 CurveBasis ordinalBasis(double levels, const std::vector<double>& knots);
 
 // Rows A over the kernels with |A c|^2 = sum (f(a) - f(a - 1))^2.
-Matrix ordinalRoughnessRoot(const CurveBasis& basis);
+Matrix ordinalRoughnessRoot(const CurveBasis& basis, const Context& context);
 
 // The constant, and the steps j / m - [a <= z_j] for the first m - 1 of m knots.
 CurveBasis stepBasis(double levels, const std::vector<double>& knots);

@@ -6,8 +6,23 @@
 
 #include "core/failure.h"
 #include "core/limits.h"
+#include "linalg/by_eigen.h"
+#include "linalg/eigenvalues.h"
+#include "linalg/products.h"
+#include "linalg/qr.h"
 
 namespace splines {
+namespace {
+
+// The kernel takes the cube of a distance, which must neither overflow nor vanish.
+constexpr double kLeastPlateScale = 1e-101;
+constexpr double kMostPlateScale = 1e100;
+// An eigenvalue of the penalty below this share of the kernel's norm is rounding error.
+constexpr double kLeastPenalty = 1e-14;
+// Beyond this condition number, its square would leave the cross-products under seven digits.
+constexpr double kMostCondition = 3e4;
+
+}  // namespace
 
 PlateFrame::PlateFrame(const Matrix& knots) : knots_(knots) {
   require(dimensions() >= 1 && dimensions() <= simd::kMaxDimensions &&
@@ -19,7 +34,7 @@ PlateFrame::PlateFrame(const Matrix& knots) : knots_(knots) {
     centre_.push_back(range.min + (range.max - range.min) / 2);
     scale_ = std::max(scale_, (range.max - range.min) / 2);
   }
-  if (!(scale_ >= 1e-101 && scale_ <= 1e100)) {
+  if (!(scale_ >= kLeastPlateScale && scale_ <= kMostPlateScale)) {
     throw Failure("RANGE", "knots must span from 1e-100 to 1e100; got " + text(2 * scale_));
   }
   scaled_ = Matrix(simd::padToTile(columns() + 1), dimensions());
@@ -56,7 +71,8 @@ CurveBasis PlateFrame::curveBasis() const {
   return basis;
 }
 
-ThinPlate::ThinPlate(const Matrix& knots, double rank) : PlateFrame(knots), rank_(knotCount()) {
+ThinPlate::ThinPlate(const Matrix& knots, double rank, const Context& context)
+    : PlateFrame(knots), rank_(knotCount()) {
   const size_t q = knotCount();
   const simd::Plate plate = frame();
   Matrix assembled(plate.stride, q);
@@ -68,37 +84,45 @@ ThinPlate::ThinPlate(const Matrix& knots, double rank) : PlateFrame(knots), rank
 
   Matrix span;
   if (rank < double(q)) {
-    const Matrix leading = leadingEigenvectors(kernel, rank);
+    const Matrix leading = leadingEigenvectors(kernel, rank, context);
     rank_ = leading.columns();
-    span = leading * orthogonalComplement(leading.transposed() * null);
+    span = multiply(leading,
+                    orthogonalComplement(multiply(leading.transposed(), null, context), context),
+                    context);
   } else {
-    span = orthogonalComplement(null);
+    span = orthogonalComplement(null, context);
   }
 
   if (dimensions() == 1) {
     // c'Kc is a twelfth of the integral of f''^2, whose root is far better conditioned than K.
-    Matrix whitened = span * whitening(curveBasis().roughnessRoot(2) * span);
+    const Matrix root = multiply(curveBasis().roughnessRoot(2, context), span, context);
+    Matrix whitened = multiply(span, whitening(root, context), context);
     for (size_t k = 0; k < whitened.columns(); ++k) whitened.scaleColumn(k, std::sqrt(12.0));
     modelBasis_ = besideIdentity(nullity(), whitened);
     return;
   }
-  const Eigenvalues penalty = eigenvalues(span.transposed() * (kernel * span));
+  const Eigenvalues penalty = eigenvalues(
+      multiply(MatrixView(span).transposed(), multiply(kernel, span, context), context), context);
   const double size = Matrix(q * q, 1, kernel.column(0)).columnNorm(0);
   const auto firstKept =
-      std::upper_bound(penalty.values.begin(), penalty.values.end(), 1e-14 * size);
+      std::upper_bound(penalty.values.begin(), penalty.values.end(), kLeastPenalty * size);
   const std::vector<double> penalties(firstKept, penalty.values.end());
-  Matrix whitened = span * penalty.vectors.block(0, span.columns() - penalties.size(),
-                                                 span.columns(), penalties.size());
+  Matrix whitened =
+      multiply(span,
+               MatrixView(penalty.vectors)
+                   .block(0, span.columns() - penalties.size(), span.columns(), penalties.size()),
+               context);
   for (size_t k = 0; k < penalties.size(); ++k)
     whitened.scaleColumn(k, 1 / std::sqrt(penalties[k]));
   modelBasis_ = besideIdentity(nullity(), whitened);
   gramBasis_ = Matrix::identity(columns());
   gramToModel_ = toAssembledOrder(modelBasis_);
   // Saved accumulators hold their sums in the basis that this rule picks.
-  if (!penalties.empty() && size > 3e4 * penalties[0]) precondition(kernel, null, whitened);
+  if (!penalties.empty() && size > kMostCondition * penalties[0])
+    precondition(kernel, null, whitened, context);
 }
 
-Matrix ThinPlate::leadingEigenvectors(Matrix kernel, double rank) const {
+Matrix ThinPlate::leadingEigenvectors(Matrix kernel, double rank, const Context& context) const {
   const size_t q = knotCount();
   // These are the eigenvectors in x's own units, where r^2 log r gains r^2 log(scale).
   for (size_t j = 0; j < q && dimensions() == 2; ++j) {
@@ -108,7 +132,7 @@ Matrix ThinPlate::leadingEigenvectors(Matrix kernel, double rank) const {
       kernel(i, j) += (across * across + along * along) * std::log(scale());
     }
   }
-  const Eigenvalues eigen = eigenvalues(kernel);
+  const Eigenvalues eigen = eigenvalues(kernel, context);
   const auto size = [&](size_t k) { return std::abs(eigen.values[k]); };
   std::vector<size_t> order(q);
   std::iota(order.begin(), order.end(), 0);
@@ -127,21 +151,25 @@ Matrix ThinPlate::leadingEigenvectors(Matrix kernel, double rank) const {
   return leading;
 }
 
-void ThinPlate::precondition(const Matrix& kernel, const Matrix& null, const Matrix& whitened) {
+void ThinPlate::precondition(const Matrix& kernel, const Matrix& null, const Matrix& whitened,
+                             const Context& context) {
   // W'KW = I makes W W' the inverse of the constrained kernel. Each direction also sheds its linear
   // trend over the knots.
-  const Matrix inverse = solveTriangular(triangularFactor(null), Matrix::identity(nullity()));
-  const Matrix atKnots = kernel * whitened;
-  const Matrix trends = inverse * ((null * inverse).transposed() * atKnots);
+  const Matrix inverse =
+      solveTriangular(triangularFactor(null, context), Matrix::identity(nullity()), context);
+  const Matrix atKnots = multiply(kernel, whitened, context);
+  const Matrix orthonormal = multiply(null, inverse, context);
+  const Matrix trends =
+      multiply(inverse, multiply(orthonormal.transposed(), atKnots, context), context);
   Matrix detrended = whitened.padded(columns(), whitened.columns());
   Matrix values = atKnots;
-  const Matrix trendAtKnots = null * trends;
+  const Matrix trendAtKnots = multiply(null, trends, context);
   for (size_t k = 0; k < whitened.columns(); ++k) {
     for (size_t i = 0; i < nullity(); ++i) detrended(knotCount() + i, k) = -trends(i, k);
     for (size_t i = 0; i < knotCount(); ++i) values(i, k) -= trendAtKnots(i, k);
   }
   preconditioned_ = true;
-  gramBasis_.place(0, 0, detrended * whitened.transposed());
+  gramBasis_.place(0, 0, multiply(detrended, MatrixView(whitened).transposed(), context));
   gramToModel_.place(0, nullity(), values);
   gramToModel_.place(knotCount(), nullity(), trends);
 }

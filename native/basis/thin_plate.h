@@ -44,7 +44,7 @@ class PlateFrame {
 class ThinPlate : public PlateFrame {
  public:
   // `rank` is a count of eigenvectors, or a share below 1.
-  ThinPlate(const Matrix& knots, double rank);
+  ThinPlate(const Matrix& knots, double rank, const Context& context);
 
   size_t rank() const { return rank_; }
   // Maps the model's columns, the null space and then directions of unit penalty, to coefficients.
@@ -62,8 +62,9 @@ class ThinPlate : public PlateFrame {
   const Matrix& gramToModel() const { return gramToModel_; }
 
  private:
-  Matrix leadingEigenvectors(Matrix kernel, double rank) const;
-  void precondition(const Matrix& kernel, const Matrix& null, const Matrix& whitened);
+  Matrix leadingEigenvectors(Matrix kernel, double rank, const Context& context) const;
+  void precondition(const Matrix& kernel, const Matrix& null, const Matrix& whitened,
+                    const Context& context);
 
   size_t rank_;
   Matrix modelBasis_;

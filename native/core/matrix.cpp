@@ -53,22 +53,6 @@ double Matrix::columnNorm(size_t index) const {
   return std::sqrt(sum);
 }
 
-Matrix operator*(const Matrix& left, const Matrix& right) {
-  const size_t rows = simd::padToTile(left.rows());
-  const size_t columns = simd::padToTile(right.columns());
-  const Matrix a = left.padded(rows, left.columns());
-  const Matrix b = right.padded(right.rows(), columns);
-  Matrix product(rows, columns);
-  constexpr size_t kCachedDepth = 128;
-  for (size_t k = 0; k < a.columns(); k += kCachedDepth) {
-    const size_t depth = std::min(kCachedDepth, a.columns() - k);
-    simd::kernels().addProduct(
-        {a.column(k), b.column(0) + k, 1, b.rows(), rows, columns, depth, false},
-        product.column(0));
-  }
-  return product.block(0, 0, left.rows(), right.columns());
-}
-
 void requireMatrixSize(size_t rows, size_t columns) {
   if (double(rows) * double(columns) > double(limits::kMatrixEntries)) {
     throw Failure("LIMIT", "a matrix may hold at most " + text(limits::kMatrixEntries) +

@@ -1,5 +1,4 @@
-// A column-major matrix, and the dense linear algebra that the models share.
-// Eigen stays behind this header, so that only one file pays to compile it.
+// A column-major matrix. Its products and factorisations are in native/linalg.
 #pragma once
 
 #include <cstddef>
@@ -40,8 +39,6 @@ class Matrix {
   std::vector<double> values_;
 };
 
-Matrix operator*(const Matrix& left, const Matrix& right);
-
 // A matrix on its way to JavaScript, in memory from Context::result.
 struct MatrixResult {
   size_t columns;
@@ -55,30 +52,5 @@ Matrix besideIdentity(size_t size, const Matrix& block);
 void requireMatrixSize(size_t rows, size_t columns);
 // Throws if an entry has overflowed.
 void requireFinite(const Matrix& matrix);
-
-// The square upper-triangular R with R'R = A'A.
-Matrix triangularFactor(const Matrix& rows);
-// R^-1 B for upper-triangular R.
-Matrix solveTriangular(const Matrix& upper, const Matrix& right);
-// Orthonormal columns that span the vectors orthogonal to the columns of `a`.
-Matrix orthogonalComplement(const Matrix& a);
-
-// The shortest T with |A T a| = |a| for every a. Drops the directions in which A is numerically 0.
-Matrix whitening(const Matrix& root);
-
-// A = U diag(values) V' for square A, with the values descending.
-struct SingularValues {
-  std::vector<double> values;
-  Matrix v;
-  std::vector<double> rotated;  // U'z
-};
-SingularValues singularValues(const Matrix& square, const double* z = nullptr);
-
-// A = vectors diag(values) vectors' for symmetric A, with the values ascending.
-struct Eigenvalues {
-  std::vector<double> values;
-  Matrix vectors;
-};
-Eigenvalues eigenvalues(const Matrix& symmetric);
 
 }  // namespace splines

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/random.h"
+#include "linalg/products.h"
 #include "linalg/rotations.h"
 #include "simd/chain_step.h"
 
@@ -127,7 +128,7 @@ double bandMultiplier(const Matrix& loadings, const BandDraws& draws, const Cont
   return quantileOfMaxima(draws, context, [&](Random& random, size_t count, double* maxima) {
     Matrix normals(standard.columns(), count);
     std::generate_n(normals.column(0), normals.values().size(), [&] { return random.normal(); });
-    const Matrix errors = standard * normals;
+    const Matrix errors = multiply(standard, normals, context.serial());
     for (size_t i = 0; i < count; ++i) {
       const simd::ColumnScan range = simd::kernels().scanColumn(errors.column(i), errors.rows());
       maxima[i] = std::max({0.0, range.max, -range.min});

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "basis/locator.h"
+#include "linalg/products.h"
 #include "linalg/rotations.h"
 
 namespace splines {
@@ -152,7 +153,7 @@ CurveTable curveTable(const CurveBasis& basis, const Matrix& posterior, int deri
       writer.setMean(j, sum);
     }
     if (parts == 0) return;
-    const Matrix spread = stacked * varying;
+    const Matrix spread = multiply(stacked, varying, context.serial());
     for (size_t j = first; j < last; ++j) {
       writer.setVariance(j, parts, [&](size_t k) {
         Polynomial part{};

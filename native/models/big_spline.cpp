@@ -2,6 +2,7 @@
 
 #include "basis/polynomial_kernel.h"
 #include "core/limits.h"
+#include "linalg/qr.h"
 #include "models/diagnostics.h"
 #include "reduce/knot_draw.h"
 #include "reduce/row_checks.h"
@@ -96,7 +97,7 @@ Reduced reduce(const BigSplineBasis& options, RowReader& reader, Range range, do
 
 DenseFit solve(const Reduced& reduced, const Selection& selection, const Context& context) {
   const CurveBasis& basis = reduced.basis;
-  const Matrix whitened = whitening(basis.roughnessRoot(int(basis.order / 2)));
+  const Matrix whitened = whitening(basis.roughnessRoot(int(basis.order / 2), context), context);
   return fitCurve(basis, besideIdentity(basis.nullity, whitened), reduced.rows, selection, context);
 }
 

@@ -27,8 +27,7 @@ Matrix givenSites(const BigTpsBasis& options, const Context& context) {
   Matrix knots = distinctSites({positions.size() / dimensions, dimensions, positions.data()});
   requireAtMost(knots.rows(), limits::kDenseKnots, "knots");
   requireEnoughKnots(knots, "knots");
-  context.checkpoint();
-  if (spannedDimensions(knots) < dimensions) {
+  if (spannedDimensions(knots, context) < dimensions) {
     throw Failure("DEGENERATE",
                   dimensions == 2 ? "knots must span a plane; they are collinear (all on one line)"
                                   : "knots must span a volume; they are coplanar or collinear");
@@ -72,7 +71,7 @@ BigTpsResult reportPlate(const ThinPlate& plate, DenseFit fit, const Selection& 
 BigTpsResult fitSites(const BigTpsBasis& options, const Selection& smoothing, RowReader& reader,
                       const CellSums* cells, RowReader* sampled) {
   const Context& context = reader.context();
-  const ThinPlate plate(chooseSites(options, reader), options.rank);
+  const ThinPlate plate(chooseSites(options, reader), options.rank, context);
   const auto sites = double(reader.survey().used);
   const double n = cells != nullptr ? cells->rows() : sites;
   const Selection selection = smoothing.forRows(n, n * plate.penaltyScale());
@@ -157,7 +156,7 @@ SumResult sumBigTps(const SumOptions<BigTpsBasis>& options, Table& rows, const C
   if (knots.columns() == 1) {
     return {sumMoments(reader, PlateFrame(knots).curveBasis().breaks), tallyOf(reader)};
   }
-  return {sumGram(reader, ThinPlate(knots, basis.rank)), tallyOf(reader)};
+  return {sumGram(reader, ThinPlate(knots, basis.rank, context)), tallyOf(reader)};
 }
 
 BigTpsResult solveBigTps(const SolveOptions<BigTpsBasis>& options, const Context& context) {
@@ -166,10 +165,10 @@ BigTpsResult solveBigTps(const SolveOptions<BigTpsBasis>& options, const Context
     return fitCells(options.basis, options.smoothing, sumsOfKind<CellSums>(options.sums), nullptr,
                     context);
   }
-  const ThinPlate plate(givenSites(options.basis, context), options.basis.rank);
+  const ThinPlate plate(givenSites(options.basis, context), options.basis.rank, context);
   const Selection selection = options.smoothing.forRows(n, n * plate.penaltyScale());
   if (plate.dimensions() > 1) {
-    const GramRows rows = factorPlateGram(sumsOfKind<Gram>(options.sums), plate);
+    const GramRows rows = factorPlateGram(sumsOfKind<Gram>(options.sums), plate, context);
     BigTpsResult result =
         reportPlate(plate, fitSurface(plate, rows, selection, context), selection, n);
     result.diagnostics.impreciseRss = isImprecise(rows.floorShare);

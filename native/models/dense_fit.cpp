@@ -1,12 +1,18 @@
 #include "models/dense_fit.h"
 
 #include "evaluate/curve_table.h"
+#include "linalg/products.h"
 #include "models/diagnostics.h"
 #include "reduce/site_draw.h"
 #include "solve/spectral.h"
 
 namespace splines {
 namespace {
+
+// The relative error of one entry of a product: a few roundings.
+constexpr double kProductError = 4e-15;
+// Pseudo-rows are square roots, so x can be told from a constant almost down to rounding.
+constexpr double kLeastCurveSpread = 1e-12;
 
 // The rounding error of the penalised columns of rows * toRows, which cancellation makes large.
 double roundingNoise(const DenseProblem& problem) {
@@ -19,7 +25,7 @@ double roundingNoise(const DenseProblem& problem) {
       square += std::pow(norms[j] * problem.toRows(j, k), 2);
     worst = std::max(worst, square);
   }
-  return 4e-15 * std::sqrt(worst);
+  return kProductError * std::sqrt(worst);
 }
 
 }  // namespace
@@ -29,18 +35,16 @@ DenseFit fitDense(const DenseProblem& problem, const Selection& selection, doubl
   const size_t columns = problem.toRows.rows();
   Matrix change = problem.toRows.padded(columns + 1, problem.toRows.columns() + 1);
   change(columns, problem.toRows.columns()) = 1;
-  context.checkpoint();
-  SpectralSmoother smoother(problem.rows * change, problem.nullity, problem.floor,
-                            roundingNoise(problem));
+  SpectralSmoother smoother(multiply(problem.rows, change, context), problem.nullity, problem.floor,
+                            roundingNoise(problem), context);
   if (!(smoother.nullSpaceSpread() > leastSpread)) {
     refuseFlatSites(std::max<size_t>(1, problem.nullity - 1));
   }
-  context.checkpoint();
   const Choice choice = chooseLambda(smoother, selection);
   std::vector<Trial> chosen{{choice.lambda * selection.sPerLambda}};
   smoother.evaluate(chosen, Criterion::kNone);
   DenseFit fit{{choice, chosen[0], smoother.shape(), selection.n},
-               problem.toCoefficients * smoother.solve(chosen[0].s)};
+               multiply(problem.toCoefficients, smoother.solve(chosen[0].s), context)};
   fit.posterior(0, 0) += problem.pilot;
   return fit;
 }
@@ -51,7 +55,7 @@ DenseFit fitCurve(const CurveBasis& basis, const Matrix& modelBasis, const Inter
           "sums over the knots' intervals");
   const size_t columns = basis.columns.size();
   Matrix design(rows.size(), columns + 1);
-  for (size_t j = 0; j < basis.intervals(); ++j) {
+  basis.forEachInterval(context, [&](size_t j) {
     const Matrix polynomials = basis.polynomialsOn(j);
     for (size_t r = rows.firstRow[j]; r < rows.firstRow[j + 1]; ++r) {
       const double* row = rows.row(r);
@@ -62,10 +66,10 @@ DenseFit fitCurve(const CurveBasis& basis, const Matrix& modelBasis, const Inter
       }
       design(r, columns) = row[rows.order];
     }
-  }
+  });
   return fitDense(
       {std::move(design), modelBasis, modelBasis, basis.nullity, rows.floor, rows.pilot}, selection,
-      1e-12, context);
+      kLeastCurveSpread, context);
 }
 
 IntervalRows reduceCells(const CellSums& cells, const std::vector<double>& positions,

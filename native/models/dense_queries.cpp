@@ -1,6 +1,7 @@
 #include "models/dense_queries.h"
 
 #include "evaluate/surface.h"
+#include "linalg/products.h"
 
 namespace splines {
 namespace {
@@ -13,7 +14,7 @@ MatrixResult newDesign(size_t rows, size_t columns, const Context& context) {
 double multiplierOn(const Matrix& design, const Matrix& posterior, const BandDraws& draws,
                     const Context& context) {
   const Matrix root = posterior.block(0, 1, posterior.rows(), posterior.columns() - 1);
-  return bandMultiplier(design * root, draws, context);
+  return bandMultiplier(multiply(design, root, context), draws, context);
 }
 
 }  // namespace

@@ -4,6 +4,7 @@
 
 #include "basis/ordinal_kernel.h"
 #include "core/limits.h"
+#include "linalg/qr.h"
 #include "models/diagnostics.h"
 #include "reduce/knot_draw.h"
 #include "reduce/row_checks.h"
@@ -107,10 +108,12 @@ OrdSplineResult fitLevels(const OrdSplineBasis& options, const Selection& smooth
   const IntervalRows rows =
       reduceCells(cells, levels.cellRanks(), basis.breaks, basis.order, context);
   const Selection selection = smoothing.forRows(cells.rows(), cells.rows());
-  DenseFit fit = monotone
-                     ? fitMonotone(basis, rows, signOf(options.monotone), selection, context)
-                     : fitCurve(basis, besideIdentity(1, whitening(ordinalRoughnessRoot(basis))),
-                                rows, selection, context);
+  DenseFit fit =
+      monotone
+          ? fitMonotone(basis, rows, signOf(options.monotone), selection, context)
+          : fitCurve(basis,
+                     besideIdentity(1, whitening(ordinalRoughnessRoot(basis, context), context)),
+                     rows, selection, context);
   Diagnostics diagnostics;
   if (!monotone && selection.searches() && knots.size() < cells.size()) {
     std::vector<double> ranks(sample.count);

@@ -5,6 +5,8 @@
 
 #include "core/failure.h"
 #include "core/limits.h"
+#include "linalg/products.h"
+#include "linalg/qr.h"
 
 namespace splines {
 namespace {
@@ -85,13 +87,14 @@ MatrixResult basisPoly(const BasisPolyOptions& options, const Context& context) 
     return {columns, data};
   }
   requireAtMost(knots, limits::kDenseKnots, "the knots of a ridge basis");
-  const Matrix change = besideIdentity(basis.nullity, whitening(basis.roughnessRoot(kernel.order)));
+  const Matrix change =
+      besideIdentity(basis.nullity, whitening(basis.roughnessRoot(kernel.order, context), context));
   const Array data = context.result(x.size() * change.columns());
   constexpr size_t kRowsAtOnce = 512;
   context.parallelSpans(x.size(), kRowsAtOnce, [&](size_t first, size_t last) {
     Matrix plain(last - first, columns);
     basis.design(&x[first], last - first, derivative, plain.column(0), context.serial());
-    const Matrix ridge = plain * change;
+    const Matrix ridge = multiply(plain, change, context.serial());
     for (size_t c = 0; c < ridge.columns(); ++c) {
       std::copy_n(ridge.column(c), ridge.rows(), &data[c * x.size() + first]);
     }

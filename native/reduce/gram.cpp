@@ -2,6 +2,7 @@
 
 #include "core/aligned.h"
 #include "core/failure.h"
+#include "linalg/products.h"
 #include "reduce/pseudo_rows.h"
 
 namespace splines {
@@ -114,25 +115,26 @@ void mergeGram(Gram& total, const Gram& part) {
   for (size_t k = 0; k < side * side; ++k) total.products.column(0)[k] += added.column(0)[k];
 }
 
-GramRows factorPlateGram(const Gram& gram, const ThinPlate& plate) {
+GramRows factorPlateGram(const Gram& gram, const ThinPlate& plate, const Context& context) {
   require(gram.products.rows() == plate.columns() + 1, "products that match the knots");
-  return rowsOf(factorGram(gram.products.column(0), plate.columns()), gram, plate);
+  return rowsOf(factorGram(gram.products.column(0), plate.columns(), &context), gram, plate);
 }
 
 GramRows reduceRows(RowReader& reader, const ThinPlate& plate) {
   const size_t size = plate.columns();
+  const Context& context = reader.context();
   const Gram gram = sumGram(reader, plate);
-  const GramFactor factor = factorGram(gram.products.column(0), size);
+  const GramFactor factor = factorGram(gram.products.column(0), size, &context);
   GramRows rows = rowsOf(factor, gram, plate);
   if (rows.floorShare >= 100 * kTrustedFloor || gram.rows == 0) return rows;
 
   // Sum again with the least-squares residual in place of y, and add the fit back afterwards.
   const Matrix solution(size, 1, factor.solution.data());
-  const Matrix trend = plate.gramBasis() * solution;
+  const Matrix trend = multiply(plate.gramBasis(), solution, context);
   Matrix change = changeOf(plate);
   for (size_t j = 0; j < plate.columns(); ++j) change(size, j) = -trend(j, 0);
-  rows = factorPlateGram(sumChanged(reader, plate, &change, gram.pilot), plate);
-  const Matrix fitted = rows.rows.block(0, 0, rows.rows.rows(), size) * solution;
+  rows = factorPlateGram(sumChanged(reader, plate, &change, gram.pilot), plate, context);
+  const Matrix fitted = multiply(rows.rows.block(0, 0, rows.rows.rows(), size), solution, context);
   for (size_t i = 0; i < fitted.rows(); ++i) rows.rows(i, size) += fitted(i, 0);
   rows.floorShare = 1;
   return rows;

@@ -25,7 +25,7 @@ struct GramRows {
 
 Gram sumGram(RowReader& reader, const ThinPlate& plate);
 void mergeGram(Gram& total, const Gram& part);
-GramRows factorPlateGram(const Gram& gram, const ThinPlate& plate);
+GramRows factorPlateGram(const Gram& gram, const ThinPlate& plate, const Context& context);
 
 // sumGram and factorPlateGram, with a second pass if the residuals are too small for one.
 GramRows reduceRows(RowReader& reader, const ThinPlate& plate);

@@ -4,8 +4,18 @@
 #include <cmath>
 
 namespace splines {
+namespace {
 
-GramFactor factorGram(const double* gram, size_t size) {
+// As shares of a column's own sum of squares: a pivot that may be only rounding, and the least that
+// one which is kept is taken to be.
+constexpr double kWeakPivot = 1e-12;
+constexpr double kLeastPivotKept = 1e-14;
+// A correlation of y with a weak direction that rounding alone could make.
+constexpr double kNoiseInY = 1e-11;
+
+}  // namespace
+
+GramFactor factorGram(const double* gram, size_t size, const Context* context) {
   const size_t width = size + 1;
   const auto diagonal = [&](size_t j) { return gram[j * width + j]; };
   GramFactor factor;
@@ -17,6 +27,7 @@ GramFactor factorGram(const double* gram, size_t size) {
   std::vector<double> row(width);
   std::vector<char> taken(size);
   for (bool weak = false; !weak && pivots.size() < size;) {
+    if (context != nullptr) context->checkpoint();
     size_t pivot = size;
     double best = -1;
     for (size_t j = 0; j < size; ++j) {
@@ -34,10 +45,10 @@ GramFactor factorGram(const double* gram, size_t size) {
     }
     // A pivot at the level of rounding is a real direction only if y has a part along it. Dropping
     // such a direction would err by the root of the pivot, where keeping it errs by the pivot.
-    weak = best < 1e-12;
-    const double noise = 1e-11 * std::sqrt(diagonal(pivot)) * std::sqrt(diagonal(size));
+    weak = best < kWeakPivot;
+    const double noise = kNoiseInY * std::sqrt(diagonal(pivot)) * std::sqrt(diagonal(size));
     if (weak && std::abs(row[size]) <= noise) break;
-    const double root = std::sqrt(std::max(remaining[pivot], 1e-14 * diagonal(pivot)));
+    const double root = std::sqrt(std::max(remaining[pivot], kLeastPivotKept * diagonal(pivot)));
     for (size_t j = 0; j < width; ++j) {
       row[j] = j < size && taken[j] != 0 ? 0 : row[j] / root;
       if (j < size) remaining[j] -= row[j] * row[j];

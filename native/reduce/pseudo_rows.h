@@ -8,6 +8,8 @@
 #include <cstddef>
 #include <vector>
 
+#include "core/context.h"
+
 namespace splines {
 
 struct GramFactor {
@@ -17,8 +19,9 @@ struct GramFactor {
   std::vector<double> solution;  // One b that reaches the floor.
 };
 
-// A rank-revealing Cholesky factor of the symmetric [X y]' W [X y], of side size + 1.
-GramFactor factorGram(const double* gram, size_t size);
+// A rank-revealing Cholesky factor of the symmetric [X y]' W [X y], of side size + 1. With a
+// context, it can be interrupted.
+GramFactor factorGram(const double* gram, size_t size, const Context* context = nullptr);
 
 // Below this share of the sum of squares that it was subtracted from, a floor is summed again from
 // residuals.

@@ -2,6 +2,8 @@
 
 #include "core/failure.h"
 #include "core/random.h"
+#include "linalg/qr.h"
+#include "linalg/svd.h"
 #include "reduce/key_index.h"
 
 namespace splines {
@@ -46,19 +48,19 @@ Matrix withRareSites(RowReader& reader, const Matrix& sites, size_t wanted) {
   return distinctSites(stack(sites, found));
 }
 
-SingularValues spreadOf(const Matrix& points) {
+SingularValues spreadOf(const Matrix& points, const Context& context) {
   Matrix offsets = points;
   for (size_t axis = 0; axis < points.columns(); ++axis) {
     for (size_t i = 0; i < points.rows(); ++i) offsets(i, axis) -= points(0, axis);
   }
-  return singularValues(triangularFactor(offsets));
+  return singularValues(triangularFactor(offsets, context), nullptr, context);
 }
 
 // The site of any row that is farthest from the line or plane through `points`.
 Matrix farthestOff(RowReader& reader, const Matrix& points) {
   const size_t dimensions = points.columns();
-  const size_t spanned = spannedDimensions(points);
-  const Matrix directions = spreadOf(points).v;
+  const size_t spanned = spannedDimensions(points, reader.context());
+  const Matrix directions = spreadOf(points, reader.context()).v;
   Matrix farthest = points.block(0, 0, 1, dimensions);
   double most = 0;
   reader.forChunksInOrder([&](const Rows& chunk) {
@@ -81,8 +83,11 @@ Matrix farthestOff(RowReader& reader, const Matrix& points) {
 
 class Spreader {
  public:
-  Spreader(const Matrix& sites, const Survey& survey, double seed)
-      : points_(sites.rows(), simd::kMaxDimensions), distance_(sites.rows()), owner_(sites.rows()) {
+  Spreader(const Matrix& sites, const Survey& survey, double seed, const Context& context)
+      : context_(context),
+        points_(sites.rows(), simd::kMaxDimensions),
+        distance_(sites.rows()),
+        owner_(sites.rows()) {
     double extent = 0;
     for (size_t axis = 0; axis < sites.columns(); ++axis) {
       extent = std::max(extent, survey.max[axis] - survey.min[axis]);
@@ -118,6 +123,7 @@ class Spreader {
  private:
   // Gives knot k the points that are nearer to `site` than to the knots so far.
   void claim(size_t site, size_t k) {
+    context_.checkpoint();
     const Rows rows{{points_.column(0), points_.column(1), points_.column(2)},
                     nullptr,
                     nullptr,
@@ -152,6 +158,7 @@ class Spreader {
     }
   }
 
+  const Context& context_;
   Matrix points_;
   std::vector<double> distance_;
   std::vector<double> owner_;
@@ -170,9 +177,9 @@ Matrix distinctSites(const Matrix& sites) {
   return Matrix(sites.columns(), index.size(), index.keys().data()).transposed();
 }
 
-size_t spannedDimensions(const Matrix& points) {
+size_t spannedDimensions(const Matrix& points, const Context& context) {
   if (points.rows() == 0) return 0;
-  const std::vector<double> spread = spreadOf(points).values;
+  const std::vector<double> spread = spreadOf(points, context).values;
   return size_t(std::count_if(spread.begin(), spread.end(),
                               [&](double value) { return value > kFlatness * spread[0]; }));
 }
@@ -209,18 +216,20 @@ Matrix drawSites(RowReader& reader, size_t count, double seed) {
     sites = withRareSites(reader, sites, picks);
   }
   std::vector<size_t> chosen;
-  if (sites.rows() > count) chosen = Spreader(sites, reader.survey(), seed).choose(count);
+  if (sites.rows() > count)
+    chosen = Spreader(sites, reader.survey(), seed, reader.context()).choose(count);
   Matrix knots = chosen.empty() ? sites : Matrix(count, dimensions);
   for (size_t k = 0; k < chosen.size(); ++k) {
     knots.place(k, 0, sites.block(chosen[k], 0, 1, dimensions));
   }
-  for (size_t spanned = spannedDimensions(knots); spanned < dimensions; ++spanned) {
+  for (size_t spanned = spannedDimensions(knots, reader.context()); spanned < dimensions;
+       ++spanned) {
     const Matrix site = farthestOff(reader, knots);
     if (knots.rows() < count)
       knots = stack(knots, site);
     else
       knots.place(spanned, 0, site);
-    if (spannedDimensions(knots) <= spanned) refuseFlatSites(dimensions);
+    if (spannedDimensions(knots, reader.context()) <= spanned) refuseFlatSites(dimensions);
   }
   return knots;
 }

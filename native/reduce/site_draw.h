@@ -17,7 +17,7 @@ Matrix drawSites(RowReader& reader, size_t count, double seed);
 Matrix distinctSites(const Matrix& sites);
 
 // The number of directions in which the points spread.
-size_t spannedDimensions(const Matrix& points);
+size_t spannedDimensions(const Matrix& points, const Context& context);
 
 // Throws if a column of x is constant.
 void requireVaryingColumns(const Survey& survey, size_t dimensions);

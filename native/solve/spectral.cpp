@@ -3,18 +3,26 @@
 #include <algorithm>
 #include <cmath>
 
+#include "linalg/by_eigen.h"
+#include "linalg/products.h"
+#include "linalg/qr.h"
+
 namespace splines {
 
-SpectralSmoother::SpectralSmoother(const Matrix& rows, size_t nullity, double floor, double noise)
-    : nullity_(nullity), upper_(triangularFactor(rows)) {
+SpectralSmoother::SpectralSmoother(const Matrix& rows, size_t nullity, double floor, double noise,
+                                   const Context& context)
+    : context_(context), nullity_(nullity), upper_(triangularFactor(rows, context)) {
+  // The SVD places each d to about this share of the largest.
+  constexpr double kResolution = 1e-14;
   const size_t last = rows.columns() - 1;
   const size_t size = last - nullity;
-  svd_ = singularValues(upper_.block(nullity, nullity, size, size), upper_.column(last) + nullity);
+  svd_ = singularValues(upper_.block(nullity, nullity, size, size), upper_.column(last) + nullity,
+                        context);
   shape_.total = floor + squaresAboutMean(rows.column(0), rows.column(last), rows.rows(), 1);
   shape_.floor = floor + upper_(last, last) * upper_(last, last);
   for (size_t k = 0; k < size; ++k) {
     const double along = svd_.rotated[k];
-    if (svd_.values[k] > std::max(noise, 1e-14 * svd_.values[0])) {
+    if (svd_.values[k] > std::max(noise, kResolution * svd_.values[0])) {
       rotated_.push_back(along);
     } else {
       shape_.floor += along * along;
@@ -66,14 +74,14 @@ Matrix SpectralSmoother::solve(double s) const {
       penalised(i, 1 + nullity_ + k) = spread * svd_.v(i, k);
     }
   }
-  Matrix rest = upper_.block(0, nullity_, nullity_, size) * penalised;
+  Matrix rest = multiply(upper_.block(0, nullity_, nullity_, size), penalised, context_);
   for (size_t j = 0; j < columns; ++j) rest.scaleColumn(j, -1);
   for (size_t i = 0; i < nullity_; ++i) {
     rest(i, 0) += upper_(i, nullity_ + size);
     rest(i, 1 + i) = 1;
   }
   Matrix solution(nullity_ + size, columns);
-  solution.place(0, 0, solveTriangular(upper_.block(0, 0, nullity_, nullity_), rest));
+  solution.place(0, 0, solveTriangular(upper_.block(0, 0, nullity_, nullity_), rest, context_));
   solution.place(nullity_, 0, penalised);
   return solution;
 }

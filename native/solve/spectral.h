@@ -8,7 +8,7 @@
 // No cross-product is formed, so the condition number is never squared.
 #pragma once
 
-#include "core/matrix.h"
+#include "linalg/svd.h"
 #include "solve/smoother.h"
 
 namespace splines {
@@ -16,7 +16,8 @@ namespace splines {
 class SpectralSmoother : public Smoother {
  public:
   // The first column of N is the constant. A d below `noise` is taken as 0.
-  SpectralSmoother(const Matrix& rows, size_t nullity, double floor, double noise);
+  SpectralSmoother(const Matrix& rows, size_t nullity, double floor, double noise,
+                   const Context& context);
 
   // The least share of a column of N that the columns before it do not explain.
   double nullSpaceSpread() const;
@@ -28,6 +29,7 @@ class SpectralSmoother : public Smoother {
   Matrix solve(double s) const;
 
  private:
+  const Context& context_;
   size_t nullity_;
   Matrix upper_;
   SingularValues svd_;
