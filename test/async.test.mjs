@@ -7,6 +7,7 @@ import { refused } from './support/assertions.mjs';
 import { runScenario } from './support/child.mjs';
 import { sine } from './support/data.mjs';
 import { itHoldsFor } from './support/fitters.mjs';
+import { quickOrLong } from './support/form.mjs';
 import { samples } from './support/samples.mjs';
 
 const { bigSpline, bigSplineAsync, smoothSpline, smoothSplineAsync } = api;
@@ -111,7 +112,7 @@ describe('a fit in the background', () => {
     const begun = cpu();
     await fit({ threads: 1 });
     const whole = cpu() - begun;
-    for (const share of [0.1, 0.3, 0.6]) {
+    for (const share of quickOrLong([0.3], [0.05, 0.2, 0.35, 0.5])) {
       const controller = new AbortController();
       const due = cpu() + share * whole;
       const ended = nextJobsEnd();

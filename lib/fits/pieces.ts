@@ -18,10 +18,14 @@ export interface Pieces {
 
 // A native piece is { left, 1 / width, five coefficients in t = (x - left) / width, unused }.
 const SLOTS = 8;
+const [INVERSE_WIDTH, TERMS] = [1, 2];
 
 function powersOfX({ pieces }: CurveTable, piece: number, order: number): number[] {
   const start = piece * SLOTS;
-  return Array.from({ length: order }, (_, k) => pieces[start + 2 + k] * pieces[start + 1] ** k);
+  return Array.from(
+    { length: order },
+    (_, k) => pieces[start + TERMS + k] * pieces[start + INVERSE_WIDTH] ** k,
+  );
 }
 
 export function piecesOf(table: CurveTable, order: number): Pieces {
@@ -53,9 +57,9 @@ function integrateAscending({ edges, pieces }: CurveTable, from: number, to: num
     const until = edges[piece + 1] < to ? edges[piece + 1] : to;
     const start = piece * SLOTS;
     for (const [node, weight] of GAUSS) {
-      const t = (from - pieces[start] + node * (until - from)) * pieces[start + 1];
+      const t = (from - pieces[start] + node * (until - from)) * pieces[start + INVERSE_WIDTH];
       let value = 0;
-      for (let k = 4; k >= 0; k--) value = value * t + pieces[start + 2 + k];
+      for (let k = 4; k >= 0; k--) value = value * t + pieces[start + TERMS + k];
       total += weight * value * (until - from);
     }
     from = until;

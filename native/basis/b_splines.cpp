@@ -15,7 +15,8 @@ BSplines::BSplines(const Array& knots) {
   for (size_t j = 0; j + 1 < knots.size(); ++j) {
     widths_[j] = (knots[j + 1] - knots[j]) / range;
     // The roughness of a B-spline grows as width^-3, and must stay finite.
-    if (!(widths_[j] > 1e-60 && widths_[j] <= 1 && range > 0)) {
+    constexpr double kLeastShare = 1e-60;
+    if (!(widths_[j] > kLeastShare && widths_[j] <= 1 && range > 0)) {
       throw Failure("RANGE", "knots must be ascending and at least 1e-60 of the range apart; got " +
                                  text(knots[j]) + " and " + text(knots[j + 1]) +
                                  ". Use a larger tolerance");

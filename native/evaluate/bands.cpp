@@ -11,6 +11,14 @@ namespace splines {
 namespace {
 
 constexpr size_t kDrawsAtOnce = 128;
+// Beyond this many residual df, sigma is as good as known.
+constexpr double kMostResidualDf = 1e9;
+// With a fraction of a df, a drawn sigma can round to 0.
+constexpr double kLeastSigmaRatio = 1e-300;
+// Where a monotone fit is held flat, the variance of its slope is only rounding error: either as
+// small as a clamp's, or what is left when far larger terms cancel.
+constexpr double kClampedVariance = 1e-140;
+constexpr double kMostCancellation = 1e6;
 
 // sqrt(chi-squared / df), from Marsaglia and Tsang's gamma generator.
 double sigmaRatio(Random& random, double df) {
@@ -36,7 +44,8 @@ double quantileOfMaxima(const BandDraws& draws, const Context& context, DrawMaxi
     Random random(draws.seed, first);
     drawMaxima(random, last - first, &maxima[first]);
     for (size_t i = first; i < last; ++i) {
-      maxima[i] /= std::max(sigmaRatio(random, std::min(draws.residualDf, 1e9)), 1e-300);
+      maxima[i] /= std::max(sigmaRatio(random, std::min(draws.residualDf, kMostResidualDf)),
+                            kLeastSigmaRatio);
     }
   });
   const auto rank = maxima.begin() + std::ptrdiff_t(draws.level * double(draws.draws));
@@ -65,14 +74,14 @@ std::vector<Stage> thinChain(const ChainPosterior& posterior, size_t stride) {
   const size_t knots = splines.knots();
   std::vector<Stage> stages;
   Stage open{};
-  open.noise[2][2] = std::sqrt(posterior.link(knots)[4]);
-  open.noise[3][3] = std::sqrt(posterior.link(knots + 1)[4]);
-  open.noise[3][2] = -posterior.link(knots)[2] * open.noise[3][3];
+  open.noise[2][2] = std::sqrt(posterior.variance(knots));
+  open.noise[3][3] = std::sqrt(posterior.variance(knots + 1));
+  open.noise[3][2] = -posterior.gain(knots)[2] * open.noise[3][3];
   for (size_t j = knots; j-- > 0;) {
-    double folded[4][4] = {{std::sqrt(posterior.link(j)[4])}};
+    double folded[4][4] = {{std::sqrt(posterior.variance(j))}};
     for (size_t k = 0; k < 4; ++k) {
-      stepLeft(open.carry[k], splines.width(j + 1), posterior.link(j));
-      stepLeft(open.noise[k], splines.width(j + 1), posterior.link(j));
+      stepLeft(open.carry[k], splines.width(j + 1), posterior.gain(j));
+      stepLeft(open.noise[k], splines.width(j + 1), posterior.gain(j));
       rotateInto(folded[0], 4, 4, open.noise[k]);
     }
     std::memcpy(open.noise, folded, sizeof folded);
@@ -109,8 +118,8 @@ void addProbes(const ChainPosterior& posterior, int derivative, size_t stride, s
                    std::sqrt(variance);
         for (const auto& column : stage->noise) unconstrained += std::abs(probe[k] * column[k]);
       }
-      // Where a monotone fit is held flat, the variance of its slope is only rounding error.
-      if (variance > 1e-140 && unconstrained < 1e6) stage->probes.push_back(probe);
+      if (variance > kClampedVariance && unconstrained < kMostCancellation)
+        stage->probes.push_back(probe);
     }
     ++stage;
   });

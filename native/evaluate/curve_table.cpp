@@ -36,9 +36,9 @@ class TableWriter {
   void setMean(size_t j, const Polynomial& mean) {
     forPieces(j, mean, [&](size_t piece, double left, const Polynomial& terms) {
       double* slots = &pieces_[piece * kPieceSlots];
-      slots[0] = left;
-      slots[1] = 1 / (breaks_[j + 1] - breaks_[j]);
-      std::copy(terms.begin(), terms.end(), slots + 2);
+      slots[simd::kPieceLeft] = left;
+      slots[simd::kPieceInverseWidth] = 1 / (breaks_[j + 1] - breaks_[j]);
+      std::copy(terms.begin(), terms.end(), slots + simd::kPieceTerms);
       slots[kPieceSlots - 1] = 0;
     });
   }

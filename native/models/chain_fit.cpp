@@ -7,9 +7,15 @@ namespace {
 
 // lambda = ratio 256^(3 spar - 1)
 constexpr double kLogLambdaPerSpar = 16.635532333438686;
+// Any spar gives a finite lambda.
+constexpr double kMostLambda = 1e300;
+// The mean weight must leave room for squares of y, and within rounding of 1 it is left alone.
+constexpr double kLeastWeightScale = 1e-280;
+constexpr double kMostWeightScale = 1e280;
+constexpr double kUnitWeightSlack = 1e-13;
 
 double lambdaOf(double spar, double ratio) {
-  return std::min(1e300, ratio * std::exp(kLogLambdaPerSpar * (spar - 1.0 / 3)));
+  return std::min(kMostLambda, ratio * std::exp(kLogLambdaPerSpar * (spar - 1.0 / 3)));
 }
 
 // Returns the factor.
@@ -17,10 +23,10 @@ double scaleWeights(IntervalRows& rows, double n) {
   double total = 0;
   for (size_t r = 0; r < rows.size(); ++r) total += rows.row(r)[0] * rows.row(r)[0];
   const double scale = n / total;
-  if (!(scale > 1e-280 && scale < 1e280)) {
+  if (!(scale > kLeastWeightScale && scale < kMostWeightScale)) {
     throw Failure("RANGE", "weights must average from 1e-280 to 1e280; got " + text(total / n));
   }
-  if (std::abs(scale - 1) < 1e-13) return 1;
+  if (std::abs(scale - 1) < kUnitWeightSlack) return 1;
   const double root = std::sqrt(scale);
   for (double& entry : rows.entries) entry *= root;
   rows.floor *= scale;
@@ -42,7 +48,7 @@ Array crossProducts(const BSplines& splines, const IntervalRows& rows, const Con
       }
       for (size_t a = 0; a < 4; ++a) {
         for (size_t b = a; b < 4; ++b) sums[(b - a) * size + j + a] += values[a] * values[b];
-        sums[kBands * size + j + a] += values[a] * (row[4] + rows.pilot * row[0]);
+        sums[kBands * size + j + a] += values[a] * (row[rows.order] + rows.pilot * row[0]);
       }
     }
   }
@@ -99,7 +105,7 @@ ChainFit fitChain(const std::vector<double>& knots, IntervalRows rows, const Row
 
   // A decreasing fit is an increasing fit to -y.
   const double sign = signOf(options.monotone);
-  for (size_t r = 0; r < rows.size() && sign < 0; ++r) rows.row(r)[4] *= -1;
+  for (size_t r = 0; r < rows.size() && sign < 0; ++r) rows.row(r)[rows.order] *= -1;
   const HeldOutRows held{heldOut != nullptr ? *heldOut : Rows{}, &knots, rows.pilot, sign,
                          weightScale};
   ChainSmoother smoother(splines, rows, heldOut != nullptr ? &held : nullptr, context);
@@ -116,12 +122,10 @@ ChainFit fitChain(const std::vector<double>& knots, IntervalRows rows, const Row
     estimate.choice = chooseLambda(smoother, selection);
   }
   estimate.trial.s = estimate.choice.lambda;
-  const ChainPosterior posterior = smoother.solve(estimate.trial, clamps, context);
+  ChainPosterior posterior = smoother.solve(estimate.trial, clamps, context);
 
   const double leaveOneOut = smoother.leaveOneOut(posterior, context);
-  for (size_t j = 0; j < splines.size() && sign < 0; ++j) {
-    posterior.links()[j * ChainPosterior::kLinkSlots + 3] *= -1;
-  }
+  if (sign < 0) posterior.negate();
   for (double& slope : slopes) slope = sign * slope + 0.0;
   return {std::move(estimate), knotArray, posterior.links(), products,   std::move(slopes),
           rows.pilot,          ratio,     weightScale,       leaveOneOut};

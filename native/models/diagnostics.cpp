@@ -10,7 +10,20 @@ namespace {
 
 // Below this share of the variation, what is left over is not worth more knots.
 constexpr double kNegligibleResidual = 1e-6;
+// Neighbouring residuals go together if their correlation is above this, and this many standard
+// errors from 0 whatever the noise's distribution.
+constexpr double kMaterialCorrelation = 0.2;
+constexpr double kStandardErrors = 4.5;
+// A rounding is too coarse if all but this share of the rows at each end fall in a handful of
+// cells, and those hold this many distinct x each or, where that is unknown, cover this little of
+// the range.
+constexpr double kTailShare = 0.05;
 constexpr double kHandful = 8;
+constexpr double kDistinctInCell = 4;
+constexpr double kNarrowShare = 0.2;
+// The advised rounding gives those rows at least this many cells. Cells alone overstate their span.
+constexpr double kAdvisedCells = 50;
+constexpr double kAdvisedCellsFromSums = 500;
 
 size_t distinctAmong(const double* sorted, size_t count) {
   size_t distinct = count > 0 ? 1 : 0;
@@ -64,8 +77,8 @@ bool residualsFollowX(const Rows& sample, const CurveTable& table, const Estimat
     products += product;
     productSquares += product * product;
   }
-  // A correlation above 0.2, and 4.5 standard errors from 0 whatever the noise's distribution.
-  return products > 0.2 * squares && products > 4.5 * std::sqrt(productSquares);
+  return products > kMaterialCorrelation * squares &&
+         products > kStandardErrors * std::sqrt(productSquares);
 }
 
 bool isSaturated(const Estimate& estimate, double columns, double share) {
@@ -74,14 +87,15 @@ bool isSaturated(const Estimate& estimate, double columns, double share) {
 }
 
 std::optional<double> finerRounding(const Rows& sample, Range range, double rounding) {
-  const size_t tail = sample.count / 20;
+  const size_t tail = sample.count / size_t(1 / kTailShare);
   const size_t count = sample.count - 2 * tail;
   if (count < 2 || rounding == 0) return std::nullopt;
   const double* x = sample.x[0] + tail;
   const double share = (x[count - 1] - x[0]) / range.width();
   const double cells = share / rounding + 1;
-  if (cells >= kHandful || double(distinctAmong(x, count)) < 4 * cells) return std::nullopt;
-  return std::pow(10, std::floor(std::log10(share / 50)));
+  if (cells >= kHandful || double(distinctAmong(x, count)) < kDistinctInCell * cells)
+    return std::nullopt;
+  return std::pow(10, std::floor(std::log10(share / kAdvisedCells)));
 }
 
 std::optional<double> finerRounding(const CellSums& cells, double rounding) {
@@ -92,9 +106,9 @@ std::optional<double> finerRounding(const CellSums& cells, double rounding) {
     }
     return cells.keys[cell];
   };
-  const double span = keyAt(0.95) - keyAt(0.05) + 1;
-  if (span >= kHandful || span * rounding > 0.2) return std::nullopt;
-  return std::pow(10, std::floor(std::log10(span * rounding / 500)));
+  const double span = keyAt(1 - kTailShare) - keyAt(kTailShare) + 1;
+  if (span >= kHandful || span * rounding > kNarrowShare) return std::nullopt;
+  return std::pow(10, std::floor(std::log10(span * rounding / kAdvisedCellsFromSums)));
 }
 
 bool isImprecise(double floorShare) {

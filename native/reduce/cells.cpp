@@ -12,6 +12,17 @@ namespace {
 using simd::GridAxis;
 using simd::kChunkRows;
 
+// A spread within cells below this share of the sum of squares is summed again from residuals.
+constexpr double kTrustedWithin = 1e-5;
+// The copies of a table share this many doubles of the L1 cache.
+constexpr size_t kCachedDoubles = 2048;
+// A grid is used in place of a look-up if it has at most this many cells for each row, within these
+// bounds, and if its keys are integers that a double counts exactly.
+constexpr double kGridCellsPerRow = 4;
+constexpr double kAlwaysGridCells = 2048;
+constexpr double kMostGridCells = 1100000;
+constexpr double kMostGridKey = 1e15;
+
 double keyOf(const GridAxis& axis, double x) {
   return axis.step == 0 ? x : std::nearbyint((x - axis.origin) / axis.width / axis.step);
 }
@@ -48,7 +59,7 @@ class BlockPooler {
   BlockPooler(const std::vector<GridAxis>& axes, size_t gridSize, bool weighted)
       : axes_(axes), gridSize_(gridSize), slots_(weighted ? 4 : 2) {
     if (gridSize == 0) index_.emplace(axes.size());
-    while (copies_ > 1 && copies_ * gridSize * slots_ > 2048) copies_ /= 2;
+    while (copies_ > 1 && copies_ * gridSize * slots_ > kCachedDoubles) copies_ /= 2;
     if (gridSize == 0) copies_ = 4;
   }
 
@@ -57,7 +68,7 @@ class BlockPooler {
     cells.dimensions = axes_.size();
     const double squares = sum(block, cells, nullptr);
     // Where the cells explain nearly all of y, the difference of sums has lost its digits.
-    if (cells.within < 1e-5 * squares) {
+    if (cells.within < kTrustedWithin * squares) {
       const std::vector<double> means = cells.mean;
       if (std::any_of(cells.count.begin(), cells.count.end(), [](double n) { return n > 1; })) {
         sum(block, cells, &means);
@@ -240,9 +251,11 @@ CellSums poolCells(RowReader& reader, const std::vector<GridAxis>& axes) {
   require(axes.size() == reader.shape().dimensions, "one axis for each column of x");
   double gridSize = 1;
   for (const GridAxis& axis : axes) {
-    gridSize *= axis.step > 0 && axis.size >= 1 && std::abs(axis.firstKey) < 1e15 ? axis.size : NAN;
+    gridSize *=
+        axis.step > 0 && axis.size >= 1 && std::abs(axis.firstKey) < kMostGridKey ? axis.size : NAN;
   }
-  const double largestGrid = std::clamp(4.0 * double(reader.shape().count), 2048.0, 1100000.0);
+  const double largestGrid =
+      std::clamp(kGridCellsPerRow * double(reader.shape().count), kAlwaysGridCells, kMostGridCells);
   CellSums cells = gridSize <= largestGrid ? poolOnGrid(reader, axes, size_t(gridSize))
                                            : poolByKey(reader, axes);
   const double weight = std::accumulate(cells.weight.begin(), cells.weight.end(), 0.0);

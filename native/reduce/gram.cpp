@@ -12,6 +12,8 @@ using simd::padToTile;
 
 // A block of this many multiplications takes several milliseconds on any processor.
 constexpr size_t kSlowProducts = 200'000'000;
+// A floor over all the knots' columns gathers more rounding than one over an interval's five.
+constexpr double kTrustedPlateFloor = 100 * kTrustedFloor;
 
 // Makes the products those of y - shift.
 void raisePilot(Matrix& products, size_t constant, double shift) {
@@ -126,7 +128,7 @@ GramRows reduceRows(RowReader& reader, const ThinPlate& plate) {
   const Gram gram = sumGram(reader, plate);
   const GramFactor factor = factorGram(gram.products.column(0), size, &context);
   GramRows rows = rowsOf(factor, gram, plate);
-  if (rows.floorShare >= 100 * kTrustedFloor || gram.rows == 0) return rows;
+  if (rows.floorShare >= kTrustedPlateFloor || gram.rows == 0) return rows;
 
   // Sum again with the least-squares residual in place of y, and add the fit back afterwards.
   const Matrix solution(size, 1, factor.solution.data());

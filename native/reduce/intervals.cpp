@@ -1,3 +1,27 @@
+// From rows to pseudo-rows, on one interval. With t from -1 to 1 across it, its moments are
+//
+//   m_k = sum w t^k (k <= 8),    c_k = sum w y t^k (k <= 4),    q = sum w y^2,
+//
+// and a polynomial with coefficients b leaves the sum of squares q - 2 b'c + b'H b, H_ij = m_(i+j).
+//
+// Changing x's variable. The kernels sum powers of u = (x - centre) scale, with one scale for all
+// intervals, and t = stretch u + shift. With M(j, k) = sum w t^j u^(k - j),
+//
+//   M(j + 1, k) = stretch M(j, k) + shift M(j, k - 1),
+//
+// so k such steps, in place, turn the kth moment of u into that of t.
+//
+// Moving y. Subtracting d from y takes c_k to c_k - d m_k, and q to q + d (d m_0 - 2 c_0). Each
+// interval is kept centred on its own mean, and two are merged by moving both to their joint mean,
+// so no large square is ever subtracted from another.
+//
+// Factoring. A pivoted Cholesky factor of [H c; c' q] is [R z], with a floor q - z'z. The sum of
+// squares is then |z - R b|^2 + floor: a few rows. Each is a linear form in the powers of t, so its
+// entries against the powers of (t + 1) / 2 follow from the step above with stretch = shift = 1/2.
+//
+// A second pass. The floor is a difference, and loses its digits when the polynomials explain
+// nearly all of y. Then the moments of y - p are summed, where p is the first pass's polynomial.
+// They give the floor directly, and z for y itself is their z plus R p.
 #include "reduce/intervals.h"
 
 #include "basis/locator.h"
@@ -12,14 +36,22 @@ namespace {
 using simd::kChunkRows;
 using simd::kMaxOrder;
 using simd::kMomentSlots;
+// Where c_0, q and the mean are among an interval's slots. m_0 is first.
 constexpr size_t kMomentsOfY = 9;
 constexpr size_t kMomentOfSquares = 14;
 constexpr size_t kMeanSlot = 15;
+// A block is centred as a whole, so an interval's distance from the pilot costs digits too, though
+// fewer: its square counts by this share.
+constexpr double kShareOfOffset = 1e-2;
+// Up to this many intervals, the kernels hold their centres in registers, and each lane has its own
+// copy of the sums.
+constexpr size_t kFewIntervals = 32;
 
 double centreOf(double left, double right) { return left + (right - left) / 2; }
 
 // From the kernels' sums, in (x - centreOf(left, right)) scale, to those of Moments.
 void fromKernelSums(const double* raw, double left, double right, double scale, double* sums) {
+  // Where the kernels leave each slot; see simd::kMomentSlots.
   constexpr size_t kSource[kMeanSlot] = {0, 1, 2, 3, 4, 6, 14, 7, 15, 8, 9, 10, 11, 12, 13};
   for (size_t k = 0; k < kMeanSlot; ++k) sums[k] = raw[kSource[k]];
   const double stretch = 2 / ((right - left) * scale);
@@ -90,8 +122,8 @@ IntervalRows factorAll(const Moments& moments, size_t order, std::vector<double>
         factorInterval(sums, order, &trends[j * kMaxOrder], rows.row(rows.size()), floor);
     rows.firstRow.push_back(uint32_t(rows.size() + rank));
     rows.floor += floor;
-    // A block is centred as a whole, so an interval's distance from the pilot costs digits too.
-    squares += sums[kMomentOfSquares] + 1e-2 * sums[0] * sums[kMeanSlot] * sums[kMeanSlot];
+    squares +=
+        sums[kMomentOfSquares] + kShareOfOffset * sums[0] * sums[kMeanSlot] * sums[kMeanSlot];
   }
   rows.floorShare = squares > 0 ? rows.floor / squares : 1;
   rows.floor = std::max(rows.floor, 0.0);
@@ -105,10 +137,10 @@ Moments sumAbout(RowReader& reader, const std::vector<double>& breaks, double pi
   const size_t intervals = breaks.size() - 1;
   const std::vector<double> edges = edgesOf(breaks);
   const LocatorTable locator(edges.data(), intervals, reader.shape().count);
-  std::vector<double> centres(std::max<size_t>(intervals, 32));
+  std::vector<double> centres(std::max<size_t>(intervals, kFewIntervals));
   for (size_t j = 0; j < intervals; ++j) centres[j] = centreOf(breaks[j], breaks[j + 1]);
   const double scale = 2 * double(intervals) / (breaks.back() - breaks.front());
-  const size_t copies = intervals <= 32 ? simd::kTile : 2;
+  const size_t copies = intervals <= kFewIntervals ? simd::kTile : 2;
   const auto sumBlock = [&](Block& block) {
     const AlignedZeros table(intervals * copies * kMomentSlots);
     Moments part;

@@ -7,12 +7,15 @@
 namespace splines {
 namespace {
 
+// The relative error of a target: a few roundings.
+constexpr double kTargetError = 4e-15;
+
 class Draw {
  public:
   Draw(double min, double max, size_t count, double seed)
       : min_(min),
         scale_(double(count - 1) / (max - min)),
-        slack_(4e-15 * (std::abs(min) + std::abs(max))),
+        slack_(kTargetError * (std::abs(min) + std::abs(max))),
         bins_(count),
         targets_(std::max<size_t>(count, 32)),
         below_(targets_.size(), -HUGE_VAL),

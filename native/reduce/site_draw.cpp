@@ -11,6 +11,16 @@ namespace {
 
 // Points nearer a line or a plane than this share of their spread count as lying on it.
 constexpr double kFlatness = 1e-7;
+// The jitter, as a share of the extent: far above rounding, and far below a gap between knots.
+constexpr double kJitter = 1e-5;
+// What a knot's own site adds to its weight in a centroid.
+constexpr double kOwnSiteBonus = 0.1;
+// The sample has this many sites for each knot, and at least this many.
+constexpr size_t kSitesPerKnot = 12;
+constexpr size_t kLeastSites = 2048;
+// The kernel takes the cube of a distance, which must neither overflow nor vanish.
+constexpr double kLeastSpan = 1e-100;
+constexpr double kMostSpan = 1e100;
 
 Matrix sampleSites(RowReader& reader, size_t picks, double seed) {
   const size_t size = reader.survey().used;
@@ -97,7 +107,8 @@ class Spreader {
     Random random(seed, 1 << 30);
     for (size_t axis = 0; axis < sites.columns(); ++axis) {
       for (size_t i = 0; i < sites.rows(); ++i) {
-        points_(i, axis) = (sites(i, axis) - survey.min[axis]) / extent + 1e-5 * random.uniform();
+        points_(i, axis) =
+            (sites(i, axis) - survey.min[axis]) / extent + kJitter * random.uniform();
       }
     }
     first_ = size_t(random.uniform() * double(sites.rows()));
@@ -142,7 +153,7 @@ class Spreader {
       }
       sums(k, simd::kMaxDimensions) += weight;
     };
-    for (size_t k = 0; k < chosen.size(); ++k) add(k, chosen[k], 0.1);
+    for (size_t k = 0; k < chosen.size(); ++k) add(k, chosen[k], kOwnSiteBonus);
     for (size_t i = 0; i < owner_.size(); ++i) add(size_t(owner_[i]), i, 1);
     std::vector<double> nearest(chosen.size(), HUGE_VAL);
     for (size_t i = 0; i < owner_.size(); ++i) {
@@ -192,7 +203,7 @@ void requireVaryingColumns(const Survey& survey, size_t dimensions) {
                                       "with all values equal to " + text(survey.min[axis]));
     }
     const double width = survey.max[axis] - survey.min[axis];
-    if (!(width >= 1e-100 && width <= 1e100)) {
+    if (!(width >= kLeastSpan && width <= kMostSpan)) {
       throw Failure("RANGE", name + " must span from 1e-100 to 1e100; got " + text(width));
     }
   }
@@ -210,7 +221,7 @@ void refuseFlatSites(size_t dimensions) {
 
 Matrix drawSites(RowReader& reader, size_t count, double seed) {
   const size_t dimensions = reader.shape().dimensions;
-  const size_t picks = std::max<size_t>(2048, 12 * count);
+  const size_t picks = std::max<size_t>(kLeastSites, kSitesPerKnot * count);
   Matrix sites = sampleSites(reader, picks, seed);
   if (sites.rows() < count && reader.survey().used > picks) {
     sites = withRareSites(reader, sites, picks);

@@ -98,7 +98,8 @@ SpanSums poolSpan(const Rows rows, const uint8_t* opens, size_t first, size_t la
 
 double defaultTolerance(const Rows& sorted) {
   const double spread = quantile(sorted, 0.75) - quantile(sorted, 0.25);
-  return 1e-6 * (spread > 0 ? spread : sorted.x[0][sorted.count - 1] - sorted.x[0][0]);
+  constexpr double kShareOfSpread = 1e-6;
+  return kShareOfSpread * (spread > 0 ? spread : sorted.x[0][sorted.count - 1] - sorted.x[0][0]);
 }
 
 TiedCells poolTies(SortedRows& sorted, double tolerance, const Context& context) {

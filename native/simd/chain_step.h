@@ -5,10 +5,46 @@
 //
 //   value = F - h P + h^2 (g / 6 + G / 3),    slope = P - h (g + G) / 2,
 //
-// and its roughness is h / 3 (g + G / 2)^2 + h / 4 G^2. Sweeping right, each step rewrites what is
-// known in the new variables, adds the interval's rows and eliminates g. Nothing divides by h, and
-// the penalty never touches F or P, so close knots and huge lambdas cost no accuracy: this is where
-// a banded Cholesky factor of the B-spline system fails.
+// since f'' runs linearly from g to G. Its roughness, as a sum of squares, is
+//
+//   h / 3 (g^2 + g G + G^2) = h / 3 (g + G / 2)^2 + h / 4 G^2.
+//
+// Nothing divides by h, and the penalty never touches F or P, so close knots and huge lambdas cost
+// no accuracy: this is where a banded Cholesky factor of the B-spline system fails.
+//
+// The way out. Minimised over everything further left, the objective up to a knot is a constant
+// plus three weighted squares in the curvature, value and slope there:
+//
+//   w1 (curvature + a value + b slope - z1)^2 + w2 (value + c slope - z2)^2 + w3 (slope - z3)^2.
+//
+// Putting in the formulas above makes them rows against the next interval's (g, G, F, P):
+//
+//   curvature   1 + a h^2 / 6 - b h / 2    a h^2 / 3 - b h / 2    a    b - a h
+//   value           h^2 / 6 - c h / 2        h^2 / 3 - c h / 2    1      c - h
+//   slope                     - h / 2                  - h / 2    0          1
+//
+// These, the two rows of s times the roughness, and the interval's data are rotated into a unit
+// upper triangle. Gentleman's rotation needs no square root. It folds a row x of weight w into a
+// row r of weight d that starts with 1 at entry k, and leaves x with 0 there:
+//
+//   d' = d + w x_k^2,    r' = (d r + w x_k x) / d',    x' = x - x_k r,    w' = w d / d'.
+//
+// What is left of a row after all four is its part of the penalised sum of squares. Only the
+// triangle's first row has g in it, so g can always make that row 0. It is kept as a Link, and the
+// other three are the squares at the next knot.
+//
+// The way back. Read as a log density, the first row says that g, given (G, F, P), is normal with
+// variance 1 / its weight. So the links are a Markov chain from right to left. Each step adds one
+// independent direction of noise to the three that it was handed, and then folds the four into
+// three again. A data row x has leverage x' Cov x, and the leverages sum to df. The determinant of
+// the whole system is the product of the links' weights, up to a factor that is free of s.
+//
+// Clamps. The slope is a quadratic spline, whose B-spline coefficient j is the slope at knot j less
+// h0 g / 2, where h0 is the width before that knot. It is 0 when
+//
+//   g + h / (h0 + h) G - 2 / (h0 + h) P = 0,
+//
+// which is a first row of overwhelming weight.
 //
 // `T` is double, or a vector with one lambda in each lane.
 #pragma once
@@ -20,14 +56,17 @@
 namespace splines::simd {
 namespace {  // NOLINT(cert-dcl59-cpp): each instruction set needs its own copy
 
+// Weights that stand for 0 and infinity. Their product and their quotient are still finite.
 constexpr double kNoInformation = 1e-150;
 constexpr double kCertainty = 1e150;
+// Added to a variance, so that one of 0 can be divided by.
+constexpr double kLeastVariance = 1e-280;
 
-// sum_k weight[k] (x_k + sum_{j > k} row[k][j] x_j - row[k][4])^2 over x = (g, G, F, P).
+// sum_k weight[k] (x_k + sum_{j > k} row[k][j] x_j - row[k][y])^2 over x = (g, G, F, P).
 template <class T>
 struct Information {
   T weight[4];
-  T row[4][5];
+  T row[4][kChainRowSlots];
 };
 
 // Given the state to its right, g is mean - gain . (G, F, P), with this variance.
@@ -65,7 +104,7 @@ SPLINES_CHAIN_INLINE void rotateIn(Information<T>& known, T* x, T& weight) {
     const T keep = known.weight[k] * inverse;
     const T take = pull * inverse;
 #pragma GCC unroll 4
-    for (size_t j = k + 1; j < 5; ++j) {
+    for (size_t j = k + 1; j < kChainRowSlots; ++j) {
       const T entry = x[j];
       x[j] = entry - x[k] * known.row[k][j];
       known.row[k][j] = keep * known.row[k][j] + take * entry;
@@ -79,7 +118,7 @@ SPLINES_CHAIN_INLINE void rotateIn(Information<T>& known, T* x, T& weight) {
 template <size_t From, class T>
 SPLINES_CHAIN_INLINE T absorb(Information<T>& known, T* x, T weight) {
   rotateIn<From, 4>(known, x, weight);
-  return weight * x[4] * x[4];
+  return weight * x[kChainRowY] * x[kChainRowY];
 }
 
 template <class T>
@@ -103,17 +142,15 @@ SPLINES_CHAIN_INLINE T filterStep(const Chain& chain, size_t j, T s, Information
   const T bendG = old.row[1][2] * sixth - old.row[1][3] * half;
   const T bendF = sixth - old.row[2][3] * half;
   T curvature[] = {1 + bendG, bendG + old.row[1][2] * sixth, old.row[1][2],
-                   old.row[1][3] - old.row[1][2] * h, old.row[1][4]};
-  T value[] = {bendF, bendF + sixth, one, old.row[2][3] - h, old.row[2][4]};
-  T slope[] = {zero - half, zero - half, zero, one, old.row[3][4]};
+                   old.row[1][3] - old.row[1][2] * h, old.row[1][kChainRowY]};
+  T value[] = {bendF, bendF + sixth, one, old.row[2][3] - h, old.row[2][kChainRowY]};
+  T slope[] = {zero - half, zero - half, zero, one, old.row[3][kChainRowY]};
 
   const bool last = j + 1 == chain.knots;
   known = noInformation<T>();
   known.weight[1] = last ? one : s * (h / 4);
   T residual = zero;
   if (chain.clamped != nullptr && (chain.clamped[j] != 0 || last)) {
-    // A clamp holds a B-spline coefficient of the slope at 0. It is a row of overwhelming weight
-    // whose leading variable is the one that this step eliminates.
     if (chain.clamped[j] != 0) {
       const double span = h + (j > 0 ? chain.widths[j - 1] : 0);
       known.weight[0] = zero + kCertainty;
@@ -133,17 +170,17 @@ SPLINES_CHAIN_INLINE T filterStep(const Chain& chain, size_t j, T s, Information
     rotateIn<0, 2>(known, slope, slopeWeight);
     T valueWeight = old.weight[2];
     known.weight[3] += slopeWeight;
-    known.row[3][4] = slope[4];
+    known.row[3][kChainRowY] = slope[kChainRowY];
     rotateIn<0, 2>(known, value, valueWeight);
     known.weight[2] += valueWeight;
     known.row[2][3] = value[3];
-    known.row[2][4] = value[4];
+    known.row[2][kChainRowY] = value[kChainRowY];
   }
   residual += absorb<0>(known, curvature, old.weight[1]);
 
   for (size_t r = chain.firstRow[j]; r < chain.firstRow[j + 1]; ++r) {
     const double* row = chain.rows + r * kChainRowSlots;
-    T x[] = {row[0] - zero, row[1] - zero, row[2] - zero, row[3] - zero, row[4] - zero};
+    T x[] = {row[0] - zero, row[1] - zero, row[2] - zero, row[3] - zero, row[kChainRowY] - zero};
     if (row[0] != 0) {
       residual += absorb<0>(known, x, one);
     } else if (row[1] != 0) {
@@ -159,15 +196,28 @@ SPLINES_CHAIN_INLINE T filterStep(const Chain& chain, size_t j, T s, Information
 
 template <class T>
 SPLINES_CHAIN_INLINE Link<T> linkOf(const Information<T>& known) {
-  return {
-      {known.row[0][1], known.row[0][2], known.row[0][3]}, known.row[0][4], 1 / known.weight[0]};
+  return {{known.row[0][1], known.row[0][2], known.row[0][3]},
+          known.row[0][kChainRowY],
+          1 / known.weight[0]};
+}
+
+SPLINES_CHAIN_INLINE Link<double> loadLink(const double* links, size_t j) {
+  const double* slots = links + j * kLinkSlots;
+  return {{slots[0], slots[1], slots[2]}, slots[kLinkMean], slots[kLinkVariance]};
+}
+
+SPLINES_CHAIN_INLINE void storeLink(double* links, size_t j, const Link<double>& link) {
+  double* slots = links + j * kLinkSlots;
+  for (size_t k = 0; k < 3; ++k) slots[k] = link.gain[k];
+  slots[kLinkMean] = link.mean;
+  slots[kLinkVariance] = link.variance;
 }
 
 // After the last step, F given P and then P alone close the chain, as two more links.
 template <class T>
 SPLINES_CHAIN_INLINE void closingLinks(const Information<T>& known, Link<T>* links) {
-  links[0] = {{T{}, T{}, known.row[2][3]}, known.row[2][4], 1 / known.weight[2]};
-  links[1] = {{T{}, T{}, T{}}, known.row[3][4], 1 / known.weight[3]};
+  links[0] = {{T{}, T{}, known.row[2][3]}, known.row[2][kChainRowY], 1 / known.weight[2]};
+  links[1] = {{T{}, T{}, T{}}, known.row[3][kChainRowY], 1 / known.weight[3]};
 }
 
 template <class T>
@@ -221,7 +271,7 @@ SPLINES_CHAIN_INLINE Posterior<T> posteriorAtLeft(const Joint<T>& joint, double 
   for (size_t stage = 0; stage < 3; ++stage) {
     const size_t lead = kValueSlopeCurvature[stage];
     T weighted[4];
-    T total = T{} + 1e-280;
+    T total = T{} + kLeastVariance;
 #pragma GCC unroll 4
     for (size_t k = 0; k < 4; ++k) {
       weighted[k] = joint.variance[k] * moved[k][lead];
@@ -253,7 +303,7 @@ SPLINES_CHAIN_INLINE void scoreRows(const Chain& chain, size_t j, const Joint<T>
     const auto along = [&](const T* x) __attribute__((always_inline)) {
       return (row[0] * x[0] + row[1] * x[1]) + (row[2] * x[2] + row[3] * x[3]);
     };
-    const T residual = row[4] - along(joint.mean);
+    const T residual = row[kChainRowY] - along(joint.mean);
     rss += residual * residual;
     T leverage{};
 #pragma GCC unroll 4

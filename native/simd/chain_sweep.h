@@ -6,7 +6,7 @@
 
 namespace splines::simd {
 
-// The part of Information that the next step reads: nine vectors.
+// The part of Information that the next step reads.
 template <class Visit>
 SPLINES_INLINE void forCarried(Information<Vec>& known, Visit visit) {
   size_t slot = 0;
@@ -14,7 +14,7 @@ SPLINES_INLINE void forCarried(Information<Vec>& known, Visit visit) {
   for (size_t k = 1; k < 4; ++k) {
     visit(known.weight[k], slot++);
     SPLINES_UNROLL
-    for (size_t j = k + 1; j < 5; ++j) visit(known.row[k][j], slot++);
+    for (size_t j = k + 1; j < kChainRowSlots; ++j) visit(known.row[k][j], slot++);
   }
 }
 
@@ -30,7 +30,7 @@ struct FilterTotals {
 static void filterSegment(const Chain chain, size_t segment, Vec s, bool wantDeterminant,
                           double* checkpoints, double* links, FilterTotals& totals) {
   Information<Vec> known = noInformation<Vec>();
-  double* checkpoint = checkpoints + segment * 9 * kLanes;
+  double* checkpoint = checkpoints + segment * kCarriedSlots * kLanes;
   if (segment > 0) {
     forCarried(known, [&](Vec& part, size_t slot)
                           SPLINES_STEP { part = load(checkpoint + slot * kLanes); });
@@ -43,15 +43,16 @@ static void filterSegment(const Chain chain, size_t segment, Vec s, bool wantDet
     residual += filterStep(chain, j, s, known);
     if (wantDeterminant) logs += logarithm(known.weight[0] / s);
     const Link<Vec> link = linkOf(known);
-    double* slots = links + (j - first) * 5 * kLanes;
+    double* slots = links + (j - first) * kLinkSlots * kLanes;
     SPLINES_UNROLL
     for (size_t k = 0; k < 3; ++k) store(slots + k * kLanes, link.gain[k]);
-    store(slots + 3 * kLanes, link.mean);
-    store(slots + 4 * kLanes, link.variance);
+    store(slots + kLinkMean * kLanes, link.mean);
+    store(slots + kLinkVariance * kLanes, link.variance);
   }
   if (last < chain.knots) {
-    forCarried(known, [&](Vec& part, size_t slot)
-                          SPLINES_STEP { store(checkpoint + (9 + slot) * kLanes, part); });
+    forCarried(known, [&](Vec& part, size_t slot) SPLINES_STEP {
+      store(checkpoint + (kCarriedSlots + slot) * kLanes, part);
+    });
   } else {
     logs += logarithm(known.weight[2]) + logarithm(known.weight[3]);
     closingLinks(known, totals.closing);
@@ -67,7 +68,7 @@ static void sweepChain(const Chain& shared, bool wantDeterminant, double* scratc
   const Chain chain = shared;
   const Vec s = load(trials.s);
   double* links = scratch;
-  double* checkpoints = scratch + 5 * kChainSegment * kLanes;
+  double* checkpoints = scratch + kLinkSlots * kChainSegment * kLanes;
   const size_t segments = (chain.knots + kChainSegment - 1) / kChainSegment;
   FilterTotals totals{};
   for (size_t segment = 0; segment < segments; ++segment) {
@@ -85,10 +86,10 @@ static void sweepChain(const Chain& shared, bool wantDeterminant, double* scratc
     Vec segmentDf{};
     Vec segmentRss{};
     for (size_t j = segment + 1 < segments ? first + kChainSegment : chain.knots; j-- > first;) {
-      const double* slots = links + (j - first) * 5 * kLanes;
+      const double* slots = links + (j - first) * kLinkSlots * kLanes;
       const Link<Vec> link{{load(slots), load(slots + kLanes), load(slots + 2 * kLanes)},
-                           load(slots + 3 * kLanes),
-                           load(slots + 4 * kLanes)};
+                           load(slots + kLinkMean * kLanes),
+                           load(slots + kLinkVariance * kLanes)};
       const Joint<Vec> joint = extendLeft(posterior, link);
       scoreRows(chain, j, joint, segmentDf, segmentRss);
       posterior = posteriorAtLeft(joint, chain.widths[j]);

@@ -35,9 +35,10 @@ static size_t evaluateCurveWith(const Curve curve, const double* x, size_t count
       fetchAhead(x, first + i);
       Vec piece[kPieceSlots];
       loadRecords<kPieceSlots>(curve.pieces, pieces + i, piece);
-      const Vec t = (load(inputs + i) - piece[0]) * piece[1];
+      const Vec t = (load(inputs + i) - piece[kPieceLeft]) * piece[kPieceInverseWidth];
       const Vec value =
-          lesser(splat(curve.most), greater(splat(curve.least), horner<kMaxOrder>(piece + 2, t)));
+          lesser(splat(curve.most),
+                 greater(splat(curve.least), horner<kMaxOrder>(piece + kPieceTerms, t)));
       storeSome(values + first + i, value, lanes);
       if (!WithBand) return;
       Vec root[kRootSlots];
@@ -64,9 +65,10 @@ static size_t evaluateCurve(const Curve& curve, const double* x, size_t count, d
 
 static double leaveOneOut(const Rows& rows, double left, double inverseWidth, const double* cubics,
                           double weightScale) {
-  Vec terms[20];
+  constexpr double kLeastSlack = 1e-9;
+  Vec terms[kHeldOutSlots];
   SPLINES_UNROLL
-  for (size_t k = 0; k < 20; ++k) terms[k] = splat(cubics[k]);
+  for (size_t k = 0; k < kHeldOutSlots; ++k) terms[k] = splat(cubics[k]);
   Vec sum{};
   forVectors(rows.count, [&](size_t i, size_t lanes) SPLINES_STEP {
     const Vec t = (loadSome(rows.x[0] + i, lanes) - left) * inverseWidth;
@@ -80,7 +82,7 @@ static double leaveOneOut(const Rows& rows, double left, double inverseWidth, co
     // A row with leverage 1 cannot be predicted from the others.
     const Vec slack = 1 - w * variance;
     const Vec error = (loadSome(rows.y + i, lanes) - horner<4>(terms, t)) / slack;
-    sum += slack > 1e-9 ? w * error * error : splat(kInfinity);
+    sum += slack > kLeastSlack ? w * error * error : splat(kInfinity);
   });
   return sumOf(sum);
 }

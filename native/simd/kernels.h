@@ -114,8 +114,14 @@ struct Windows {
 
 // One piece of a curve is {left, 1 / width, c0 ... c4, unused}: sum c_k t^k, with t from 0 to 1.
 constexpr size_t kPieceSlots = 8;
+constexpr size_t kPieceLeft = 0;
+constexpr size_t kPieceInverseWidth = 1;
+constexpr size_t kPieceTerms = 2;
 // Its variance is the sum of squares of five polynomials in t, of degrees 0 to 4, stored in turn.
 constexpr size_t kRootSlots = 16;
+
+// For leaveOneOut: the mean, and four cubics whose squares sum to the variance.
+constexpr size_t kHeldOutSlots = 5 * 4;
 
 struct Curve {
   Locator locator;
@@ -178,6 +184,13 @@ struct Panel {
 
 // A cubic smoothing problem in the state-space form of chain_step.h.
 constexpr size_t kChainRowSlots = 5;
+constexpr size_t kChainRowY = 4;
+// A link is stored as three gains, a mean and a variance.
+constexpr size_t kLinkSlots = 5;
+constexpr size_t kLinkMean = 3;
+constexpr size_t kLinkVariance = 4;
+// What one step hands to the next: three weights, and the rest of their rows.
+constexpr size_t kCarriedSlots = 9;
 struct Chain {
   const double* widths;  // One for each knot; the last is 0.
   size_t knots;
@@ -196,7 +209,7 @@ struct ChainTrials {
 };
 constexpr size_t kChainSegment = 512;
 static inline size_t chainScratchSize(size_t knots) {
-  return kTile * (5 * kChainSegment + 9 * (knots / kChainSegment + 1));
+  return kTile * (kLinkSlots * kChainSegment + kCarriedSlots * (knots / kChainSegment + 1));
 }
 
 struct Kernels {

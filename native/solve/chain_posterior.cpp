@@ -6,23 +6,17 @@
 #include "simd/chain_step.h"
 
 namespace splines {
-namespace {
-
-simd::Link<double> unpack(const double* slots) {
-  return {{slots[0], slots[1], slots[2]}, slots[3], slots[4]};
-}
-
-}  // namespace
 
 void ChainPosterior::walk(
     bool withSpread, const std::function<void(size_t, const IntervalPosterior&)>& visit) const {
   const size_t knots = splines_.knots();
-  const simd::Link<double> closing[] = {unpack(link(knots)), unpack(link(knots + 1))};
+  const simd::Link<double> closing[] = {simd::loadLink(links_.data(), knots),
+                                        simd::loadLink(links_.data(), knots + 1)};
   simd::Posterior<double> posterior = simd::lastPosterior(closing);
   IntervalPosterior interval{};
   for (size_t j = knots; j-- > 0;) {
     const double h = splines_.width(j);
-    const simd::Joint<double> joint = simd::extendLeft(posterior, unpack(link(j)));
+    const simd::Joint<double> joint = simd::extendLeft(posterior, simd::loadLink(links_.data(), j));
     std::copy_n(posterior.mean, 3, interval.right);
     if (withSpread) {
       posterior = simd::posteriorAtLeft(joint, h);
@@ -45,12 +39,12 @@ void ChainPosterior::propagate(const std::function<double(size_t)>& offsetOf,
                                double* coefficients) const {
   const size_t knots = splines_.knots();
   const double slope = offsetOf(knots + 1);
-  double state[] = {0, offsetOf(knots) - link(knots)[2] * slope, slope};
+  double state[] = {0, offsetOf(knots) - gain(knots)[2] * slope, slope};
   coefficients[knots + 1] = state[1];
   for (size_t j = knots; j-- > 0;) {
-    const double* gain = link(j);
+    const double* gains = gain(j);
     const double wide[] = {
-        offsetOf(j) - (gain[0] * state[0] + gain[1] * state[1] + gain[2] * state[2]), state[0],
+        offsetOf(j) - (gains[0] * state[0] + gains[1] * state[1] + gains[2] * state[2]), state[0],
         state[1], state[2]};
     simd::stateAtLeft(wide, splines_.width(j), state);
     coefficients[j + 1] = splines_.coefficientAt(j, state);
@@ -60,14 +54,14 @@ void ChainPosterior::propagate(const std::function<double(size_t)>& offsetOf,
 
 std::vector<double> ChainPosterior::coefficients() const {
   std::vector<double> values(splines_.size());
-  propagate([&](size_t k) { return link(k)[3]; }, values.data());
+  propagate([&](size_t k) { return mean(k); }, values.data());
   return values;
 }
 
 void ChainPosterior::covarianceRoot(double* out) const {
   const size_t size = splines_.size();
   for (size_t column = 0; column < size; ++column) {
-    propagate([&](size_t k) { return k == column ? std::sqrt(link(k)[4]) : 0; },
+    propagate([&](size_t k) { return k == column ? std::sqrt(variance(k)) : 0; },
               out + column * size);
   }
 }

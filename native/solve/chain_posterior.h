@@ -8,6 +8,7 @@
 
 #include "basis/b_splines.h"
 #include "core/failure.h"
+#include "simd/kernels.h"
 
 namespace splines {
 
@@ -29,17 +30,23 @@ inline Cubic cubicOf(const double* wide, double h) {
 
 class ChainPosterior {
  public:
-  static constexpr size_t kLinkSlots = 5;  // Three gains, a mean and a variance.
-
   // One link for each knot, then two that close the chain.
   ChainPosterior(const BSplines& splines, Array links)
       : splines_(splines), links_(std::move(links)) {
-    require(links_.size() == splines.size() * kLinkSlots, "five numbers for each link");
+    require(links_.size() == splines.size() * simd::kLinkSlots, "five numbers for each link");
   }
 
   const BSplines& splines() const { return splines_; }
   const Array& links() const { return links_; }
-  const double* link(size_t j) const { return &links_[j * kLinkSlots]; }
+  const double* gain(size_t j) const { return &links_[j * simd::kLinkSlots]; }
+  double mean(size_t j) const { return links_[j * simd::kLinkSlots + simd::kLinkMean]; }
+  double variance(size_t j) const { return links_[j * simd::kLinkSlots + simd::kLinkVariance]; }
+
+  // Makes this the posterior of -y.
+  void negate() {
+    for (size_t j = 0; j < splines_.size(); ++j)
+      links_[j * simd::kLinkSlots + simd::kLinkMean] *= -1;
+  }
 
   // Visits the intervals from last to first. Without `withSpread`, only the means are filled in.
   void walk(bool withSpread,

@@ -11,6 +11,27 @@ namespace splines {
 namespace {
 
 using simd::kChainRowSlots;
+using simd::kChainRowY;
+
+// From this many knots, a sweep repays a second thread; and from this many, a coarser scan.
+constexpr size_t kThreadedKnots = 500;
+constexpr size_t kCostlyKnots = 2000;
+// The least s, as a share of the least and of the median scale of an interval, and outright.
+constexpr double kBelowLeastScale = 1e-18;
+constexpr double kBelowMedianScale = 1e-22;
+constexpr double kLeastS = 1e-120;
+// Far above any scale, and far below the weight of a clamp.
+constexpr double kMostS = 1e60;
+// The scan's rough end is this far below the least scale, but this far above the least s.
+constexpr double kRoughMargin = 1e3;
+constexpr double kAboveLeastS = 1e6;
+// A beam of length 1 under a load W at its middle bends by W / 48 for unit stiffness.
+constexpr double kBeamStiffness = 48;
+// A solve has lost its digits if its residuals exceed the filter's sum by this share of the total.
+// It is then repeated with s this many times larger, up to this share of the smoothest scale.
+constexpr double kLostShare = 1e-10;
+constexpr double kRetryFactor = 100;
+constexpr double kMostRetriedShare = 1e-20;
 
 double dot(const double* row, const Cubic& cubic) {
   return row[0] * cubic[0] + row[1] * cubic[1] + row[2] * cubic[2] + row[3] * cubic[3];
@@ -38,8 +59,9 @@ ChainSmoother::ChainSmoother(const BSplines& splines, const IntervalRows& rows,
   shape_.nullity = 2;
   shape_.rank = double(std::min(splines.size(), rows.size()));
   shape_.floor = rows.floor;
-  shape_.total = rows.floor + squaresAboutMean(rows.row(0), rows.row(0) + 4, rows.size(), 5);
-  shape_.costly = splines.knots() > 2000;
+  shape_.total = rows.floor + squaresAboutMean(rows.row(0), rows.row(0) + kChainRowY, rows.size(),
+                                               kChainRowSlots);
+  shape_.costly = splines.knots() > kCostlyKnots;
   measureScales();
 }
 
@@ -54,7 +76,7 @@ void ChainSmoother::convertRows(size_t j) {
     const double square = (t[0] - t[1]) - (t[1] - t[2]);
     const double cube = (t[0] - t[3]) + 3 * (t[2] - t[1]);
     double row[] = {h * h * cube / 6, h * h * (square / 2 - cube / 6), t[0], -h * (t[0] - t[1]),
-                    t[4]};
+                    t[kChainRowY]};
     // A triangle costs every sweep 10 rotations in place of 16.
     if (count == 4) {
       rotateInto(out, 4, kChainRowSlots, row);
@@ -84,12 +106,12 @@ void ChainSmoother::measureScales() {
   std::nth_element(scales.begin(), middle, scales.end());
   // lambda = 0 is the limit from above, and this is that limit to rounding. Going lower would only
   // let the variance between the rows swamp their leverages.
-  leastS_ = std::max({1e-18 * least, 1e-22 * *middle, 1e-120});
-  shape_.smoothest = total / 48;
-  shape_.roughest = std::max(least / 1e3, 1e6 * leastS_);
+  leastS_ = std::max({kBelowLeastScale * least, kBelowMedianScale * *middle, kLeastS});
+  shape_.smoothest = total / kBeamStiffness;
+  shape_.roughest = std::max(least / kRoughMargin, kAboveLeastS * leastS_);
 }
 
-double ChainSmoother::usable(double s) const { return std::clamp(s, leastS_, 1e60); }
+double ChainSmoother::usable(double s) const { return std::clamp(s, leastS_, kMostS); }
 
 simd::Chain ChainSmoother::chain(const Clamps& clamps) const {
   return {splines_.widths().data(), splines_.knots(), firstRow_.data(), rows_.data(),
@@ -105,7 +127,7 @@ void ChainSmoother::evaluate(std::vector<Trial>& trials, Criterion criterion) {
     return;
   }
   const simd::Kernels& kernels = simd::kernels();
-  const Context& context = splines_.knots() > 500 ? context_ : context_.serial();
+  const Context& context = splines_.knots() > kThreadedKnots ? context_ : context_.serial();
   context.parallelSpans(trials.size(), kernels.lanes, [&](size_t first, size_t last) {
     simd::ChainTrials lanes{};
     for (size_t lane = 0; lane < kernels.lanes; ++lane) {
@@ -124,9 +146,10 @@ ChainPosterior ChainSmoother::solve(Trial& trial, const Clamps& clamps,
                                     const Context& context) const {
   // Following y between knots that all but touch can swing the curve so far, between the others,
   // that it keeps no digits. The residuals then exceed the filter's sum, which includes them.
-  for (double s = usable(trial.s);; s *= 100) {
+  for (double s = usable(trial.s);; s *= kRetryFactor) {
     ChainPosterior posterior = solveAt(s, trial, clamps, context);
-    if (trial.rss <= trial.penalisedRss + 1e-10 * shape_.total || s > 1e-20 * shape_.smoothest)
+    if (trial.rss <= trial.penalisedRss + kLostShare * shape_.total ||
+        s > kMostRetriedShare * shape_.smoothest)
       return posterior;
   }
 }
@@ -134,27 +157,21 @@ ChainPosterior ChainSmoother::solve(Trial& trial, const Clamps& clamps,
 ChainPosterior ChainSmoother::solveAt(double s, Trial& trial, const Clamps& clamps,
                                       const Context& context) const {
   const simd::Chain problem = chain(clamps);
-  const Array links = context.result(splines_.size() * ChainPosterior::kLinkSlots);
-  const auto keep = [&](size_t j, const simd::Link<double>& link) {
-    const double slots[] = {link.gain[0], link.gain[1], link.gain[2], link.mean, link.variance};
-    std::copy_n(slots, ChainPosterior::kLinkSlots, &links[j * ChainPosterior::kLinkSlots]);
-  };
+  const Array links = context.result(splines_.size() * simd::kLinkSlots);
   trial = {trial.s};
   simd::Information<double> known = simd::noInformation<double>();
   for (size_t j = 0; j < problem.knots; ++j) {
     trial.penalisedRss += simd::filterStep(problem, j, s, known);
-    keep(j, simd::linkOf(known));
+    simd::storeLink(links.data(), j, simd::linkOf(known));
   }
   simd::Link<double> closing[2];
   simd::closingLinks(known, closing);
-  keep(problem.knots, closing[0]);
-  keep(problem.knots + 1, closing[1]);
+  simd::storeLink(links.data(), problem.knots, closing[0]);
+  simd::storeLink(links.data(), problem.knots + 1, closing[1]);
 
   simd::Posterior<double> posterior = simd::lastPosterior(closing);
   for (size_t j = problem.knots; j-- > 0;) {
-    const double* slots = &links[j * ChainPosterior::kLinkSlots];
-    const simd::Joint<double> joint =
-        simd::extendLeft(posterior, {{slots[0], slots[1], slots[2]}, slots[3], slots[4]});
+    const simd::Joint<double> joint = simd::extendLeft(posterior, simd::loadLink(links.data(), j));
     simd::scoreRows(problem, j, joint, trial.df, trial.rss);
     posterior = simd::posteriorAtLeft(joint, problem.widths[j]);
   }
@@ -173,7 +190,7 @@ ClampedFit ChainSmoother::solveClamped(double s, const Clamps& clamps) {
     for (size_t k = 0; k < 4; ++k) fit.gradient[j + k] += usable(s) * roughness[k];
     for (size_t r = firstRow_[j]; r < firstRow_[j + 1]; ++r) {
       const double* row = intervalRows_.row(r);
-      const double residual = dot(row, interval.mean) - row[4];
+      const double residual = dot(row, interval.mean) - row[kChainRowY];
       for (size_t k = 0; k < 4; ++k) fit.gradient[j + k] += residual * dot(row, local[k]);
     }
   });
@@ -197,7 +214,7 @@ double ChainSmoother::leaveOneOut(const ChainPosterior& posterior, const Context
   constexpr size_t kBatch = 4096;
   constexpr size_t kRowsPerTask = size_t{1} << 16;
   constexpr size_t kRowsPerInterval = 64;  // What an interval itself costs, in rows.
-  std::vector<std::array<double, 20>> batch(std::min(kBatch, splines_.knots()));
+  std::vector<std::array<double, simd::kHeldOutSlots>> batch(std::min(kBatch, splines_.knots()));
   std::vector<double> sums(batch.size());
   double total = 0;
   posterior.walk(true, [&](size_t j, const IntervalPosterior& interval) {

@@ -12,6 +12,32 @@ namespace {
 constexpr double kDecade = 2.302585092994046;
 constexpr size_t kBatch = Chebyshev::kNodes;
 
+// Sums of squares and scales must neither overflow nor vanish on the way to a score.
+constexpr double kLeastTotal = 1e-270;
+constexpr double kMostTotal = 1e290;
+constexpr double kLeastRoughest = 1e-250;
+constexpr double kMostSmoothest = 1e200;
+constexpr double kMostLogS = 600;
+// As shares of the total: a floor too small to divide by, and residuals that are only rounding.
+constexpr double kLeastFloorShare = 1e-200;
+constexpr double kRoundingShare = 1e-24;
+// GCV is infinite once less than this share of the rows' df is left.
+constexpr double kLeastDfLeft = 1e-9;
+// The fit has stopped changing this near its most df, and is the null space this near its least.
+constexpr double kNearFullRank = 1e-6;
+constexpr double kNearNullity = 1e-5;
+// A fit that spends this share of the rows' df all but interpolates.
+constexpr double kInterpolatingShare = 0.999;
+// Values of log s this close are one. Where df jumps, a finer minimum would mean nothing.
+constexpr double kSameLogS = 1e-9;
+constexpr double kFinestMinimum = 1e-12;
+constexpr double kFinestJumpingMinimum = 1e-3;
+// An interpolant of the score cannot be asked to beat the score's own rounding.
+constexpr double kLeastInterpolationError = 1e-9;
+// As shares of a df: how far a target may lie beyond the ends, and how near it must be reached.
+constexpr double kDfSlack = 1e-7;
+constexpr double kDfTolerance = 1e-12;
+
 struct Point {
   double at;  // log s
   double df;
@@ -49,7 +75,7 @@ class Search {
   // log(floor + excess), less a constant that would round its changes away.
   double logAboveFloor(double excess) const {
     const double floor = shape_.floor;
-    return floor > 1e-200 * shape_.total ? std::log1p(excess / floor) : std::log(excess);
+    return floor > kLeastFloorShare * shape_.total ? std::log1p(excess / floor) : std::log(excess);
   }
 
   double scoreOf(const Trial& trial, Criterion criterion) const {
@@ -57,7 +83,8 @@ class Search {
     double score = 0;
     if (criterion == Criterion::kGcv) {
       const double spent = (selection_.dfOffset + selection_.alpha * trial.df) / n;
-      score = spent < 1 - 1e-9 ? logAboveFloor(trial.rss) - 2 * std::log1p(-spent) : HUGE_VAL;
+      score =
+          spent < 1 - kLeastDfLeft ? logAboveFloor(trial.rss) - 2 * std::log1p(-spent) : HUGE_VAL;
     } else if (criterion == Criterion::kReml) {
       score = (n - shape_.nullity) * logAboveFloor(trial.penalisedRss) + trial.logDeterminant;
     } else if (criterion == Criterion::kLeaveOneOut) {
@@ -106,14 +133,15 @@ class Search {
     if (selection_.highest) high = logS(*selection_.highest);
     if (!selection_.highest) high = std::max(high, low);
     if (!selection_.lowest) low = std::min(low, high);
-    return {std::clamp(low, -600.0, 600.0), std::clamp(high, -600.0, 600.0)};
+    return {std::clamp(low, -kMostLogS, kMostLogS), std::clamp(high, -kMostLogS, kMostLogS)};
   }
 
   // No rougher lambda can matter: the fit has stopped changing, or all but interpolates, or even a
   // residual at the floor could not pay for its df.
   bool scanIsOver(const Point& point, double bestScore) const {
     if (selection_.lowest) return false;
-    if (point.df > shape_.rank - 1e-6 || point.df > 0.999 * selection_.n) return true;
+    if (point.df > shape_.rank - kNearFullRank || point.df > kInterpolatingShare * selection_.n)
+      return true;
     Trial ideal;
     ideal.df = point.df;
     return selection_.criterion == Criterion::kGcv && !shape_.jumps &&
@@ -144,13 +172,13 @@ class Search {
       const auto last = next + std::min(batch, grid.end() - next);
       for (const Point& point : evaluate({next, last})) {
         // Where the fit is still the null space, scores differ by rounding alone.
-        if (!points.empty() && !shape_.jumps && point.df < shape_.nullity + 1e-5 &&
+        if (!points.empty() && !shape_.jumps && point.df < shape_.nullity + kNearNullity &&
             point.at > low) {
           continue;
         }
         points.push_back(point);
         // y lies in the null space, to rounding.
-        if (points[0].rss <= 1e-24 * shape_.total) return points;
+        if (points[0].rss <= kRoundingShare * shape_.total) return points;
         if (points.size() > 1 && scanIsOver(point, bestScore)) return points;
         bestScore = std::min(bestScore, point.score);
       }
@@ -180,7 +208,7 @@ class Search {
   Point refine(double low, double high, Point best) {
     const double tolerance = std::max(
         selection_.tolerance + selection_.relativeTolerance * std::abs(best.at - selection_.origin),
-        shape_.jumps ? 1e-3 : 1e-12);
+        shape_.jumps ? kFinestJumpingMinimum : kFinestMinimum);
     while (high - low > tolerance) {
       if (trialsLeft() < kBatch) {
         choice_.converged = false;
@@ -191,7 +219,7 @@ class Search {
       scores.reserve(points.size());
       for (const Point& point : points) scores.push_back(point.score);
       const Chebyshev curve(low, high, scores);
-      if (!shape_.jumps && curve.relativeError() <= std::max(tolerance, 1e-9)) {
+      if (!shape_.jumps && curve.relativeError() <= std::max(tolerance, kLeastInterpolationError)) {
         best.at = curve.lowestPoint();
         best.score = curve.at(best.at);
         break;
@@ -226,8 +254,8 @@ class Search {
     }
     const double at = best.value_or(points[0]).at;
     choice_.lambda = lambdaAt(at);
-    if (at <= points[last].at + 1e-9) choice_.bound = Bound::kRough;
-    if (at >= points[0].at - 1e-9) choice_.bound = Bound::kSmooth;
+    if (at <= points[last].at + kSameLogS) choice_.bound = Bound::kRough;
+    if (at >= points[0].at - kSameLogS) choice_.bound = Bound::kSmooth;
   }
 
   void reachDf(double target) {
@@ -236,7 +264,7 @@ class Search {
     std::vector<Point> bracket = evaluate({high, low, selection_.lowest ? low : -HUGE_VAL});
     const double least = bracket[0].df;
     const double most = std::max(least, bracket[2].df);
-    const double slack = 1e-7 * most;
+    const double slack = kDfSlack * most;
     if (!(target >= least - slack && target <= most + slack)) {
       const auto rounded = [](double df) { return text(std::round(df * 1e5) / 1e5); };
       throw Failure("RANGE", "df must be from " + rounded(least) + " to " + rounded(most) +
@@ -255,7 +283,8 @@ class Search {
           (point.df < target ? smooth : rough) = point;
       }
     };
-    while (smooth.at - rough.at > 1e-9 && std::min(miss(smooth), miss(rough)) > 1e-12 * target) {
+    while (smooth.at - rough.at > kSameLogS &&
+           std::min(miss(smooth), miss(rough)) > kDfTolerance * target) {
       if (trialsLeft() < kBatch) {
         choice_.converged = false;
         break;
@@ -283,9 +312,8 @@ class Search {
 
 Choice chooseLambda(Smoother& smoother, const Selection& selection) {
   const SmootherShape shape = smoother.shape();
-  // Sums of squares must neither overflow nor vanish on the way to a score.
-  if (!(shape.total < 1e290) || (shape.total > 0 && shape.total < 1e-270) ||
-      !(shape.smoothest < 1e200 && shape.roughest > 1e-250)) {
+  if (!(shape.total < kMostTotal) || (shape.total > 0 && shape.total < kLeastTotal) ||
+      !(shape.smoothest < kMostSmoothest && shape.roughest > kLeastRoughest)) {
     throw Failure("RANGE",
                   "y or weights are too large or too small in magnitude to fit; their "
                   "weighted sum of squares is " +

@@ -24,7 +24,10 @@ Staircase::Staircase(std::vector<double> weights, std::vector<double> means, dou
 
 ClampedFit Staircase::solveClamped(double s, const Clamps& clamps) {
   const size_t size = weights_.size();
-  const double stiffness = std::clamp(s, 1e-30 * shape_.roughest, 1e30 * shape_.smoothest);
+  // This far beyond the problem's own scales, s is 0 or infinite to rounding.
+  constexpr double kFarBelow = 1e-30;
+  constexpr double kFarAbove = 1e30;
+  const double stiffness = std::clamp(s, kFarBelow * shape_.roughest, kFarAbove * shape_.smoothest);
   // What the groups up to j say about f_j: a mean and its precision.
   std::vector<double> precision(size);
   std::vector<double> estimate(size);
