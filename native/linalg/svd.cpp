@@ -9,31 +9,20 @@
 namespace splines {
 namespace {
 
-// Whatever acts from the left acts on z too, and whatever acts from the right on V.
-class Bidiagonal {
+// QR steps on a copy of B. Whatever acts from the left acts on z too, and whatever acts from the
+// right on V, if that is not null.
+class Sweeps {
  public:
-  // No entry of `a` is above 1 in size. Its last column is z.
-  Bidiagonal(const Panels& a, size_t size, const Context& context)
-      : size_(size), diagonal_(size), upper_(size), z_(size), v_(size, context), turns_(2 * size) {
-    const Panels vector(size, 1);
-    double* const v = &vector(0, 0);
-    for (size_t k = 0; k < size; ++k) {
-      const size_t rest = size - k - 1;
-      const Reflection left = reflectionBelow(a, k, k, size, v);
-      reflectFromLeft(a.from(k, k + 1, rest + 1), vector.from(k, 0, 1).data, left.tau, context);
-      diagonal_[k] = left.image;
-      z_[k] = a(k, size);
-      if (rest == 0) break;
+  Sweeps(std::vector<double> diagonal, std::vector<double> upper, std::vector<double> z,
+         OrthogonalFactor* v)
+      : size_(diagonal.size()),
+        diagonal_(std::move(diagonal)),
+        upper_(std::move(upper)),
+        z_(std::move(z)),
+        v_(v),
+        turns_(2 * size_) {}
 
-      for (size_t j = 0; j + 1 < rest; ++j) v[j] = a(k, k + 2 + j);
-      const Reflection right = reflectionOf(a(k, k + 1), v, rest - 1);
-      reflectFromRight(a.from(k, k + 2, rest - 1), a.from(k, k + 1, 1).data, v, right.tau, context);
-      v_.reflect(k + 1, v, rest - 1, right.tau);
-      upper_[k] = right.image;
-    }
-  }
-
-  SingularValues diagonalise() {
+  SingularValues diagonalise(double scale, const Context& context) {
     double norm = 0;
     for (size_t k = 0; k < size_; ++k)
       norm = std::max({norm, std::abs(diagonal_[k]), std::abs(upper_[k])});
@@ -56,9 +45,10 @@ class Bidiagonal {
       }
       if (++steps > kMostStepsForEach * size_)
         throw Failure("INTERNAL", "a singular value decomposition did not converge");
+      context.checkpoint();
       step(first, last);
     }
-    return sorted();
+    return sorted(scale);
   }
 
  private:
@@ -104,18 +94,18 @@ class Bidiagonal {
       left.apply(z_[k], z_[k + 1]);
       kept = upper_[k];
     }
-    v_.rotate(first, last, &turns_[2 * first]);
+    if (v_ != nullptr) v_->rotate(first, last, &turns_[2 * first]);
   }
 
-  SingularValues sorted() {
+  SingularValues sorted(double scale) {
     std::vector<size_t> order(size_);
     std::iota(order.begin(), order.end(), 0);
     std::stable_sort(order.begin(), order.end(), [&](size_t a, size_t b) {
       return std::abs(diagonal_[a]) > std::abs(diagonal_[b]);
     });
-    SingularValues result{{}, v_.columns(order), {}};
+    SingularValues result{{}, v_ != nullptr ? v_->columns(order) : Matrix(), {}};
     for (const size_t k : order) {
-      result.values.push_back(std::abs(diagonal_[k]));
+      result.values.push_back(std::abs(diagonal_[k]) * scale);
       result.rotated.push_back(diagonal_[k] < 0 ? -z_[k] : z_[k]);
     }
     return result;
@@ -125,24 +115,86 @@ class Bidiagonal {
   std::vector<double> diagonal_;
   std::vector<double> upper_;  // Its last entry is 0.
   std::vector<double> z_;
-  OrthogonalFactor v_;
+  OrthogonalFactor* v_;
   std::vector<double> turns_;
 };
 
 }  // namespace
 
-SingularValues singularValues(const Matrix& square, const double* z, const Context& context) {
+Bidiagonal::Bidiagonal(const Matrix& square, const double* z, const Context& context)
+    : context_(context),
+      scale_(scaleOf(square)),
+      diagonal_(square.rows()),
+      upper_(square.rows()),
+      z_(square.rows()),
+      v_(square.rows(), context) {
   const size_t size = square.rows();
-  if (size == 0) return {};
-  const double scale = scaleOf(square);
+  // The last column is z.
   const Panels a(size, size + 1);
   for (size_t j = 0; j < size; ++j) {
-    for (size_t i = 0; i < size; ++i) a(i, j) = square(i, j) / scale;
+    for (size_t i = 0; i < size; ++i) a(i, j) = square(i, j) / scale_;
   }
   if (z != nullptr) std::copy_n(z, size, &a(0, size));
-  SingularValues result = Bidiagonal(a, size, context).diagonalise();
-  for (double& value : result.values) value *= scale;
+  const Panels vector(size, 1);
+  double* const v = &vector(0, 0);
+  for (size_t k = 0; k < size; ++k) {
+    const size_t rest = size - k - 1;
+    const Reflection left = reflectionBelow(a, k, k, size, v);
+    reflectFromLeft(a.from(k, k + 1, rest + 1), vector.from(k, 0, 1).data, left.tau, context);
+    diagonal_[k] = left.image;
+    z_[k] = a(k, size);
+    if (rest == 0) break;
+
+    for (size_t j = 0; j + 1 < rest; ++j) v[j] = a(k, k + 2 + j);
+    const Reflection right = reflectionOf(a(k, k + 1), v, rest - 1);
+    reflectFromRight(a.from(k, k + 2, rest - 1), a.from(k, k + 1, 1).data, v, right.tau, context);
+    v_.reflect(k + 1, v, rest - 1, right.tau);
+    upper_[k] = right.image;
+  }
+}
+
+SingularValues Bidiagonal::values() const {
+  return Sweeps(diagonal_, upper_, z_, nullptr).diagonalise(scale_, context_);
+}
+
+SingularValues Bidiagonal::decompose() {
+  return Sweeps(diagonal_, upper_, z_, &v_).diagonalise(scale_, context_);
+}
+
+// With m = sqrt(s) / scale, rotations take [B z; m I 0] to [C c], where C has two diagonals too.
+// Row k of B absorbs the one extra row that starts at k. That leaves an entry at k + 1, which joins
+// the next row of m I. Then W = V C^-1 / scale is the root, column by column, and b = W c.
+Matrix Bidiagonal::ridge(double s) {
+  // Beside entries of about 1 this is as good as infinite, and it can still be squared.
+  constexpr double kMostRidge = 1e150;
+  const size_t size = diagonal_.size();
+  std::vector<size_t> order(size);
+  std::iota(order.begin(), order.end(), 0);
+  Matrix result(size, size + 1);
+  result.place(0, 1, v_.columns(order));
+  const double ridge = std::min(std::sqrt(s) / scale_, kMostRidge);
+  double extra = ridge;
+  double extraZ = 0;
+  double above = 0;
+  for (size_t k = 0; k < size; ++k) {
+    const Rotation absorb(diagonal_[k], extra);
+    double along = z_[k];
+    absorb.apply(along, extraZ);
+    for (size_t i = 0; i < size; ++i) {
+      result(i, k + 1) = (result(i, k + 1) / scale_ - above * result(i, k)) / absorb.length;
+      result(i, 0) += along * result(i, k + 1);
+    }
+    above = absorb.cosine * upper_[k];
+    const Rotation join(ridge, -absorb.sine * upper_[k]);
+    extra = join.length;
+    extraZ *= join.sine;
+  }
   return result;
+}
+
+SingularValues singularValues(const Matrix& square, const double* z, const Context& context) {
+  if (square.rows() == 0) return {};
+  return Bidiagonal(square, z, context).decompose();
 }
 
 }  // namespace splines

@@ -8,8 +8,7 @@
 
 #include <vector>
 
-#include "core/context.h"
-#include "core/matrix.h"
+#include "linalg/panels.h"
 
 namespace splines {
 
@@ -18,6 +17,29 @@ struct SingularValues {
   std::vector<double> values;
   Matrix v;
   std::vector<double> rotated;  // U'z
+};
+
+// The first stage: A = scale U B V', where B has a diagonal and one more above it.
+class Bidiagonal {
+ public:
+  // A is not empty. `z` may be null.
+  Bidiagonal(const Matrix& square, const double* z, const Context& context);
+
+  // Leaves out V, and so takes O(size^2).
+  SingularValues values() const;
+  // Ends this object's use.
+  SingularValues decompose();
+  // The b that minimises |z - A b|^2 + s |b|^2 in column 0, then a root of (A'A + s I)^-1.
+  // It needs no SVD. A must be of full rank if s is 0.
+  Matrix ridge(double s);
+
+ private:
+  const Context& context_;
+  double scale_;
+  std::vector<double> diagonal_;
+  std::vector<double> upper_;  // Its last entry is 0.
+  std::vector<double> z_;
+  OrthogonalFactor v_;
 };
 
 // `z` may be null.

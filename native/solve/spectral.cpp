@@ -14,15 +14,29 @@ SpectralSmoother::SpectralSmoother(const Matrix& rows, size_t nullity, double fl
     : context_(context), nullity_(nullity), upper_(triangularFactor(rows, context)) {
   // The SVD places each d to about this share of the largest.
   constexpr double kResolution = 1e-14;
+  // Up to this size, V costs under a millisecond.
+  constexpr size_t kMostForWholeSvd = 128;
   const size_t last = rows.columns() - 1;
   const size_t size = last - nullity;
-  svd_ = singularValues(upper_.block(nullity, nullity, size, size), upper_.column(last) + nullity,
-                        context);
+  const Matrix square = upper_.block(nullity, nullity, size, size);
+  const double* z = upper_.column(last) + nullity;
+  const auto isSeen = [&](double d) { return d > std::max(noise, kResolution * svd_.values[0]); };
+  if (size <= kMostForWholeSvd) {
+    svd_ = singularValues(square, z, context);
+  } else {
+    Bidiagonal form(square, z, context);
+    svd_ = form.values();
+    if (isSeen(svd_.values.back())) {
+      bidiagonal_.emplace(std::move(form));
+    } else {
+      svd_ = form.decompose();
+    }
+  }
   shape_.total = floor + squaresAboutMean(rows.column(0), rows.column(last), rows.rows(), 1);
   shape_.floor = floor + upper_(last, last) * upper_(last, last);
   for (size_t k = 0; k < size; ++k) {
     const double along = svd_.rotated[k];
-    if (svd_.values[k] > std::max(noise, kResolution * svd_.values[0])) {
+    if (isSeen(svd_.values[k])) {
       rotated_.push_back(along);
     } else {
       shape_.floor += along * along;
@@ -60,20 +74,30 @@ void SpectralSmoother::evaluate(std::vector<Trial>& trials, Criterion criterion)
   }
 }
 
-Matrix SpectralSmoother::solve(double s) const {
+Matrix SpectralSmoother::shrink(double s) {
+  if (bidiagonal_) return bidiagonal_->ridge(s);
   const size_t size = svd_.values.size();
-  const size_t columns = 1 + nullity_ + size;
-  Matrix penalised(size, columns);
+  Matrix shrunk(size, 1 + size);
   for (size_t k = 0; k < size; ++k) {
     const bool seen = k < rotated_.size();
     const double precision = s + (seen ? svd_.values[k] * svd_.values[k] : 0);
     const double weight = seen ? svd_.values[k] * rotated_[k] / precision : 0;
     const double spread = precision > 0 ? 1 / std::sqrt(precision) : 0;
     for (size_t i = 0; i < size; ++i) {
-      penalised(i, 0) += weight * svd_.v(i, k);
-      penalised(i, 1 + nullity_ + k) = spread * svd_.v(i, k);
+      shrunk(i, 0) += weight * svd_.v(i, k);
+      shrunk(i, 1 + k) = spread * svd_.v(i, k);
     }
   }
+  return shrunk;
+}
+
+Matrix SpectralSmoother::solve(double s) {
+  const size_t size = svd_.values.size();
+  const size_t columns = 1 + nullity_ + size;
+  Matrix penalised(size, columns);
+  const Matrix shrunk = shrink(s);
+  std::copy_n(shrunk.column(0), size, penalised.column(0));
+  std::copy_n(shrunk.column(1), size * size, penalised.column(1 + nullity_));
   Matrix rest = multiply(upper_.block(0, nullity_, nullity_, size), penalised, context_);
   for (size_t j = 0; j < columns; ++j) rest.scaleColumn(j, -1);
   for (size_t i = 0; i < nullity_; ++i) {
