@@ -15,6 +15,7 @@ import {
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { itLong } from './support/form.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const PLATFORM = `${process.platform}-${process.arch}`;
@@ -119,12 +120,12 @@ describe('finding the addon', () => {
     assert.match(stdout, /^The addon loads\..*--force\.\n$/);
   });
 
-  it('builds nothing when a packager installs for another platform', () => {
+  itLong('builds nothing when a packager installs for another platform', () => {
     const env = { npm_config_arch: 'ppc64', npm_config_platform: 'aix' };
     assert.equal(install(mockPackage({ [PREBUILT]: addon }), { env }).status, 0);
   });
 
-  it("discards another machine's build in favour of the prebuild", () => {
+  itLong("discards another machine's build in favour of the prebuild", () => {
     const folder = mockPackage({ [PREBUILT]: addon, [BUILT]: junk });
     assert.equal(install(folder).status, 0);
     assert.ok(!existsSync(join(folder, BUILT)));
@@ -137,12 +138,12 @@ describe('finding the addon', () => {
     assert.match(stderr, new RegExp(`${PLATFORM} needs a C\\+\\+17 compiler.*\\nInstall: `));
   });
 
-  it('passes over a good prebuild when asked to build from source', () => {
+  itLong('passes over a good prebuild when asked to build from source', () => {
     const { stderr } = install(mockPackage({ [PREBUILT]: addon }), { args: ['--force'] });
     assert.match(stderr, /needs a C\+\+17/);
   });
 
-  it('refuses a flag that it does not know', () => {
+  itLong('refuses a flag that it does not know', () => {
     const { status, stderr } = install(mockPackage({ [PREBUILT]: addon }), { args: ['--froce'] });
     assert.equal(status, 1);
     assert.match(stderr, /^Unknown option '--froce'/);

@@ -23,14 +23,6 @@ describe('the runtime', () => {
   const n = quickOrLong(135_007, 300_007);
   const long = sine(n);
   const more = {
-    'all knots': {
-      x: long.x.slice(0, 70_000),
-      fit: (options) =>
-        api.smoothSpline(long.x.slice(0, 70_000), long.y.slice(0, 70_000), {
-          knots: 'all',
-          ...options,
-        }),
-    },
     'sorted x': {
       x: long.x,
       fit: (options) =>
@@ -54,7 +46,17 @@ describe('the runtime', () => {
       fit: (options) => api.bigSpline(long.x, long.y, { knots: 150, rounding: false, ...options }),
     },
   };
-  const calls = { ...samples(n), ...more };
+  const slow = {
+    'all knots': {
+      x: long.x.slice(0, 70_000),
+      fit: (options) =>
+        api.smoothSpline(long.x.slice(0, 70_000), long.y.slice(0, 70_000), {
+          knots: 'all',
+          ...options,
+        }),
+    },
+  };
+  const calls = { ...samples(n), ...more, ...quickOrLong({}, slow) };
 
   itHoldsFor(calls, 'gives the same bits on any number of threads', ({ x, fit }) => {
     native.configure({ cpus: 5 });

@@ -17,7 +17,7 @@ if (isMainThread) {
   const x = new Type(new SharedArrayBuffer(n * Type.BYTES_PER_ELEMENT));
   x.set(data.x);
   const fitted = api.smoothSpline(data.x, data.y);
-  const calls = [
+  const all = [
     () => api.bigSpline(x, data.y),
     () => api.bigSpline(x, data.y, { rounding: false, missing: 'omit' }),
     () => api.smoothSpline(x, data.y, { missing: 'omit' }),
@@ -28,6 +28,8 @@ if (isMainThread) {
     () => fitted.interval(x),
     () => api.basisPoly(x, [0.2, 0.7]),
   ];
+  // The narrow column has to be long, which makes the later calls slow.
+  const calls = Type === Float32Array ? quickOrLong(all.slice(0, 2), all) : all;
   const results = () => calls.map((call) => call()).map((got) => got.rss ?? got.se ?? got.data);
   const undisturbed = results();
 
