@@ -35,6 +35,8 @@ const env = { SMOOTHSPLINES_THREADS: '2' };
       async () => {
         const endings = await runScenario('memory-cap', [headroom], {
           env: { SMOOTHSPLINES_THREADS: threads },
+          // V8 gives up a larger young space under pressure, and aborts if it cannot have it back.
+          nodeFlags: ['--min-semi-space-size=1', '--max-semi-space-size=1'],
         });
         const [limit, memory] = ['ERR_SPLINE_LIMIT', 'ERR_SPLINE_MEMORY'];
         assert.deepEqual(JSON.parse(endings), {
