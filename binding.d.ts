@@ -5,9 +5,11 @@
 // The settings and results of each family of operations are typed beside its parser.
 import type { FitOperations, FitRowOperations } from './native/binding/fits.js';
 import type { FittedOperations } from './native/binding/fitted.js';
+import type { GamFitOperations, GamOperations, GamRowOperations } from './native/binding/gam.js';
 
 export type * from './native/binding/fits.js';
 export type * from './native/binding/fitted.js';
+export type * from './native/binding/gam.js';
 
 export interface Threaded {
   threads?: number;
@@ -22,7 +24,7 @@ export interface Signature<Settings, Result> {
 export type Columns = readonly ArrayBufferView[];
 
 /** The operations that can also run once for each group. */
-export type GroupOperations = FitRowOperations;
+export type GroupOperations = FitRowOperations & GamFitOperations;
 export type GroupOperation = keyof GroupOperations;
 
 export interface GroupSettings<Name extends GroupOperation = GroupOperation> extends Threaded {
@@ -47,7 +49,7 @@ export interface GroupBatch<Name extends GroupOperation = GroupOperation> {
 }
 
 /** Operations over rows. Any of them may run in the background. */
-export interface RowOperations extends GroupOperations {
+export interface RowOperations extends GroupOperations, GamRowOperations {
   /** In the background, each part comes as an event instead. */
   fitGroups: Signature<GroupSettings, { parts?: GroupBatch[] }>;
 }
@@ -55,7 +57,7 @@ export type RowOperation = keyof RowOperations;
 
 export type InstructionSet = 'baseline' | 'avx2' | 'avx512';
 
-export interface Operations extends FitOperations, FittedOperations {
+export interface Operations extends FitOperations, FittedOperations, GamOperations {
   /** Zeros, on huge pages where the system has them. */
   allocate: Signature<{ size: number }, { data: Float64Array }>;
   /** Sets what is given, for the whole process, and reports what is in force. `cpus: 0` detects again. */
@@ -96,6 +98,9 @@ export interface Limits {
   readonly accumulatorKnots: number;
   readonly cells: number;
   readonly matrixEntries: number;
+  readonly gamCoefficients: number;
+  readonly gamLevels: number;
+  readonly gamTerms: number;
   readonly groups: number;
   readonly lambdas: number;
   readonly draws: number;

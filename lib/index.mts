@@ -4,6 +4,8 @@ export type * from './index.js';
 export {
   Accumulator,
   accumulator,
+  autoSpline,
+  autoSplineAsync,
   basisPoly,
   bigSpline,
   bigSplineAsync,
@@ -15,6 +17,9 @@ export {
   fitGroups,
   fitGroupsAsync,
   fitSql,
+  gam,
+  gamAsync,
+  GamFit,
   loadAccumulator,
   loadFit,
   Matrix,

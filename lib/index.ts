@@ -13,13 +13,15 @@ export {
   smoothSpline,
   smoothSplineAsync,
 } from './fitters.js';
+export { GamFit } from './gam/fit.js';
+export { autoSpline, autoSplineAsync, gam, gamAsync } from './gam/fitters.js';
 export { Matrix } from './matrix.js';
-export { loadFit } from './models/registry.js';
 export { defaultKnotCount } from './models/smooth-spline.js';
 export { runtimeInfo } from './native.js';
 export { basisPoly, penaltyPoly } from './poly.js';
 export { Accumulator, accumulator, loadAccumulator } from './run/accumulator.js';
 export { fitGroups, fitGroupsAsync } from './run/groups.js';
+export { loadFit } from './saved/load-fit.js';
 export { fitSql } from './sql/fit-sql.js';
 
 export type { ErrorCode, SplineError } from './errors.js';
@@ -32,6 +34,10 @@ export type { ModelName } from './fits/state.js';
 export type { Summary } from './fits/summary.js';
 export type { BandOptions, Cells, Data, Interval } from './fits/types.js';
 export type { Warning, WarningCode } from './fits/warnings.js';
+export type { GamBandOptions, ResidualOptions } from './gam/fit.js';
+export type { FittedTerm, GamSummary } from './gam/summary.js';
+export type { AutoSplineOptions, Family, GamOptions, Margin, Term } from './gam/types.js';
+export type { ViewOptions } from './gam/view.js';
 export type { Column, Field, Fields, Level, LevelColumn, Table } from './input/types.js';
 export type { BigSplineOptions } from './models/big-spline.js';
 export type { BigTpsOptions } from './models/big-tps.js';

@@ -1,4 +1,5 @@
 // What the fits over a numeric x share.
+import type { CurveTable } from '../../binding.js';
 import { refusal } from '../errors.js';
 import { doublesOf, toNumber } from '../input/numbers.js';
 import { isColumn } from '../input/values.js';
@@ -41,6 +42,10 @@ export function locateOnCurve(x: unknown): Location {
 }
 
 export function integrateCurve(curve: CurveEvaluator, a: unknown, b: unknown): number {
+  return integralBetween(curve.table(WHOLE), a, b);
+}
+
+export function integralBetween(table: CurveTable, a: unknown, b: unknown): number {
   const [from, to] = Object.entries({ a, b }).map(([name, limit]) => {
     const value = toNumber(limit);
     if (value !== undefined && Number.isFinite(value)) return value;
@@ -51,5 +56,5 @@ export function integrateCurve(curve: CurveEvaluator, a: unknown, b: unknown): n
       limit,
     );
   });
-  return integralOf(curve.table(WHOLE), from, to);
+  return integralOf(table, from, to);
 }

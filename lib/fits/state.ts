@@ -74,6 +74,16 @@ export function requireAscending(name: string, values: Float64Array): void {
   }
 }
 
+export function checkWarnings(warnings: unknown): void {
+  const isWarning = (warning: unknown): boolean => {
+    const { code, message } = optionsIn(warning, 'each warning');
+    return typeof code === 'string' && typeof message === 'string';
+  };
+  if (!Array.isArray(warnings) || !warnings.every(isWarning)) {
+    throw refusal('ERR_SPLINE_FORMAT', 'warnings', 'a list of codes and messages', warnings);
+  }
+}
+
 /** Checks the common part of a loaded state, whose cells have this many columns of x. */
 export function checkCommonState(state: FitState, dimensions: number): void {
   requireNumber('n', state.n, integerFrom(2));
@@ -82,13 +92,7 @@ export function checkCommonState(state: FitState, dimensions: number): void {
   requireNumber('dfOffset', state.dfOffset, FINITE);
   requireChoice('criterion', state.criterion, ['gcv', 'reml', 'loocv']);
   requireSavedArray('knots', state.knots);
-  const isWarning = (warning: unknown): boolean => {
-    const { code, message } = optionsIn(warning, 'each warning');
-    return typeof code === 'string' && typeof message === 'string';
-  };
-  if (!Array.isArray(state.warnings) || !state.warnings.every(isWarning)) {
-    throw refusal('ERR_SPLINE_FORMAT', 'warnings', 'a list of codes and messages', state.warnings);
-  }
+  checkWarnings(state.warnings);
   if (state.cellX === undefined) return;
   const { length } = requireSavedArray('cellY', state.cellY);
   requireSavedArray('cellX', state.cellX, length * dimensions);

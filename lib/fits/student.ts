@@ -1,13 +1,5 @@
 // Quantiles of Student's t distribution.
-
-/** Stirling's series, after the argument is raised to where it converges to rounding. */
-function logGamma(z: number): number {
-  let product = 1;
-  for (; z < 16; z++) product *= z;
-  const w = 1 / (z * z);
-  const series = (1 / 12 - w * (1 / 360 - w * (1 / 1260 - w * (1 / 1680 - w / 1188)))) / z;
-  return (z - 0.5) * Math.log(z) - z + 0.5 * Math.log(2 * Math.PI) + series - Math.log(product);
-}
+import { logGamma } from './special.js';
 
 /** log B(a, 1/2). For large a, a difference of log-gammas would lose its digits. */
 function logBetaHalf(a: number): number {

@@ -35,7 +35,7 @@ const CLASS_NAMES = {
   ordSpline: 'OrdSplineFit',
 };
 
-function short(value: number): string {
+export function short(value: number): string {
   const rounded = Number(value.toPrecision(5));
   return rounded !== 0 && Math.abs(rounded) < 1e-3 ? rounded.toExponential() : String(rounded);
 }

@@ -9,7 +9,15 @@ export type WarningCode =
   | 'search-not-converged'
   | 'df-not-reached'
   | 'monotone-flat'
-  | 'rss-imprecise';
+  | 'rss-imprecise'
+  | 'fit-interpolates'
+  | 'knots-too-many'
+  | 'level-too-small'
+  | 'overdispersion'
+  | 'separation'
+  | 'term-idle'
+  | 'terms-collinear'
+  | 'terms-overlap';
 
 export interface Warning {
   readonly code: WarningCode;
@@ -17,6 +25,10 @@ export interface Warning {
 }
 
 const rows = (count: number): string => (count === 1 ? '1 row was' : `${count} rows were`);
+
+export function omittedWarning(missing: number): Warning {
+  return { code: 'rows-omitted', message: `${rows(missing)} left out for missing values` };
+}
 
 /** What a model adds to its estimate, for the wording of its warnings. */
 export interface WarningHints {
@@ -48,7 +60,7 @@ function boundMessage(result: Estimate, { search }: WarningHints): string {
 export function warningsOf(result: Estimate, settings: Selection, hints: WarningHints): Warning[] {
   const warnings: Warning[] = [];
   const warn = (code: WarningCode, message: string): number => warnings.push({ code, message });
-  if (result.missing) warn('rows-omitted', `${rows(result.missing)} left out for missing values`);
+  if (result.missing) warnings.push(omittedWarning(result.missing));
   if (result.outside)
     warn('rows-omitted', `${rows(result.outside)} left out for lying outside the range`);
   if (hints.finerRounding !== undefined) {

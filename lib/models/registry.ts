@@ -3,10 +3,9 @@ import type { BigSplineFit } from '../fits/big-spline-fit.js';
 import type { BigTpsFit } from '../fits/big-tps-fit.js';
 import type { OrdSplineFit } from '../fits/ord-spline-fit.js';
 import type { SmoothSplineFit } from '../fits/smooth-spline-fit.js';
-import type { FitState, ModelName } from '../fits/state.js';
+import type { ModelName } from '../fits/state.js';
 import type { Column, Field, Level, LevelColumn } from '../input/types.js';
 import { requireChoice } from '../options/check.js';
-import { type Saved, unseal } from '../saved/envelope.js';
 import { bigSplineModel, type BigSplineOptions } from './big-spline.js';
 import { bigTpsModel, type BigTpsOptions } from './big-tps.js';
 import type { Model } from './model.js';
@@ -56,12 +55,4 @@ const MODELS: { [Name in ModelName]: Model<FitOf[Name]> } = {
 export function modelNamed<Name extends ModelName>(name: Name): Model<FitOf[Name]> {
   requireChoice('model', name, Object.keys(MODELS));
   return MODELS[name];
-}
-
-/** Restores a fit from `fit.toJSON()` or its text. It predicts the same bits, but has no input rows. */
-export function loadFit(json: Saved | string | object): AnyFit {
-  return unseal('fit', json, (content) => {
-    const state = content as unknown as FitState;
-    return modelNamed(state.model).restore(state);
-  });
 }

@@ -98,13 +98,13 @@ export function requireList(name: string, value: unknown, rule: Rule, limit: num
   return list;
 }
 
-export function readRange(value: unknown): Float64Array | undefined {
+export function readRange(value: unknown, name = 'range'): Float64Array | undefined {
   if (value === undefined) return undefined;
   const rule = '[min, max], finite, with min below max';
-  if (!isColumn(value) || valuesOf(value, 'range').length !== 2)
-    throw refusal('ERR_SPLINE_TYPE', 'range', rule, value);
-  const range = doublesOf(value, 'range').slice();
-  if (!POSITIVE.holds(range[1] - range[0])) throw refusal('ERR_SPLINE_RANGE', 'range', rule, value);
+  if (!isColumn(value) || valuesOf(value, name).length !== 2)
+    throw refusal('ERR_SPLINE_TYPE', name, rule, value);
+  const range = doublesOf(value, name).slice();
+  if (!POSITIVE.holds(range[1] - range[0])) throw refusal('ERR_SPLINE_RANGE', name, rule, value);
   return range;
 }
 

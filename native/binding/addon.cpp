@@ -58,6 +58,8 @@ Record describeLimits() {
   record.set("accumulatorKnots", limits::kAccumulatorKnots);
   record.set("cells", limits::kCells);
   record.set("matrixEntries", limits::kMatrixEntries);
+  record.set("gamCoefficients", limits::kGamCoefficients);
+  record.set("gamLevels", limits::kGamLevels).set("gamTerms", limits::kGamTerms);
   record.set("groups", limits::kGroups);
   record.set("lambdas", limits::kLambdas);
   record.set("draws", limits::kDraws);

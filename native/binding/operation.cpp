@@ -15,6 +15,8 @@ const Operations& allOperations() {
              bigTpsOperations,
              ordSplineOperations,
              smoothSplineOperations,
+             gamOperations,
+             gamQueryOperations,
              sumOperations,
              groupOperations,
              polyOperations,

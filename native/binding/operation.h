@@ -81,6 +81,8 @@ Operations bigSplineOperations();
 Operations bigTpsOperations();
 Operations ordSplineOperations();
 Operations smoothSplineOperations();
+Operations gamOperations();
+Operations gamQueryOperations();
 Operations sumOperations();
 Operations groupOperations();
 Operations polyOperations();

@@ -16,6 +16,13 @@ constexpr size_t kAccumulatorKnots = 20'000;
 constexpr size_t kCells = 20'000'000;
 // 800 MB of doubles: below the 1 GiB near which Electron's allocator gives up.
 constexpr size_t kMatrixEntries = 100'000'000;
+// gam solves for these densely. The levels of its largest random term are not counted.
+constexpr size_t kGamCoefficients = 4000;
+// The same terms before their constraints: the side of a matrix of kMatrixEntries.
+constexpr size_t kGamBSplines = 9990;
+constexpr size_t kGamLevels = 1'000'000;
+// Each pair of terms has a table, and each pair of lambdas a second derivative.
+constexpr size_t kGamTerms = 500;
 constexpr size_t kGroups = 1'000'000;
 constexpr size_t kLambdas = 100'000;
 constexpr size_t kDraws = 1'000'000;

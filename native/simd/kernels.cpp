@@ -5,6 +5,8 @@
 #include "simd/cells.h"
 #include "simd/chain_sweep.h"
 #include "simd/curves.h"
+#include "simd/gam_families.h"
+#include "simd/gam_sums.h"
 #include "simd/moments.h"
 #include "simd/orthogonal.h"
 #include "simd/plate.h"
@@ -12,6 +14,12 @@
 #include "simd/scans.h"
 
 namespace splines::simd {
+
+static const GamKernels kGam = {
+    addToHistogram, markWindows,      placeSplines,        multiplyLocals,
+    combineIndices, addOuterProducts, addEffects,          addBilinear,
+    sumQuads,       evaluateLoss,     saturatedLikelihood, inverseLink,
+};
 
 extern const Kernels SPLINES_KERNELS;
 const Kernels SPLINES_KERNELS = {
@@ -21,6 +29,7 @@ const Kernels SPLINES_KERNELS = {
     narrowWindows,   evaluateCurve, leaveOneOut,      evaluateTwoSided,
     assemblePlate,   claimNearer,   addProduct,       multiplyRows,
     reflectAcross,   reflectWithin, rotateNeighbours, sweepChain,
+    &kGam,
 };
 
 }  // namespace splines::simd

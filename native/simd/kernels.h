@@ -212,6 +212,8 @@ static inline size_t chainScratchSize(size_t knots) {
   return kTile * (kLinkSlots * kChainSegment + kCarriedSlots * (knots / kChainSegment + 1));
 }
 
+struct GamKernels;
+
 struct Kernels {
   const char* name;
   size_t lanes;
@@ -272,6 +274,8 @@ struct Kernels {
 
   void (*sweepChain)(const Chain& chain, bool wantDeterminant, double* scratch,
                      ChainTrials& trials);
+
+  const GamKernels* gam;
 };
 
 const Kernels& kernels();

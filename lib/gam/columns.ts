@@ -1,0 +1,113 @@
+// The columns of one fit, in the order in which they cross to native code.
+import { types } from 'node:util';
+import { type Numbers, numbersOf } from '../input/numbers.js';
+import { requireLength, type Values, valuesOf } from '../input/values.js';
+import { type Label, LabelEncoder } from './labels.js';
+
+/** What a fit remembers of a column, to read it from other tables. */
+export interface ColumnState {
+  /** The field, or the option, that it came from. */
+  readonly field: string;
+  readonly isLevel: boolean;
+  /** The labels, by their codes. Without them, the levels are the numbers themselves. */
+  readonly labels?: readonly Label[];
+}
+
+/** Booleans become 0 and 1. */
+export function numbersOrFlags(values: Values, name: string): Numbers {
+  if (typeof firstPresent(values) !== 'boolean') return numbersOf(values, name);
+  const at = (index: number): unknown => {
+    const value = values.at(index);
+    return typeof value === 'boolean' ? Number(value) : value;
+  };
+  return numbersOf({ length: values.length, at, onUnusable: values.onUnusable }, name);
+}
+
+export function firstPresent(values: Values): unknown {
+  if (isNumeric(values)) return 0;
+  for (let i = 0; i < values.length; i++) {
+    const value = values.at(i);
+    if (value !== null && value !== undefined && !Number.isNaN(value)) return value;
+  }
+  return undefined;
+}
+
+const isNumeric = ({ array, parts }: Values): boolean =>
+  types.isTypedArray(array) || parts !== undefined;
+
+/** Whether native code can take the values as levels: doubles would merge integers beyond 2^53. */
+export function areOwnCodes(values: Values): boolean {
+  if (!isNumeric(values)) return false;
+  return (values.parts ?? [values.array]).every((part) => {
+    if (!types.isBigInt64Array(part) && !types.isBigUint64Array(part)) return true;
+    const halves = new Int32Array(part.buffer, part.byteOffset, 2 * part.length);
+    const least = types.isBigInt64Array(part) ? -(2 ** 20) : 0;
+    for (let i = 1; i < halves.length; i += 2)
+      if (halves[i] < least || halves[i] >= 2 ** 21) return false;
+    return true;
+  });
+}
+
+interface Entry {
+  readonly field: string;
+  /** What messages call it. */
+  readonly name: string;
+  readonly isLevel: boolean;
+  readonly values: Values;
+  readonly numbers: Numbers;
+  readonly encoder?: LabelEncoder;
+}
+
+export class ColumnSet {
+  readonly #entries: Entry[] = [];
+
+  /** `lookUp` finds a field's values. `option` is for its messages. */
+  constructor(private readonly lookUp: (field: string, option: string) => Values) {}
+
+  /** Whether the field holds text or booleans. */
+  holdsLabels(field: string, option: string): boolean {
+    return ['string', 'boolean'].includes(typeof firstPresent(this.lookUp(field, option)));
+  }
+
+  /** The index of a field's column. It is added once for each of its two roles. */
+  field(field: string, option: string, isLevel = false): number {
+    const index = this.#entries.findIndex(
+      (entry) => entry.field === field && entry.isLevel === isLevel && entry.name === field,
+    );
+    return index >= 0 ? index : this.add(this.lookUp(field, option), field, { isLevel });
+  }
+
+  add(
+    values: Values,
+    name: string,
+    { field = name, isLevel = false, takesFlags = true } = {},
+  ): number {
+    const first = this.#entries.at(0);
+    if (first) requireLength(name, values.length, first.name, first.values.length);
+    const encoder = isLevel && !areOwnCodes(values) ? new LabelEncoder(values, name) : undefined;
+    const source = encoder ? valuesOf(encoder.codes, name) : values;
+    const numbers = takesFlags ? numbersOrFlags(source, name) : numbersOf(source, name);
+    return this.#entries.push({ field, name, isLevel, values, numbers, encoder }) - 1;
+  }
+
+  /** Codes the labels, in steps of about this many rows. `numbers` and `states` wait for it. */
+  *encode(rowsAtOnce: number): Generator<void> {
+    for (const { encoder } of this.#entries) if (encoder) yield* encoder.steps(rowsAtOnce);
+  }
+
+  get names(): string[] {
+    return this.#entries.map(({ name }) => name);
+  }
+
+  get numbers(): Numbers[] {
+    return this.#entries.map(({ numbers }) => numbers);
+  }
+
+  get states(): ColumnState[] {
+    return this.#entries.map(({ field, isLevel, encoder }) => ({
+      field,
+      isLevel,
+      labels: encoder?.labels,
+    }));
+  }
+}

@@ -1,0 +1,341 @@
+// The result of gam and autoSpline.
+import type { Columns } from '../../binding.js';
+import { refusal, splineError } from '../errors.js';
+import { BAND_OPTIONS, readBand, requireEnoughDraws } from '../fits/band-options.js';
+import { FitBase, printable } from '../fits/base.js';
+import { coordinateOf, integralBetween } from '../fits/curve.js';
+import { Memo } from '../fits/memo.js';
+import { intoOut, readOut, requireNoOut } from '../fits/out.js';
+import { type Pieces, piecesOf } from '../fits/pieces.js';
+import type { BandOptions, Interval, OutOption } from '../fits/types.js';
+import { type Numbers, numbersOf, readAll } from '../input/numbers.js';
+import { readColumns } from '../input/rows.js';
+import type { Column, Table, Value } from '../input/types.js';
+import type { Matrix } from '../matrix.js';
+import { native } from '../native.js';
+import { type Options, optionsIn, readChoice } from '../options/check.js';
+import { requireKnownOptions } from '../options/names.js';
+import { GamEvaluator, isOneCurve } from './evaluator.js';
+import { LAWS } from './families.js';
+import type { Label } from './labels.js';
+import { type NewRows, RowReader } from './new-rows.js';
+import { widenToNewRows } from './predictive.js';
+import type { AdditiveName } from './request.js';
+import type { GamState } from './state.js';
+import { describeTerms, findingsOf, type FittedTerm, type GamSummary, printed } from './summary.js';
+import type { Family } from './types.js';
+import { readView, termsIn, type View, VIEW_OPTIONS, type ViewOptions } from './view.js';
+
+/** One row, or one x where the fit has one field. */
+export type Point = Value | Readonly<Record<string, Value | Label>>;
+
+export interface GamBandOptions extends ViewOptions, BandOptions {
+  /** For a prediction band: the new rows' weights, as a number, a column or a field. Default 1. */
+  readonly weights?: number | string | Column;
+}
+
+export interface ResidualOptions {
+  /**
+   * `'response'` (default) is y less `fitted()`. `'pearson'` divides that by the row's standard
+   * deviation at unit dispersion, and the squares of `'deviance'` sum to the deviance of uncorrelated rows.
+   */
+  readonly kind?: 'response' | 'pearson' | 'deviance';
+}
+
+/** What a fit has in this process, and loses when it is saved. */
+export interface GamAttachments {
+  /** The input, one for each of the state's columns. */
+  readonly columns?: () => readonly Numbers[];
+  readonly threads?: number;
+}
+
+const CUBIC_ORDER = 4;
+
+/**
+ * A fitted additive model. Wherever it takes a table, a field may also hold one value for all the
+ * rows; and a fit in one field also takes a number or a column.
+ */
+export class GamFit extends FitBase {
+  readonly model: AdditiveName;
+  readonly family: Family;
+  /** The quantile that was fitted, or undefined for a mean. */
+  readonly quantile: number | undefined;
+  /** Of the negative binomial. */
+  readonly theta: number | undefined;
+  /** Of neighbouring rows' noise; 0 for none. */
+  readonly correlation: number;
+  /** For a Gaussian fit, the weighted residual sum of squares; for a quantile, twice the pinball loss. */
+  readonly deviance: number;
+  /** The share of the intercept's deviance that the terms remove. */
+  readonly devianceExplained: number;
+  /** For a Gaussian fit, the noise's variance; NaN if the fit interpolates every row. */
+  readonly dispersion: number;
+  /** The passes that were summed and solved. */
+  readonly iterations: number;
+  readonly terms: readonly FittedTerm[];
+  /** Those of the log of the noise's variance; none if it is constant. */
+  readonly varianceTerms: readonly FittedTerm[];
+
+  readonly #state: GamState;
+  readonly #attachments: GamAttachments;
+  readonly #evaluator: GamEvaluator;
+  readonly #reader: RowReader;
+  readonly #memo = new Memo();
+
+  /** @internal */
+  constructor(state: GamState, attachments: GamAttachments) {
+    super(state, state);
+    this.model = state.model;
+    this.family = state.family;
+    this.quantile = state.quantile;
+    this.theta = state.family === 'negativeBinomial' ? state.shape : undefined;
+    this.correlation = state.correlation;
+    this.deviance = state.deviance;
+    this.devianceExplained = state.nullDeviance > 0 ? 1 - state.deviance / state.nullDeviance : 1;
+    this.dispersion = state.dispersion;
+    this.iterations = state.iterations;
+    this.terms = describeTerms(state, state.mean);
+    this.varianceTerms = state.logVariance
+      ? describeTerms(state, state.logVariance)
+      : Object.freeze([]);
+    this.#state = state;
+    this.#attachments = attachments;
+    this.#evaluator = new GamEvaluator(state, attachments.threads);
+    this.#reader = new RowReader(state);
+    Object.freeze(this);
+  }
+
+  /** The intercept, and then each term's: its values at the knots, its levels' effects or its slope. */
+  get coefficients(): Float64Array {
+    return this.#memo.get('coefficients', () => this.#evaluator.coefficients());
+  }
+
+  /** This times its transpose is the Bayesian covariance of the coefficients. */
+  get covarianceRoot(): Matrix {
+    return this.#memo.get('covarianceRoot', () => this.#evaluator.covarianceRoot());
+  }
+
+  /** The fitted value at each row. A missing value gives NaN. */
+  predict(row: Point, options?: ViewOptions): number;
+  predict(table: Table, options?: ViewOptions & OutOption): Float64Array;
+  predict(input: unknown, given?: unknown): number | Float64Array {
+    const options = optionsIn(given);
+    if (given !== undefined) requireKnownOptions('predict', options, [...VIEW_OPTIONS, 'out']);
+    const view = readView(options, this.#state);
+    const plainCurve =
+      isOneCurve(this.#state.mean) &&
+      view.link === 'identity' &&
+      view.offset === undefined &&
+      !view.terms;
+    const curve = plainCurve
+      ? this.#evaluator.curve(Math.max(0, ...(view.derivatives ?? [])))
+      : undefined;
+    if (curve && typeof input === 'number') {
+      requireNoOut(options.out);
+      return native.curveValue(curve.edges, curve.pieces, curve.period, coordinateOf(input, 'x'));
+    }
+    const rows = this.#read(input, view);
+    const columns = readColumns(rows.columns);
+    if (rows.single) {
+      requireNoOut(options.out);
+      return this.#evaluator.values(view, columns).fit[0];
+    }
+    const out = readOut(options.out, rows.columns[0].length, "the table's");
+    return intoOut(
+      out,
+      columns,
+      (into) => this.#evaluator.values(view, columns, { out: into }).fit,
+    );
+  }
+
+  /** The fitted values, with their standard errors and a band that is built on the link scale. */
+  interval(row: Point, options?: GamBandOptions): Interval<number>;
+  interval(table: Table, options?: GamBandOptions): Interval;
+  interval(input: unknown, given?: unknown): Interval<number> | Interval {
+    const options = optionsIn(given);
+    requireKnownOptions('interval', options, [...VIEW_OPTIONS, ...BAND_OPTIONS, 'weights']);
+    const view = readView(options, this.#state);
+    const band = readBand(options);
+    const isForNewRows = band.kind === 'prediction';
+    if (isForNewRows) this.#requireNewRows(view);
+    else if (options.weights !== undefined)
+      throw refusal(
+        'ERR_SPLINE_OPTION',
+        'weights',
+        "left out unless kind is 'prediction'",
+        options.weights,
+      );
+    if (band.kind === 'simultaneous') requireEnoughDraws(band);
+    const rows = this.#read(input, view, isForNewRows);
+    const columns = readColumns(rows.columns);
+    const multiplier =
+      band.kind === 'simultaneous'
+        ? this.#evaluator.simultaneousMultiplier(view, band, () => rows.columns.map(readAll))
+        : this.#evaluator.pointwiseMultiplier(band.level);
+    const result = this.#evaluator.values(view, columns, {
+      band: this.#evaluator.band(multiplier, isForNewRows),
+    });
+    if (isForNewRows) {
+      const noise = this.#noiseAt(columns, result.fit);
+      divideByRootWeights(noise, rows, options);
+      widenToNewRows(result, {
+        family: this.family,
+        shape: this.#state,
+        level: band.level,
+        multiplier,
+        noise,
+      });
+    }
+    return rows.single
+      ? { fit: result.fit[0], se: result.se[0], lower: result.lower[0], upper: result.upper[0] }
+      : result;
+  }
+
+  /** The standard deviation of a new row of weight 1. */
+  noise(row: Point): number;
+  noise(table: Table): Float64Array;
+  noise(input: unknown): number | Float64Array {
+    if (this.quantile !== undefined)
+      throw splineError(
+        'ERR_SPLINE_UNAVAILABLE',
+        'noise() needs a fit of the mean, and this is a quantile. Fit two quantiles to see the spread',
+      );
+    const view = readView({}, this.#state);
+    const { logVariance } = this.#state;
+    // A Gaussian row's noise does not depend on its mean, so the mean's fields are not needed.
+    const rows = logVariance
+      ? this.#reader.read(input, logVariance.terms, [])
+      : this.#read(input, view);
+    const columns = readColumns(rows.columns);
+    const means = logVariance
+      ? new Float64Array(rows.columns[0].length)
+      : this.#evaluator.values(view, columns).fit;
+    const noise = this.#noiseAt(columns, means);
+    return rows.single ? noise[0] : noise;
+  }
+
+  /** One value for each input row, in input order, on the scale of y; NaN for an omitted row. */
+  fitted(): Float64Array {
+    return this.#atRows('fitted').fitted;
+  }
+
+  residuals(given?: ResidualOptions): Float64Array {
+    const options = optionsIn(given);
+    requireKnownOptions('residuals', options, ['kind']);
+    const kinds =
+      this.quantile === undefined
+        ? (['response', 'pearson', 'deviance'] as const)
+        : (['response'] as const);
+    const kind = readChoice('kind', options.kind, kinds) ?? 'response';
+    const { fitted, input, columns } = this.#atRows('residuals');
+    const state = this.#state;
+    const y = readAll(input[state.y]);
+    if (kind === 'response') return fitted.map((mean, i) => y[i] - mean);
+    const weights = state.weights === undefined ? undefined : readAll(input[state.weights]);
+    const variances =
+      state.logVariance && this.#evaluator.relativeVariances(state.logVariance, columns, true);
+    const law = LAWS[this.family];
+    return fitted.map((mean, i) => {
+      const weight = (weights?.[i] ?? 1) / (variances?.[i] ?? 1);
+      if (weight === 0) return 0 * mean;
+      if (kind === 'pearson') return (y[i] - mean) * Math.sqrt(weight / law.variance(mean, state));
+      return (
+        Math.sign(y[i] - mean) * Math.sqrt(Math.max(law.deviance(y[i], mean, weight, state), 0))
+      );
+    });
+  }
+
+  /** One row for each of the table's. Times `coefficients`, it gives the link, less any offset. */
+  design(table: Point | Table): Matrix {
+    const rows = this.#read(table, { link: 'identity' });
+    return this.#evaluator.design(readColumns(rows.columns), rows.columns[0].length);
+  }
+
+  /** The integral of the curve from a to b. The fit must be one curve, with the identity link. */
+  integrate(a: NonNullable<Value>, b: NonNullable<Value>): number {
+    return integralBetween(this.#plainCurve('integrate'), a, b);
+  }
+
+  /** The curve's polynomial pieces. The fit must be one curve, with the identity link. */
+  pieces(): Pieces {
+    return piecesOf(this.#plainCurve('pieces'), CUBIC_ORDER);
+  }
+
+  summary(): GamSummary {
+    const { model, family, quantile, n, df, deviance, devianceExplained, dispersion } = this;
+    const { aic, bic, correlation, terms, warnings } = this;
+    const findings = findingsOf(this.#state, this.#evaluator);
+    const fields = { model, family, quantile, n, df, deviance, devianceExplained, dispersion };
+    return printable<GamSummary>(
+      { ...fields, aic, bic, correlation, terms, findings, warnings },
+      printed,
+    );
+  }
+
+  #plainCurve(method: string): ReturnType<GamEvaluator['curve']> {
+    if (isOneCurve(this.#state.mean) && LAWS[this.family].link === 'identity')
+      return this.#evaluator.curve(0);
+    throw splineError(
+      'ERR_SPLINE_UNAVAILABLE',
+      `${method}() needs one curve with the identity link, which is made of polynomials; this fit has ${this.terms.length} terms and family '${this.family}'`,
+    );
+  }
+
+  #read(input: unknown, view: View, withNoise = false): NewRows {
+    const { mean, logVariance } = this.#state;
+    const terms = [...termsIn(mean, view), ...((withNoise ? logVariance?.terms : undefined) ?? [])];
+    return this.#reader.read(input, terms, view.offset === undefined ? [] : [view.offset]);
+  }
+
+  #requireNewRows(view: View): void {
+    const reason =
+      this.quantile !== undefined
+        ? 'a quantile says nothing of the other rows. Fit two quantiles'
+        : this.family === 'binomial'
+          ? 'a new row is a yes or a no, with the fitted chance'
+          : view.terms !== undefined ||
+              view.derivatives !== undefined ||
+              view.link !== LAWS[this.family].link
+            ? 'a new row has no derivative, terms or link of its own'
+            : undefined;
+    if (reason)
+      throw splineError('ERR_SPLINE_OPTION', `kind 'prediction' makes no sense here: ${reason}`);
+  }
+
+  #noiseAt(columns: Columns, means: Float64Array): Float64Array {
+    const state = this.#state;
+    const law = LAWS[this.family];
+    const ratios =
+      state.logVariance && this.#evaluator.relativeVariances(state.logVariance, columns);
+    return means.map(
+      (mean, i) =>
+        0 * mean + Math.sqrt(state.dispersion * law.variance(mean, state) * (ratios?.[i] ?? 1)),
+    );
+  }
+
+  #atRows(method: string): { fitted: Float64Array; input: readonly Numbers[]; columns: Columns } {
+    const input = this.#attachments.columns?.();
+    if (!input) {
+      throw splineError(
+        'ERR_SPLINE_UNAVAILABLE',
+        `${method}() needs the input rows, and this fit has none: it was loaded, made from sums, or made with keepData: false. Use predict(table)`,
+      );
+    }
+    const columns = readColumns(input);
+    const { fit } = this.#evaluator.values(readView({}, this.#state), columns, { lenient: true });
+    for (const column of columns) {
+      if (!(column instanceof Float64Array || column instanceof Float32Array)) continue;
+      for (let i = 0; i < column.length; i++) if (Number.isNaN(column[i])) fit[i] = NaN;
+    }
+    return { fitted: fit, input, columns };
+  }
+}
+
+function divideByRootWeights(noise: Float64Array, rows: NewRows, { weights }: Options): void {
+  if (weights === undefined) return;
+  readAll(numbersOf(rows.extra(weights, 'weights'), 'weights')).forEach((weight, i) => {
+    if (weight <= 0 || weight === Infinity)
+      throw refusal('ERR_SPLINE_RANGE', `weights[${i}]`, 'finite and above 0', weight);
+    noise[i] /= Math.sqrt(weight);
+  });
+}

@@ -1,0 +1,52 @@
+// The two additive fitters, on this thread and in the background.
+import type { Column, Table } from '../input/types.js';
+import { ASYNC_OPTIONS, type AsyncOptions } from '../run/background.js';
+import type { GamFit } from './fit.js';
+import { autoSplineRequest, gamRequest } from './request.js';
+import { fitLater, fitNow } from './run.js';
+import type { AutoSplineOptions, AutoSplineTableOptions, GamOptions, Outcomes } from './types.js';
+
+/**
+ * Fits a sum of smooths, surfaces, lines, factors and random effects to any number of rows.
+ *
+ * It minimises `deviance + sum of lambda_j J_j`, with one lambda for each penalty, chosen by REML. A
+ * smooth's J integrates its squared second derivative with x scaled to [0, 1]. No x is rounded. A
+ * weight is 1 / variance.
+ */
+export function gam<T extends Table>(table: T, options: GamOptions<NoInfer<T>>): GamFit;
+export function gam(...args: unknown[]): GamFit {
+  return fitNow(gamRequest(args));
+}
+
+/** `gam` in the background, with the same result. Leave the input alone until it settles. */
+export function gamAsync<T extends Table>(
+  table: T,
+  options: GamOptions<NoInfer<T>> & AsyncOptions,
+): Promise<GamFit>;
+export async function gamAsync(...args: unknown[]): Promise<GamFit> {
+  return fitLater(gamRequest(args, ASYNC_OPTIONS));
+}
+
+/**
+ * Fits one curve, and works out the rest from the data: its knots, whether the noise's level follows
+ * x, and whether neighbouring rows' noise is correlated. It is `gam` with one smooth.
+ */
+export function autoSpline(x: Column, y: Outcomes, options?: AutoSplineOptions): GamFit;
+export function autoSpline<T extends Table>(table: T, options: AutoSplineTableOptions<T>): GamFit;
+export function autoSpline(...args: unknown[]): GamFit {
+  return fitNow(autoSplineRequest(args));
+}
+
+/** `autoSpline` in the background, with the same result. Leave the input alone until it settles. */
+export function autoSplineAsync(
+  x: Column,
+  y: Outcomes,
+  options?: AutoSplineOptions & AsyncOptions,
+): Promise<GamFit>;
+export function autoSplineAsync<T extends Table>(
+  table: T,
+  options: AutoSplineTableOptions<T> & AsyncOptions,
+): Promise<GamFit>;
+export async function autoSplineAsync(...args: unknown[]): Promise<GamFit> {
+  return fitLater(autoSplineRequest(args, ASYNC_OPTIONS));
+}

@@ -1,0 +1,270 @@
+// Checks a call of gam or autoSpline, and resolves its defaults.
+import type { GamSettings } from '../../binding.js';
+import { refusal, show, splineError } from '../errors.js';
+import { isTableCall, parseCall } from '../input/rows.js';
+import { type FieldReader, fieldsOf, isColumn, type Values, valuesOf } from '../input/values.js';
+import {
+  type Options,
+  optionsIn,
+  POSITIVE,
+  readBoolean,
+  readChoice,
+  readNumber,
+  requireAtMostOne,
+  type Rule,
+} from '../options/check.js';
+import { readThreads, ROW_OPTIONS } from '../options/common.js';
+import { requireKnownOptions } from '../options/names.js';
+import { ColumnSet } from './columns.js';
+import { FAMILIES } from './families.js';
+import {
+  type NamedTerm,
+  readLambdas,
+  readShape,
+  readTerms,
+  requireField,
+  SHAPE_OPTIONS,
+} from './terms.js';
+
+export const ADDITIVE_NAMES = ['gam', 'autoSpline'] as const;
+export type AdditiveName = (typeof ADDITIVE_NAMES)[number];
+
+export interface Request {
+  readonly model: AdditiveName;
+  readonly options: Options;
+  readonly columns: ColumnSet;
+  readonly settings: Omit<GamSettings, 'terms' | 'variance'> & {
+    readonly terms: readonly NamedTerm[];
+    readonly variance: 'constant' | 'auto' | readonly NamedTerm[];
+  };
+  readonly keepData: boolean;
+}
+
+const SHARED_OPTIONS = [
+  ...ROW_OPTIONS,
+  'criterion',
+  'family',
+  'theta',
+  'offset',
+  'quantile',
+  'variance',
+  'correlation',
+  'time',
+  'series',
+];
+export const GAM_OPTIONS = ['y', 'terms', ...SHARED_OPTIONS];
+export const AUTO_SPLINE_OPTIONS = [...SHAPE_OPTIONS, 'lambda', 'df', ...SHARED_OPTIONS];
+
+const QUANTILE: Rule = { text: 'strictly between 0 and 1', holds: (v) => v > 0 && v < 1 };
+/** Nearer to 1, whitening the sums would cancel all their digits. */
+const CORRELATION: Rule = { text: 'from -0.9999 to 0.9999', holds: (v) => Math.abs(v) <= 0.9999 };
+
+function contradiction(first: string, second: string, reason: string): Error {
+  return splineError(
+    'ERR_SPLINE_OPTION',
+    `${first} and ${second} contradict each other: ${reason}`,
+  );
+}
+
+type Outcome = Pick<GamSettings, 'family' | 'shape' | 'criterion'>;
+
+function readOutcome(options: Options): Outcome {
+  const family = readChoice('family', options.family, FAMILIES) ?? 'gaussian';
+  const quantile = readNumber('quantile', options.quantile, QUANTILE);
+  const theta = readNumber('theta', options.theta, POSITIVE);
+  const criterion = readChoice('criterion', options.criterion, ['reml', 'gcv']) ?? 'reml';
+  if (quantile !== undefined && family !== 'gaussian')
+    throw contradiction('quantile', `family '${family}'`, 'a quantile assumes no family');
+  if (theta !== undefined && family !== 'negativeBinomial')
+    throw contradiction('theta', `family '${family}'`, "only 'negativeBinomial' has a theta");
+  const outcome = {
+    family: quantile === undefined ? family : 'quantile',
+    shape: quantile ?? theta,
+    criterion,
+  } as const;
+  if (outcome.family === 'gaussian') return outcome;
+  const other = quantile === undefined ? `family '${family}'` : 'quantile';
+  const plain: Options = { criterion: 'reml', variance: 'constant', correlation: 0 };
+  for (const name of ['criterion', 'variance', 'correlation', 'time', 'series']) {
+    const value = options[name];
+    if (value !== undefined && value !== plain[name] && value !== 'auto')
+      throw contradiction(
+        `${name} ${isColumn(value) ? '' : show(value)}`.trim(),
+        other,
+        'it is for Gaussian means alone',
+      );
+  }
+  return outcome;
+}
+
+function readCorrelation<Word extends 'ar1' | 'auto'>(
+  value: unknown,
+  words: readonly Word[],
+): number | Word | undefined {
+  if (typeof value !== 'string') return readNumber('correlation', value, CORRELATION);
+  if (words.includes(value as Word)) return value as Word;
+  throw refusal(
+    'ERR_SPLINE_OPTION',
+    'correlation',
+    `a number or ${words.map(show).join(' or ')}`,
+    value,
+  );
+}
+
+function readCommon(options: Options): Pick<GamSettings, 'omitMissing' | 'threads'> {
+  return {
+    omitMissing: readChoice('missing', options.missing, ['error', 'omit']) === 'omit',
+    threads: readThreads(options),
+  };
+}
+
+/** Lets a caller see each column of values first, as a fit by groups does. */
+export type Wrap = (values: Values) => Values;
+
+function columnSetOf(read: FieldReader, wrap: Wrap): ColumnSet {
+  const found = new Map<string, Values>();
+  return new ColumnSet((field, option) => {
+    const values = found.get(field) ?? wrap(read(field, option));
+    found.set(field, values);
+    return values;
+  });
+}
+
+export function gamRequest(
+  args: readonly unknown[],
+  extraOptions: readonly string[] = [],
+  wrap: Wrap = (values) => values,
+): Request {
+  const read = fieldsOf(args[0]);
+  const options = optionsIn(args[1]);
+  if (args[2] !== undefined)
+    throw refusal(
+      'ERR_SPLINE_TYPE',
+      'argument 3',
+      'left out, since argument 2 holds the options',
+      args[2],
+    );
+  requireKnownOptions('gam', options, [...GAM_OPTIONS, ...extraOptions]);
+  const outcome = readOutcome(options);
+  const columns = columnSetOf(read, wrap);
+  const measured = (name: string, source: unknown): number => {
+    const values = isColumn(source) ? valuesOf(source, name) : read(source, name);
+    const takesFlags = name === 'y' && outcome.family === 'binomial';
+    return columns.add(wrap(values), typeof source === 'string' ? source : name, { takesFlags });
+  };
+  const optionalField = (name: string, isLevel = false): number | undefined =>
+    options[name] === undefined
+      ? undefined
+      : columns.field(requireField(name, options[name]), name, isLevel);
+
+  const y = measured('y', options.y);
+  const terms = readTerms('terms', options.terms, columns);
+  const { variance = 'constant' } = options;
+  if (variance !== 'constant' && !Array.isArray(variance))
+    throw refusal('ERR_SPLINE_OPTION', 'variance', "'constant' or an array of terms", variance);
+  const varianceTerms = variance === 'constant' ? [] : readTerms('variance', variance, columns);
+  const correlation = readCorrelation(options.correlation, ['ar1']);
+  const ordering = ['time', 'series'].find((name) => options[name] !== undefined);
+  if (ordering && correlation === undefined) {
+    throw splineError(
+      'ERR_SPLINE_OPTION',
+      `${ordering} needs correlation, as a number or 'ar1'; got none`,
+    );
+  }
+  const settings = {
+    ...readCommon(options),
+    ...outcome,
+    y,
+    terms,
+    weights: options.weights === undefined ? undefined : measured('weights', options.weights),
+    offset: optionalField('offset'),
+    variance: varianceTerms.length > 0 ? varianceTerms : ('constant' as const),
+    correlation: correlation ?? 0,
+    time: optionalField('time'),
+    series: optionalField('series', true),
+    allowTies: false,
+    gentle: false,
+    names: columns.names,
+  };
+  return {
+    model: 'gam',
+    options,
+    columns,
+    settings,
+    keepData: readBoolean('keepData', options.keepData) ?? true,
+  };
+}
+
+export function autoSplineRequest(
+  args: readonly unknown[],
+  extraOptions: readonly string[] = [],
+  wrap: Wrap = (values) => values,
+): Request {
+  const call = parseCall(args, {});
+  const { options } = call;
+  requireKnownOptions('autoSpline', options, [...AUTO_SPLINE_OPTIONS, ...extraOptions]);
+  requireAtMostOne(options, ['lambda', 'df']);
+  const outcome = readOutcome(options);
+  const table = isTableCall(args)
+    ? { read: fieldsOf(args[0]), options: optionsIn(args[1]) }
+    : undefined;
+  const fieldOf = (name: string): string => {
+    const source = table?.options[name];
+    return typeof source === 'string' ? source : name;
+  };
+  const columns = new ColumnSet(valuesOf);
+  const optional = (name: string, isLevel = false): number | undefined => {
+    const source = options[name];
+    if (source === undefined) return undefined;
+    const values = table && !isColumn(source) ? table.read(source, name) : valuesOf(source, name);
+    return columns.add(wrap(values), name, { field: fieldOf(name), isLevel, takesFlags: false });
+  };
+
+  const [x] = (call.x ?? []).map((values) =>
+    columns.add(wrap(values), 'x', { field: fieldOf('x'), takesFlags: false }),
+  );
+  const y = columns.add(wrap(call.y), 'y', {
+    field: fieldOf('y'),
+    takesFlags: outcome.family === 'binomial',
+  });
+  const term: NamedTerm = {
+    kind: 'smooth',
+    name: fieldOf('x'),
+    margins: [{ column: x, ...readShape(options, '') }],
+    lambdas: readLambdas('lambda', options.lambda, 1),
+  };
+  const isGaussian = outcome.family === 'gaussian';
+  const variance = readChoice('variance', options.variance, ['auto', 'constant']) ?? 'auto';
+  const correlation = readCorrelation(options.correlation, ['auto', 'ar1']) ?? 'auto';
+  const timeIsX =
+    options.time === undefined || options.time === (table ? table.options.x : args[0]);
+  if (!timeIsX && options.df !== undefined)
+    throw contradiction(
+      'df',
+      'a time other than x',
+      'give lambda, or leave the smoothness to be chosen',
+    );
+  const settings = {
+    ...readCommon(options),
+    ...outcome,
+    y,
+    terms: [term],
+    weights: call.weights && columns.add(wrap(call.weights), 'weights', { takesFlags: false }),
+    offset: optional('offset'),
+    variance: isGaussian ? variance : ('constant' as const),
+    correlation: isGaussian ? correlation : 0,
+    time: timeIsX ? x : optional('time'),
+    series: optional('series', true),
+    allowTies: true,
+    df: readNumber('df', options.df, POSITIVE),
+    gentle: true,
+    names: columns.names,
+  };
+  return {
+    model: 'autoSpline',
+    options,
+    columns,
+    settings,
+    keepData: readBoolean('keepData', options.keepData) ?? true,
+  };
+}

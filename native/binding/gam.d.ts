@@ -1,0 +1,191 @@
+// The operations of additive models. native/gam/design.h gives the order of raw coefficients.
+import type { Signature, Threaded } from '../../binding.js';
+import type { CurveTable, Draws, NativeMatrix } from './fitted.js';
+
+export type TermKind = 'smooth' | 'tensor' | 'interaction' | 'linear' | 'factor' | 'random';
+
+export interface MarginSettings {
+  column: number;
+  periodic: boolean;
+  /** A count, or ascending positions. Absent to choose them. */
+  knots?: number | Float64Array;
+  range?: Float64Array;
+}
+
+export interface TermSettings<Margin = MarginSettings> {
+  kind: TermKind;
+  margins: readonly Margin[];
+  levelColumn?: number;
+  /** A linear term's x, or what a smooth is multiplied by. */
+  numberColumn?: number;
+  /** One for each penalty; NaN to choose it. */
+  lambdas: Float64Array;
+  /** Whether a smooth becomes a linear term if x has only two values. */
+  mayBeLinear?: boolean;
+}
+
+export interface FittedMargin {
+  column: number;
+  periodic: boolean;
+  knots: Float64Array;
+}
+
+export interface FittedTerm extends TermSettings<FittedMargin> {
+  /** The values of the level column, ascending. */
+  levels?: Float64Array;
+  /** A linear term's column is (x - centre) scale. */
+  centre?: number;
+  scale?: number;
+}
+
+export interface NativeModel {
+  terms: readonly FittedTerm[];
+  /** The random term whose levels come last among the coefficients. */
+  eliminated?: number;
+}
+
+export type NativeFamily =
+  | 'gaussian'
+  | 'binomial'
+  | 'poisson'
+  | 'negativeBinomial'
+  | 'gamma'
+  | 'inverseGaussian'
+  | 'student'
+  | 'quantile';
+
+export interface GamSettings extends Threaded {
+  /** What messages call each column. */
+  names: readonly string[];
+  y: number;
+  weights?: number;
+  offset?: number;
+  omitMissing: boolean;
+  terms: readonly TermSettings[];
+  family: NativeFamily;
+  /** A quantile, or theta. */
+  shape?: number;
+  criterion: 'reml' | 'gcv';
+  variance: 'constant' | 'auto' | readonly TermSettings[];
+  correlation: number | 'ar1' | 'auto';
+  time?: number;
+  series?: number;
+  /** Whether rows with equal times are left unlinked, in place of an error. */
+  allowTies: boolean;
+  /** For one curve: the df to reach, and whether few rows are kept from a rough curve. */
+  df?: number;
+  gentle: boolean;
+}
+
+/** See TermSummary in native/gam/solver.h. */
+export interface TermReport {
+  df: number;
+  statistic: number;
+  nullSum: number;
+  nullSquares: number;
+  variance: number;
+  saturation: Float64Array;
+  /** For each margin, its distinct values; Infinity for very many. */
+  distinct: Float64Array;
+  repeats: Float64Array;
+  repeatsIntercept: boolean;
+  loneLevels: Float64Array;
+}
+
+export interface FittedModel extends NativeModel {
+  coefficients: Float64Array;
+  reports: TermReport[];
+  df: number;
+}
+
+/** For unit dispersion. Each eliminated level has a normal of its own, beside those of the root. */
+export interface GamPosterior {
+  root: Float64Array;
+  levelSpreads: Float64Array;
+}
+
+export interface GamResult {
+  mean: FittedModel;
+  posterior: GamPosterior;
+  logVariance?: FittedModel;
+  n: number;
+  missing: number;
+  deviance: number;
+  nullDeviance: number;
+  pearson: number;
+  dispersion: number;
+  minusTwoLogLikelihood: number;
+  rho: number;
+  /** theta, or Student's degrees of freedom. */
+  shape: number;
+  /** Student's sigma. */
+  spread: number;
+  passes: number;
+  converged: boolean;
+  separated: boolean;
+  /** Whether any weight is above 1. */
+  hasShares: boolean;
+}
+
+export interface GamQuery extends Threaded {
+  model: NativeModel;
+  names: readonly string[];
+  /** These terms alone, without the intercept. */
+  terms?: readonly number[];
+  /** An order for each column. */
+  derivatives?: readonly number[];
+  /** Whether an unknown level gives NaN, in place of an error. */
+  lenient?: boolean;
+}
+
+/** What gamCovariance makes of a posterior. */
+export interface GamCovariance {
+  dense: Float64Array;
+  withLevels: Float64Array;
+  levelVariances: Float64Array;
+}
+
+export interface GamBand {
+  covariance: GamCovariance;
+  sigma: number;
+  multiplier: number;
+  /** For each term, what an unknown level adds to the variance. */
+  newLevelVariances?: Float64Array;
+}
+
+export type Link = 'identity' | 'log' | 'logit';
+
+export interface GamValuesSettings extends GamQuery {
+  coefficients: Float64Array;
+  offset?: number;
+  /** Its inverse is applied. */
+  link: Link;
+  out?: Float64Array;
+  band?: GamBand;
+}
+
+export interface GamFitOperations {
+  fitGam: Signature<GamSettings, GamResult>;
+}
+
+export interface GamRowOperations {
+  /** `fit` is absent with `out`, and the rest are empty without a band. */
+  gamValues: Signature<GamValuesSettings, Record<'fit' | 'se' | 'lower' | 'upper', Float64Array>>;
+  gamBand: Signature<GamQuery & Draws & { posterior: GamPosterior }, { multiplier: number }>;
+  gamDesign: Signature<GamQuery, NativeMatrix>;
+}
+
+interface RawColumns extends Threaded {
+  model: NativeModel;
+  coefficients: Float64Array;
+}
+
+export interface GamOperations {
+  gamCovariance: Signature<
+    { model: NativeModel; posterior: GamPosterior } & Threaded,
+    GamCovariance
+  >;
+  /** Columns of raw coefficients, as values at the knots. */
+  gamAtKnots: Signature<RawColumns, NativeMatrix>;
+  gamCurve: Signature<RawColumns & { derivative: number }, CurveTable>;
+}

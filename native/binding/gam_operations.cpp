@@ -1,0 +1,110 @@
+#include "binding/gam_fields.h"
+#include "gam/fit.h"
+
+namespace splines::gam {
+namespace {
+
+void readNoise(const Setting& settings, GamOptions& options) {
+  constexpr Word<Correlation> kCorrelations[] = {{"ar1", Correlation::kEstimated},
+                                                 {"auto", Correlation::kIfShown}};
+  constexpr Word<Variance> kVariances[] = {{"constant", Variance::kConstant},
+                                           {"auto", Variance::kIfShown}};
+  const size_t columns = options.names.size();
+  NoiseOptions& noise = options.noise;
+  const Setting variance = settings["variance"];
+  noise.variance = variance.isWord() ? variance.choice(kVariances) : Variance::kTerms;
+  if (noise.variance == Variance::kTerms) noise.varianceTerms = readTerms(variance, columns);
+  const Setting correlation = settings["correlation"];
+  if (correlation.isWord()) {
+    options.selection.correlation = correlation.choice(kCorrelations);
+  } else {
+    options.selection.rho = correlation.number();
+    require(std::abs(options.selection.rho) < 1, "a correlation between -1 and 1");
+  }
+  noise.ordering = {readOptionalColumn(settings["time"], columns),
+                    readOptionalColumn(settings["series"], columns), settings["allowTies"].flag()};
+}
+
+GamOptions readGamOptions(const Setting& settings) {
+  constexpr Word<Family> kFamilies[] = {
+      {"gaussian", Family::kGaussian}, {"binomial", Family::kBinomial},
+      {"poisson", Family::kPoisson},   {"negativeBinomial", Family::kNegativeBinomial},
+      {"gamma", Family::kGamma},       {"inverseGaussian", Family::kInverseGaussian},
+      {"student", Family::kStudent},   {"quantile", Family::kQuantile}};
+  constexpr Word<Criterion> kCriteria[] = {{"reml", Criterion::kReml}, {"gcv", Criterion::kGcv}};
+  GamOptions options;
+  options.names = readNames(settings);
+  const size_t columns = options.names.size();
+  options.y = settings["y"].count(0, columns - 1);
+  options.weights = readOptionalColumn(settings["weights"], columns);
+  options.offset = readOptionalColumn(settings["offset"], columns);
+  options.omitMissing = settings["omitMissing"].flag();
+  options.terms = readTerms(settings["terms"], columns);
+  options.family = settings["family"].choice(kFamilies);
+  options.shape = settings["shape"].optionalNumber();
+  options.selection.criterion = settings["criterion"].choice(kCriteria);
+  options.selection.df = settings["df"].optionalNumber();
+  options.gentle = settings["gentle"].flag();
+  readNoise(settings, options);
+
+  const double shape = options.shape.value_or(1);
+  require(shape > 0 && shape < (options.family == Family::kQuantile ? 1 : HUGE_VAL),
+          "a quantile or theta in its range");
+  const bool judges = options.selection.df || options.noise.variance == Variance::kIfShown ||
+                      options.selection.correlation == Correlation::kIfShown;
+  require(
+      !judges || (Model{options.terms, std::nullopt}.isOneCurve() && !options.terms[0].mayBeLinear),
+      "one curve for df or 'auto'");
+  return options;
+}
+
+Record writeReport(const TermReport& report) {
+  const TermSummary& summary = report.summary;
+  std::vector<double> distinct;
+  for (const size_t count : report.distinct)
+    distinct.push_back(count == SIZE_MAX ? HUGE_VAL : double(count));
+  Record record;
+  record.set("df", summary.df)
+      .set("statistic", summary.statistic)
+      .set("variance", summary.variance);
+  record.set("nullSum", summary.nullSum).set("nullSquares", summary.nullSquares);
+  record.set("saturation", summary.saturation).set("distinct", std::move(distinct));
+  record.set("repeats", std::vector<double>(summary.repeats.begin(), summary.repeats.end()));
+  record.set("repeatsIntercept", summary.repeatsIntercept).set("loneLevels", report.loneLevels);
+  return record;
+}
+
+Record writeFittedModel(const FittedModel& fitted) {
+  List terms;
+  List reports;
+  for (const Term& term : fitted.model.terms) terms.emplace_back(writeTerm(term));
+  for (const TermReport& report : fitted.terms) reports.emplace_back(writeReport(report));
+  Record record;
+  record.set("terms", std::move(terms)).set("eliminated", fitted.model.eliminated);
+  record.set("coefficients", fitted.coefficients)
+      .set("reports", std::move(reports))
+      .set("df", fitted.df);
+  return record;
+}
+
+Record writeGamResult(const GamResult& result) {
+  Record record;
+  record.set("mean", writeFittedModel(result.mean))
+      .set("posterior", writePosterior(result.posterior));
+  if (result.logVariance) record.set("logVariance", writeFittedModel(*result.logVariance));
+  record.set("n", result.rows).set("missing", result.missing);
+  record.set("deviance", result.deviance).set("nullDeviance", result.nullDeviance);
+  record.set("pearson", result.pearson).set("dispersion", result.dispersion);
+  record.set("minusTwoLogLikelihood", result.minusTwoLogLikelihood);
+  record.set("rho", result.rho).set("shape", result.shape).set("spread", result.spread);
+  record.set("passes", result.passes).set("converged", result.converged);
+  record.set("separated", result.separated).set("hasShares", result.hasShares);
+  return record;
+}
+
+}  // namespace
+}  // namespace splines::gam
+
+splines::Operations splines::gamOperations() {
+  return {operation<gam::readGamOptions, gam::fitGam, gam::writeGamResult>("fitGam")};
+}

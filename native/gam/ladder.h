@@ -1,0 +1,30 @@
+// Chooses the knots of a model of one curve, from a single pass at many knots.
+//
+// The fit at the finest knots finds the best lambda and rho there are, so sharp signal is seen
+// however coarse it would look. The curve then takes the fewest knots that score as well.
+#pragma once
+
+#include "gam/curve_solver.h"
+#include "gam/sites.h"
+
+namespace splines::gam {
+
+// Each rung has twice the cells of the one below. The lower ones fit the kernels' registers.
+constexpr size_t kFewestKnots = 16;
+constexpr size_t kMostKnots = 1921;
+inline size_t nextRung(size_t knots) { return 2 * knots - 1; }
+// The highest rung that is not above `knots`, or the lowest.
+size_t rungBelow(double knots);
+
+struct Rung {
+  Margin margin;
+  std::shared_ptr<CurveSolver> solver;
+  Solution solution;
+};
+
+// `sums` are for the knots `finest`. With lambda or df given, the knots are those that the curve
+// needs, and no fewer than `margin` has.
+Rung climbLadder(const Sums& sums, const Sites& finest, const Margin& margin,
+                 const Selection& selection, const Context& context);
+
+}  // namespace splines::gam

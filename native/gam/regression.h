@@ -1,0 +1,47 @@
+// Fits one model to one target. A Gaussian fit is one pass. Any other repeats a pass that expands
+// the loss about the current fit, and a solve that chooses the lambdas of that working problem.
+//
+// A step that raises the penalised deviance is halved. Where the data are separated, the best link
+// is infinite: steps stay long while they gain less and less. The fit then starts again with each y
+// drawn a little towards the middle, as if half a row of the other kind had been seen.
+#pragma once
+
+#include "gam/sites.h"
+#include "gam/solver.h"
+
+namespace splines::gam {
+
+struct Fitted {
+  Predictor predictor;
+  std::shared_ptr<Solver> solver;
+  Solution solution;
+  std::shared_ptr<const Sums> sums;  // Of the last pass.
+  Loss loss{};                       // With its estimated shape.
+  double dispersion = 1;
+  size_t passes = 0;
+  bool converged = true;
+  bool separated = false;
+
+  const Model& model() const { return predictor.design->model(); }
+};
+
+struct Effort {
+  const Predictor* start = nullptr;  // Without one, the first pass expands about y.
+  double startDf = 1;
+  // If set, the model is one curve on these knots, and the first solve chooses among them.
+  const Sites* ladder = nullptr;
+  bool estimateShape = false;
+  // Enough when a step's squared length, in standard errors, is below this. 0 picks it by the rows.
+  double tolerance = 0;
+  size_t mostPasses = 200;
+  bool scoreVariance = false;
+  double typicalY = 1;  // A spread of y, a tiny share of which is the least sigma of Student's t.
+};
+
+Fitted regress(const Frame& frame, Target target, const Model& model, Selection selection,
+               const Effort& effort);
+
+// Draws y towards the middle by half a row for each of `coefficients`.
+void addPseudoRows(Loss& loss, double rows, double coefficients);
+
+}  // namespace splines::gam

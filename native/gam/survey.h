@@ -1,0 +1,46 @@
+// The first pass: checks every value, and finds each column's range, mean and levels.
+#pragma once
+
+#include <cmath>
+#include <string>
+
+#include "gam/frame.h"
+
+namespace splines::gam {
+
+struct ColumnRule {
+  std::string name;
+  bool isLevel = false;
+  // A usable row's value must lie in [low, high]. `rule` completes "must be ...".
+  double low = -HUGE_VAL;
+  double high = HUGE_VAL;
+  std::string rule;
+};
+
+struct SurveyOptions {
+  std::vector<ColumnRule> columns;
+  std::optional<size_t> weights;
+  bool omitMissing = false;
+};
+
+// Over the usable rows.
+struct ColumnSurvey {
+  double min = HUGE_VAL;
+  double max = -HUGE_VAL;
+  double mean = 0;
+  double weightedMean = 0;
+  std::vector<double> levels;  // Ascending.
+  std::vector<double> counts;
+};
+
+struct Survey {
+  size_t usable = 0;
+  size_t missing = 0;
+  double weight = 0;
+  std::vector<ColumnSurvey> columns;
+};
+
+// Throws an error that names the first bad value, or says why no row is usable.
+Survey surveyRows(Table& table, const SurveyOptions& options, const Context& context);
+
+}  // namespace splines::gam

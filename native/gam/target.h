@@ -1,0 +1,87 @@
+// What a regression fits: a column under a loss, or the size of another fit's residuals.
+#pragma once
+
+#include "gam/placement.h"
+
+namespace splines::gam {
+
+using simd::Family;
+using simd::Loss;
+using simd::LossSums;
+
+struct Misfit;
+
+// Which neighbouring rows have correlated noise.
+struct Links {
+  std::optional<size_t> series;  // Those that agree in this column; without it, all.
+  bool alongCurve = false;       // Whether the model is one curve, and its x orders the rows.
+};
+
+struct Target {
+  Loss loss{};
+  size_t y = 0;
+  std::optional<size_t> weights;
+  std::optional<size_t> offset;
+  std::optional<Predictor> trend;      // Subtracted from y, to keep the sums' digits.
+  std::optional<Predictor> logSpread;  // See LossRows.
+  std::optional<Links> links;
+  std::shared_ptr<const Misfit> misfit;  // If set, it supplies y and the weights.
+
+  std::vector<size_t> columns() const;
+};
+
+// The cap below: this many times the local mean loss, over the share of rows in the thinner tail.
+constexpr double kMostPinball = 5;
+
+// The sizes of a fit's residuals, for a gamma regression that models their spread.
+//
+// For a Gaussian fit a size is the square of the row's innovation. Its expectation is the variance
+// times 1 - h, with h the leverage, so it is divided by that, and weighted by it. For a quantile it
+// is the pinball loss, capped so that no wild row sets the scale.
+struct Misfit {
+  Target target;
+  Predictor fit;
+  std::optional<Covariance> covariance;  // Absent where leverage is negligible.
+  double rho = 0;
+  double unit = 1;  // Sizes are divided by this.
+};
+
+// A target's rows, ready for the loss kernel. One thread's scratch.
+class TargetRows {
+ public:
+  explicit TargetRows(const Target& target);
+
+  // Leaves the link and the outputs null.
+  simd::LossRows read(const Chunk& chunk);
+
+ private:
+  void readSquares(const Chunk& chunk, const simd::LossRows& rows);
+  void readPinballs(const simd::LossRows& rows);
+
+  RowValues y_;
+  RowValues prior_;
+  RowValues spread_;
+  const Target& target_;
+  std::optional<Evaluator> trend_;
+  std::optional<Evaluator> logSpread_;
+  std::unique_ptr<TargetRows> inner_;
+  std::optional<Evaluator> innerFit_;
+};
+
+// For each row: its working residual, its working weight, and its spread.
+struct Residuals {
+  std::vector<double> values;
+  std::vector<double> weights;
+  std::vector<double> spreads;
+};
+// With a Gaussian loss these are the plain residuals and weights.
+Residuals residualsOf(const Frame& frame, const Target& target, const Predictor& fit);
+
+inline LossSums noLossSums() {
+  LossSums sums{};
+  sums.leastLink = HUGE_VAL;
+  sums.greatestLink = -HUGE_VAL;
+  return sums;
+}
+
+}  // namespace splines::gam

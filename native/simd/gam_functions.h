@@ -1,0 +1,77 @@
+// The exponential and the gamma functions, for vectors.
+#pragma once
+
+#include "simd/vector.h"
+
+namespace splines::simd {
+
+constexpr double kLogTwoPi = 1.8378770664093453;
+
+// With value = k log 2 + r and |r| <= log 2 / 2, the series of exp r reaches rounding error in
+// fourteen terms. Log 2 is split so that k times its head is exact. Valid from -708 to 709.
+SPLINES_INLINE Vec exponential(Vec value) {
+  constexpr double kShift = 0x1.8p52;
+  const Vec shifted = value * 1.4426950408889634 + kShift;
+  const Vec k = shifted - kShift;
+  const Vec r = (value - k * 0x1.62e42fep-1) - k * 0x1.f473de6af278fp-30;
+  double inverseFactorial[14] = {1};
+  SPLINES_UNROLL
+  for (int power = 1; power < 14; ++power) {
+    inverseFactorial[power] = inverseFactorial[power - 1] / power;
+  }
+  // Even and odd powers apart, which halves the chain of dependent operations.
+  const Vec square = r * r;
+  Vec even = splat(inverseFactorial[12]);
+  Vec odd = splat(inverseFactorial[13]);
+  SPLINES_UNROLL
+  for (int power = 10; power >= 0; power -= 2) {
+    even = even * square + inverseFactorial[power];
+    odd = odd * square + inverseFactorial[power + 1];
+  }
+  return (even + odd * r) * Vec((Bits(shifted) + 1023) << 52);
+}
+
+// log(1 + value), which keeps its digits near 0: the second term is what the rounding of 1 + value
+// lost.
+SPLINES_INLINE Vec logOnePlus(Vec value) {
+  const Vec sum = 1 + value;
+  return logarithm(sum) + (value - (sum - 1)) / sum;
+}
+
+// Stirling's series and its two derivatives converge from kGammaShift on. Below that,
+// Gamma(x) = Gamma(x + kGammaShift) / P(x) with P(x) = x (x + 1) ... (x + kGammaShift - 1).
+constexpr int kGammaShift = 8;
+struct GammaFunctions {
+  Vec logGamma;
+  Vec digamma;
+  Vec trigamma;
+};
+
+SPLINES_INLINE GammaFunctions gammaFunctions(Vec x) {
+  const Mask small = x < double(kGammaShift);
+  Vec product = splat(1);
+  Vec slope{};
+  Vec bend{};
+  SPLINES_UNROLL
+  for (int k = 0; k < kGammaShift; ++k) {
+    const Vec factor = (small ? x : splat(1)) + double(k);
+    bend = bend * factor + 2 * slope;
+    slope = slope * factor + product;
+    product *= factor;
+  }
+  slope = small ? slope / product : Vec{};
+  bend = small ? slope * slope - bend / product : Vec{};
+  const Vec z = small ? x + double(kGammaShift) : x;
+  const Vec r = 1 / z;
+  const Vec s = r * r;
+  const Vec logZ = logarithm(z);
+  return {(z - 0.5) * logZ - z + 0.5 * kLogTwoPi - (small ? logarithm(product) : Vec{}) +
+              r * (1.0 / 12 - s * (1.0 / 360 - s * (1.0 / 1260 - s * (1.0 / 1680 - s / 1188)))),
+          logZ - 0.5 * r - slope -
+              s * (1.0 / 12 - s * (1.0 / 120 - s * (1.0 / 252 - s * (1.0 / 240 - s / 132)))),
+          r + 0.5 * s + bend + r * s * (1.0 / 6 - s * (1.0 / 30 - s * (1.0 / 42 - s / 30)))};
+}
+
+SPLINES_INLINE Vec logGamma(Vec x) { return gammaFunctions(x).logGamma; }
+
+}  // namespace splines::simd

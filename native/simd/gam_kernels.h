@@ -1,0 +1,136 @@
+// The loops of additive models. As in kernels.h, only plain data crosses this header.
+//
+// A row touches few coefficients of a term: four B-splines of a smooth, 16 or 64 products of them
+// in a tensor, one level of a factor. Those are its "local values", stored row after row.
+#pragma once
+
+#include "simd/kernels.h"
+
+namespace splines::simd {
+
+// The most rows that these kernels take at once. Every buffer of rows has room for kTile more.
+constexpr size_t kGamRows = 256;
+// The cubic B-splines that are not 0 at one x.
+constexpr size_t kQuad = 4;
+
+// Piece 0 and the last piece carry the B-splines beyond the knots, and share the outer cells.
+struct SplinePieces {
+  Locator locator;
+  const double* lefts;
+  const double* cubics;  // [piece][power of t][B-spline], with t = (x - left) scale.
+  double scale;
+};
+
+// A term's local values for some rows. They come in runs of four neighbouring coefficients.
+struct Locals {
+  const double* values;   // Null where the width is 1: the value is then 1.
+  const int32_t* firsts;  // Each row's first coefficient.
+  const int32_t* runs;    // From there to the start of each run.
+  size_t width;           // 1, 4, 16 or 64.
+};
+
+// Adds weight * a b' to the block at each row's offset, with b varying fastest.
+struct OuterProducts {
+  const double* a;  // Four values a row, or null for the single value 1. Then b is null too.
+  size_t aStep;     // From one row of a to the next.
+  const double* b;  // Null for the single value 1.
+  size_t bWidth;
+  const double* weights;  // Null when all are 1.
+  const int32_t* offsets;
+  size_t count;
+  bool inRuns;  // Whether neighbouring rows mostly share an offset.
+};
+
+// Bin k of `bins` holds {rows, least x, -greatest x, unused}. The outer two catch what is beyond.
+constexpr size_t kBinSlots = 4;
+struct Histogram {
+  double* slots;
+  size_t bins;
+  double origin;
+  double scale;
+};
+
+enum class Family : uint8_t {
+  kGaussian,
+  kBinomial,
+  kPoisson,
+  kNegativeBinomial,
+  kGamma,
+  kInverseGaussian,
+  kStudent,
+  kQuantile,
+};
+
+// A loss of each row as a function of its linear predictor. gam_families.h defines each.
+struct Loss {
+  Family family;
+  double level;        // Subtracted from y, where the link is the identity.
+  double pseudoShare;  // The share by which y is drawn to `pseudoTarget`.
+  double pseudoTarget;
+  double shape;      // The negative binomial's theta, Student's degrees of freedom, or tau.
+  double spread;     // Student's sigma, or the width by which the pinball loss is smoothed.
+  double curvature;  // The expected second derivative, for Student's t and quantiles.
+  double blend;      // The share of the working weight that is taken from `curvature`.
+  double lattice;    // For quantiles: the step between tied values of y,
+  double widest;     // which sets the width as long as that stays below this.
+};
+
+struct LossRows {
+  const double* y;
+  const double* prior;      // Null when all are 1.
+  const double* offset;     // Null when all are 0.
+  const double* link;       // Without the offset. Null to start from y itself.
+  const double* logSpread;  // The log of a Gaussian variance or a quantile's scale, or null.
+  double* weights;          // Receives w,
+  double* responses;        // and w times the working response.
+  size_t count;
+};
+
+// Sums over the rows. `score` is minus half the slope of the deviance in the link.
+struct LossSums {
+  double deviance;
+  double pearson;
+  double explained;  // w link^2 + 2 link score: with the deviance, the working sum of squares.
+  double score;
+  double weight;
+  double logSpread;
+  double shapeScore;  // What updating `shape` and `spread` needs; see each family.
+  double shapeCurvature;
+  double shapeWeight;
+  double leastLink;
+  double greatestLink;
+};
+
+struct GamKernels {
+  void (*addToHistogram)(const Histogram& histogram, const double* x, size_t count);
+  // Flags each x for which (x - origin) scale is within `halfWidth` of a whole number. Returns
+  // whether there is one.
+  bool (*markWindows)(const double* x, size_t count, double origin, double scale, double halfWidth,
+                      uint8_t* flags);
+
+  // Writes each row's interval between knots, and its four B-splines.
+  void (*placeSplines)(const SplinePieces& pieces, const double* x, size_t count, int32_t* cells,
+                       double* values);
+  // Row by row, the products of `width` values with four, the latter varying fastest.
+  void (*multiplyLocals)(const double* values, size_t width, const double* quads, size_t count,
+                         double* products);
+  // Writes a aStride + b bStride, and returns whether neighbours are mostly equal.
+  bool (*combineIndices)(const int32_t* a, size_t aStride, const int32_t* b, size_t bStride,
+                         size_t count, int32_t* combined);
+  void (*addOuterProducts)(const OuterProducts& products, double* table);
+
+  // These two add to four partial sums a row, which sumQuads then totals.
+  void (*addEffects)(const Locals& term, const double* coefficients, size_t count, double* quads);
+  // factor * a' M b, for column-major M. `a` is at least as wide as `b`.
+  void (*addBilinear)(const Locals& a, const Locals& b, const double* matrix, size_t stride,
+                      double factor, size_t count, double* quads);
+  void (*sumQuads)(const double* quads, size_t count, double* sums);
+
+  void (*evaluateLoss)(const Loss& loss, const LossRows& rows, LossSums& sums);
+  // The log-likelihood of a fit that passes through every y.
+  double (*saturatedLikelihood)(const Loss& loss, const LossRows& rows, double dispersion);
+  // The inverse of the logit or of the log. `means` may be `links`.
+  void (*inverseLink)(bool logit, const double* links, size_t count, double* means);
+};
+
+}  // namespace splines::simd
