@@ -12,7 +12,8 @@ const words = (text) => text.trim().split(/\s+/).sort();
 const VALUES = words(`
   bigSpline bigTps ordSpline smoothSpline bigSplineAsync bigTpsAsync ordSplineAsync smoothSplineAsync
   BigSplineFit BigTpsFit OrdSplineFit SmoothSplineFit loadFit defaultKnotCount basisPoly penaltyPoly Matrix
-  accumulator Accumulator loadAccumulator fitGroups fitGroupsAsync fitSql runtimeInfo`);
+  accumulator Accumulator loadAccumulator fitGroups fitGroupsAsync fitSql runtimeInfo
+  gam gamAsync autoSpline autoSplineAsync GamFit`);
 
 const EVERY_FIT = `model n lambda df sigma rss gcv rSquared aic bic warnings knots coefficients covarianceRoot
   cells data predict interval fitted residuals design summary toJSON toString`;

@@ -55,6 +55,30 @@ function checkMatrix(matrix, { matrix: entries, gram }) {
   );
 }
 
+const gamTables = read('gam-datasets');
+
+/** With the recorded lambdas it must be exact, and choosing them as near as mgcv's own methods are. */
+function checkGam(gam, { data, options, at, chosen, exact, mgcvDistance, bamDistance }) {
+  const table = gamTables[data].columns;
+  const { lambda, ...estimated } = chosen;
+  const terms = options.terms.map((term, j) =>
+    lambda[j].length > 0 ? { ...term, lambda: lambda[j] } : term,
+  );
+  const fit = gam(table, { ...options, ...estimated, terms });
+  const band = fit.interval(at, { scale: 'link' });
+  const termDf = fit.terms.map(({ df }) => df);
+  const found = { ...fit, link: band.fit, se: band.se, termDf, scale: fit.dispersion };
+  for (const [name, expected] of Object.entries(exact))
+    assertClose(found[name], expected, 1e-6, name);
+  const allowed = Math.max(options.family ? 0.1 : 0.02, 1.5 * mgcvDistance, 1.5 * bamDistance);
+  gam(table, options)
+    .predict(at, { scale: 'link' })
+    .forEach((link, i) => {
+      const errors = Math.abs(link - exact.link[i]) / exact.se[i];
+      assert.ok(errors <= allowed, `choosing lambda, point ${i} is ${errors} standard errors off`);
+    });
+}
+
 /** `[{ title, check }]` for the package's exports. `check()` throws if its case fails. */
 export function referenceCases(api) {
   const checks = {
@@ -62,6 +86,7 @@ export function referenceCases(api) {
     smoothSpline: (item) => checkFit(api.smoothSpline, item),
     bigTps: (item) => checkFit(api.bigTps, item),
     ordSpline: (item) => checkFit(api.ordSpline, item),
+    gam: (item) => checkGam(api.gam, item),
     basisPoly: ({ x, knots, options, r }) => checkMatrix(api.basisPoly(x, knots, options), r),
     penaltyPoly: ({ knots, options, r }) => checkMatrix(api.penaltyPoly(knots, options), r),
   };
