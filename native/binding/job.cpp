@@ -64,7 +64,7 @@ class Job : public JobThread, public Caller, public Lender {
   void closeLoan() { loan_.close(); }
 
   // Answers 'convert' with some or all of the rows asked for.
-  void supply(MemoryTable rows) {
+  void supply(const MemoryTable& rows) {
     const std::lock_guard<std::mutex> guard(lock_);
     if (cancelled_) return;
     require(isAsking(Request::kConvert) && rows.columns() == conversion_.columns.size() &&

@@ -1,5 +1,7 @@
 #include "reduce/sort.h"
 
+#include <utility>
+
 #include "basis/locator.h"
 #include "core/failure.h"
 

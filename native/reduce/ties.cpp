@@ -1,6 +1,7 @@
 #include "reduce/ties.h"
 
 #include <numeric>
+#include <utility>
 
 #include "core/failure.h"
 
