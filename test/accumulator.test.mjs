@@ -3,10 +3,11 @@ import * as arrow from 'apache-arrow';
 import fc from 'fast-check';
 import * as api from 'smoothsplines';
 import { assertClose, refused, warningCodes } from './support/assertions.mjs';
-import { grid, sine } from './support/data.mjs';
+import { grid, sine, surface } from './support/data.mjs';
 import { itHoldsFor } from './support/fitters.mjs';
 import { count, forAll } from './support/properties.mjs';
 import { someX, summable } from './support/samples.mjs';
+import { resealed } from './support/saved.mjs';
 
 const { accumulator, loadAccumulator } = api;
 const N = 1500;
@@ -171,5 +172,76 @@ describe('an accumulator', () => {
     assert.equal(text(await made().addAll(stream())), expected);
     assert.equal(text(await made().addAll(parts)), expected);
     assert.equal(text(await made().addAll(batches, { x: 'x', y: 'y' })), expected);
+  });
+});
+
+describe('the basis of saved cross-products', () => {
+  const { x, y } = surface(600);
+  const sites = surface(12, 2, { seed: 9 }).x;
+  const start = (gap) =>
+    accumulator('bigTps', { knots: sites.map((column) => [...column, column[0] + gap]) });
+  const cardinalsAt = (gap) => start(gap).toJSON().content.sums.cardinals;
+  const rows = (from, to) => [x.map((column) => column.slice(from, to)), y.slice(from, to)];
+
+  /** Two gaps between the closest knots that differ by rounding alone, and get different bases. */
+  function straddle(narrow, wide) {
+    const above = cardinalsAt(wide);
+    assert.notEqual(cardinalsAt(narrow), above);
+    for (let step = 0; step < 50; step++) {
+      const middle = Math.sqrt(narrow * wide);
+      if (cardinalsAt(middle) === above) wide = middle;
+      else narrow = middle;
+    }
+    return [narrow, wide];
+  }
+
+  /** Sums as a machine would save them that puts the knots of `gap` on the side of `other`. */
+  function fromElsewhere(gap, other, ...chunk) {
+    const saved = start(other)
+      .add(...chunk)
+      .toJSON();
+    const { options } = start(gap).toJSON().content;
+    return loadAccumulator(resealed(saved, { ...saved.content, options }));
+  }
+
+  for (const [title, narrow, wide, tolerance] of [
+    ['kernels or cardinals', 1e-5, 0.1, 1e-6],
+    // Knots a ten-millionth apart leave any cross-products two digits.
+    ['how many cardinals', 1e-12, 1e-5, 0.05],
+  ]) {
+    it(`survives loading, adding and merging where rounding decides ${title}`, () => {
+      const gaps = straddle(narrow, wide);
+      for (const [gap, other] of [gaps, gaps.toReversed()]) {
+        const curveOf = (sums) => sums.fit({ lambda: 1e-4 }).predict(x);
+        const half = () => fromElsewhere(gap, other, ...rows(0, 300));
+        assertClose(
+          curveOf(fromElsewhere(gap, other, x, y)),
+          curveOf(start(other).add(x, y)),
+          tolerance,
+        );
+        // Merged sums keep the directions that both have, which are those of the narrower gap.
+        const expected = curveOf(start(gaps[0]).add(x, y));
+        assertClose(curveOf(half().add(...rows(300))), expected, tolerance);
+        assertClose(
+          curveOf(
+            start(gap)
+              .add(...rows(300))
+              .merge(half()),
+          ),
+          expected,
+          tolerance,
+        );
+      }
+    });
+  }
+
+  it('is inferred for version 1, and required of version 2', () => {
+    for (const gap of [1e-4, 0.1]) {
+      const saved = start(gap).add(x, y).toJSON();
+      const bare = structuredClone(saved.content);
+      delete bare.sums.cardinals;
+      assert.deepEqual(loadAccumulator({ ...resealed(saved, bare), version: 1 }).toJSON(), saved);
+      assert.throws(() => loadAccumulator(resealed(saved, bare)), refused('FORMAT', /cardinals/));
+    }
   });
 });

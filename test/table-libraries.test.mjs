@@ -187,6 +187,25 @@ describe("DuckDB's own values", () => {
     }
   });
 
+  it('are keys of groups by their value, to the last digit', async () => {
+    for (const key of [
+      "DATE '2021-01-01' + (range % 3)::INTEGER",
+      'make_timestamp_ns(1700000000000000000 + range % 3)',
+      '(100000000000000000000 + range % 3)::DECIMAL(38, 2)',
+    ]) {
+      const rows = await run(`SELECT ${key} AS key, range AS x, sin(range) AS y FROM range(60)`);
+      const { fits } = fitGroups('smoothSpline', rows, { x: 'x', y: 'y', group: 'key' });
+      assert.deepEqual(
+        [...fits.keys()],
+        rows.slice(0, 3).map((row) => row.key),
+      );
+      assert.deepEqual(
+        [...fits.values()].map((fit) => fit.n),
+        [20, 20, 20],
+      );
+    }
+  });
+
   it('give the fit that fitSql gives, and can be predicted at', async () => {
     const query = `SELECT DATE '2021-01-01' + range::INTEGER AS day,
       (sin(range / 9) + range * 7 % 5 / 4)::DECIMAL(9, 3) AS level FROM range(60)`;

@@ -21,3 +21,11 @@ export function duckDbNumber(object: object): number | undefined {
   else return undefined;
   return isFinite ? time : time * Infinity;
 }
+
+/** Tells apart the decimals and fine timestamps that would round to one double. */
+export function duckDbDigits(object: object): string | undefined {
+  const { micros, nanos, value, scale } = object as Record<string, unknown>;
+  if (typeof value === 'bigint') return `${value}e-${String(scale)}`;
+  if (typeof micros === 'bigint') return `${micros * 1000n} ns`;
+  return typeof nanos === 'bigint' ? `${nanos} ns` : undefined;
+}

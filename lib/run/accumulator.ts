@@ -124,13 +124,13 @@ export class Accumulator<Name extends ModelName = ModelName> {
   }
 
   /** @internal */
-  static restore(state: Record<string, unknown>): Accumulator {
+  static restore(state: Record<string, unknown>, version: number): Accumulator {
     const restored = new Accumulator(state.model as ModelName, optionsIn(state.options));
     const [missing, outside] = ['missing', 'outside'].map((name) =>
       requireNumber(name, state[name], integerFrom(0)),
     );
     restored.#tally = { missing, outside };
-    if (restored.#plan) restored.#stack = [checkSums(state.sums, restored.#stack[0])];
+    if (restored.#plan) restored.#stack = [checkSums(state.sums, restored.#stack[0], version)];
     return restored;
   }
 
@@ -277,7 +277,7 @@ export class Accumulator<Name extends ModelName = ModelName> {
   }
 
   #absorb(plan: Plan<FitOf[Name]>, sums: Sums, { missing, outside }: Tally): void {
-    const stack = pushSums(this.#stack, sums);
+    const stack = pushSums(this.#stack, sums, plan.settings);
     if (this.#plan) this.#stack = stack;
     else this.#adopt(plan, stack);
     this.#tally = {
@@ -316,5 +316,5 @@ export function accumulator(model: ModelName, options?: unknown): Accumulator {
 
 /** Restores an accumulator from `sums.toJSON()` or its text. */
 export function loadAccumulator(json: Saved | string | object): Accumulator {
-  return unseal('accumulator', json, (state) => Accumulator.restore(state));
+  return unseal('accumulator', json, (state, version) => Accumulator.restore(state, version));
 }

@@ -1,7 +1,7 @@
 // Numbers the groups in order of first appearance.
-import { types } from 'node:util';
 import { refusal, splineError } from '../errors.js';
-import { type Numbers, readAll, requireUnchanged } from '../input/numbers.js';
+import { duckDbDigits } from '../input/duckdb.js';
+import { type Numbers, readAll, requireUnchanged, toNumber } from '../input/numbers.js';
 import { mapColumns, type Rows } from '../input/rows.js';
 import type { Values } from '../input/values.js';
 import { allocate, native } from '../native.js';
@@ -14,7 +14,7 @@ export class GroupKeys {
   /** Each row's group, or -1 for a missing key. */
   readonly numbers: Float64Array;
   readonly #byValue = new Map<unknown, number>();
-  readonly #byTime = new Map<unknown, number>();
+  readonly #byObject = new Map<unknown, number>();
   // Each entry is 1 more than the group. An array is several times faster than a Map.
   readonly #bySmallInteger = new Int32Array(SMALL_INTEGERS);
 
@@ -43,8 +43,9 @@ export class GroupKeys {
     if (typeof key === 'number' && (key & (SMALL_INTEGERS - 1)) === key) {
       return (this.#bySmallInteger[key] ||= this.#add(key) + 1) - 1;
     }
-    const isDate = typeof key === 'object' && types.isDate(key);
-    const value = isDate ? key.getTime() : key;
+    // Dates, and DuckDB's dates and decimals, are new objects in every row, so they go by value.
+    const isObject = typeof key === 'object';
+    const value = isObject ? (toNumber(key) ?? key) : key;
     if (value === null || value === undefined || Number.isNaN(value)) {
       if (this.omitMissing) return -1;
       throw splineError(
@@ -60,9 +61,10 @@ export class GroupKeys {
         key,
       );
     }
-    const known = isDate ? this.#byTime : this.#byValue;
-    let group = known.get(value);
-    if (group === undefined) known.set(value, (group = this.#add(key)));
+    const known = isObject ? this.#byObject : this.#byValue;
+    const identity = isObject ? (duckDbDigits(key as object) ?? value) : value;
+    let group = known.get(identity);
+    if (group === undefined) known.set(identity, (group = this.#add(key)));
     return group;
   }
 

@@ -12,7 +12,7 @@ import {
   readColumns,
   type Rows,
 } from '../input/rows.js';
-import type { ArrowVector, Column, Field, Table, TableOptions } from '../input/types.js';
+import type { ArrowVector, Column, Field, RowOf, Table, TableOptions } from '../input/types.js';
 import { fieldsOf, requireLength, type Values, valuesOf } from '../input/values.js';
 import type { Model, ResultOf } from '../models/model.js';
 import {
@@ -46,6 +46,20 @@ export interface GroupFits<Key, Fit> {
 
 /** Strings, numbers, BigInts, booleans or Dates, one for each row. */
 export type Keys<Key> = ArrayLike<Key | null | undefined> | ArrowVector;
+
+/** The type of the keys in a named field. */
+type KeyIn<T, Group> = Group extends keyof RowOf<T> ? NonNullable<RowOf<T>[Group]> : unknown;
+
+interface Lookup<Found> {
+  get(key: unknown): Found | undefined;
+  has(key: unknown): boolean;
+}
+
+/** Its keys have their field's type, and any value may be looked up. */
+type NamedGroupFits<Key, Fit> = GroupFits<Key, Fit> & {
+  readonly fits: Lookup<Fit>;
+  readonly errors: Lookup<Error>;
+};
 
 type GroupedTable<T, Name extends ModelName, Key, Extra> = TableOptions<
   T,
@@ -203,6 +217,16 @@ export function fitGroups<Name extends ModelName, Key>(
   keys: Keys<Key>,
   options?: OptionsOf[Name],
 ): GroupFits<Key, FitOf[Name]>;
+export function fitGroups<
+  Group extends string,
+  T extends Table,
+  Name extends ModelName,
+  Key = KeyIn<T, Group>,
+>(
+  model: Name,
+  table: T,
+  options: GroupedTable<T, Name, unknown, unknown> & { readonly group: Group },
+): NamedGroupFits<Key, FitOf[Name]>;
 export function fitGroups<Name extends ModelName, T extends Table, Key>(
   model: Name,
   table: T,
@@ -225,6 +249,16 @@ export function fitGroupsAsync<Name extends ModelName, Key>(
   keys: Keys<Key>,
   options?: OptionsOf[Name] & AsyncOptions,
 ): Promise<GroupFits<Key, FitOf[Name]>>;
+export function fitGroupsAsync<
+  Group extends string,
+  T extends Table,
+  Name extends ModelName,
+  Key = KeyIn<T, Group>,
+>(
+  model: Name,
+  table: T,
+  options: GroupedTable<T, Name, unknown, AsyncOptions> & { readonly group: Group },
+): Promise<NamedGroupFits<Key, FitOf[Name]>>;
 export function fitGroupsAsync<Name extends ModelName, T extends Table, Key>(
   model: Name,
   table: T,

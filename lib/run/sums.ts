@@ -1,10 +1,17 @@
 // The mergeable sums of a model: gathering them, checking loaded ones, and fitting from them.
-import type { Sums, Tally } from '../../binding.js';
+import type { BigTpsBasisSettings, Sums, Tally } from '../../binding.js';
 import { refusal } from '../errors.js';
 import { layoutOf } from '../input/rows.js';
-import type { Model, Plan } from '../models/model.js';
+import type { Model, Plan, SettingsOf } from '../models/model.js';
 import { callNamed, callOverRows, native } from '../native.js';
-import { FINITE, integerFrom, NOT_NEGATIVE, optionsIn, requireNumber } from '../options/check.js';
+import {
+  FINITE,
+  integerFrom,
+  NOT_NEGATIVE,
+  type Options,
+  optionsIn,
+  requireNumber,
+} from '../options/check.js';
 import { requireSavedArray } from '../saved/envelope.js';
 
 const sizeOf = (sums: Sums): number => (sums.kind === 'cells' ? sums.count.length : 0);
@@ -13,14 +20,23 @@ const sizeOf = (sums: Sums): number => (sums.kind === 'cells' ? sums.count.lengt
  * Adds `sums` to a stack whose sizes at least halve toward the top. A small chunk then never pays
  * for merging into millions of cells, and the stack stays under twice the size of the total.
  */
-export function pushSums(stack: readonly Sums[], sums: Sums): Sums[] {
+export function pushSums(stack: readonly Sums[], sums: Sums, settings: SettingsOf): Sums[] {
   const below = stack.at(-1);
   if (!below || sizeOf(below) > 2 * sizeOf(sums) + 256) return [...stack, sums];
-  return pushSums(stack.slice(0, -1), mergeTwo(below, sums));
+  return pushSums(stack.slice(0, -1), mergeTwo(below, sums, settings), settings);
 }
 
-function mergeTwo(first: Sums, second: Sums): Sums {
-  const merged = native.mergeSums({ sums: [first, second] });
+function plateOf(settings: SettingsOf): BigTpsBasisSettings {
+  const { dimensions, knots, rank, seed } = settings as BigTpsBasisSettings;
+  return { dimensions, knots, rank, seed };
+}
+
+/** Cross-products may be in different bases, and then need the `settings` that hold their knots. */
+function mergeTwo(first: Sums, second: Sums, settings?: SettingsOf): Sums {
+  const merged =
+    first.kind === 'gram' && settings
+      ? native.mergePlateSums({ ...plateOf(settings), sums: [first, second] })
+      : native.mergeSums({ sums: [first, second] });
   requireNumber('the number of rows', merged.n, integerFrom(0));
   const numbers =
     merged.kind === 'cells'
@@ -52,9 +68,14 @@ export function emptySums(model: Model<unknown>, { settings, dimensions }: Plan<
   ).sums;
 }
 
+/** Version 1 did not record the basis of cross-products: it is the one that new sums would take. */
+function migrated(sums: Options, empty: Sums, version: number): Options {
+  return version === 1 && empty.kind === 'gram' ? { ...sums, cardinals: empty.cardinals } : sums;
+}
+
 /** Checks that loaded sums have the fields and sizes of `empty`, which has their settings. */
-export function checkSums(loaded: unknown, empty: Sums): Sums {
-  const given = optionsIn(loaded, 'sums');
+export function checkSums(loaded: unknown, empty: Sums, version: number): Sums {
+  const given = migrated(optionsIn(loaded, 'sums'), empty, version);
   const cells = empty.kind === 'cells' ? requireSavedArray('count', given.count).length : 0;
   const entries = Object.entries(empty).map(([name, expected]: [string, unknown]) => {
     const value = given[name];
@@ -67,7 +88,12 @@ export function checkSums(loaded: unknown, empty: Sums): Sums {
             : cells;
       return [name, requireSavedArray(name, value, length)];
     }
-    const rule = { n: integerFrom(0), level: FINITE, within: NOT_NEGATIVE }[name];
+    const rule = {
+      n: integerFrom(0),
+      cardinals: integerFrom(0),
+      level: FINITE,
+      within: NOT_NEGATIVE,
+    }[name];
     if (rule) return [name, requireNumber(name, value, rule)];
     if (value !== expected) throw refusal('ERR_SPLINE_FORMAT', name, String(expected), value);
     return [name, value];

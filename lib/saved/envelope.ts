@@ -14,7 +14,7 @@ export interface Saved {
 
 export type SavedKind = 'fit' | 'accumulator';
 
-const VERSIONS: Record<SavedKind, number> = { fit: 1, accumulator: 1 };
+const VERSIONS: Record<SavedKind, number> = { fit: 1, accumulator: 2 };
 const MAX_DEPTH = 6;
 
 export function damaged(kind: SavedKind, detail: string, cause?: unknown): SplineError {
@@ -103,11 +103,11 @@ function parse(kind: SavedKind, text: string): unknown {
   }
 }
 
-/** Checks the envelope, and gives its content to `restore`. Whatever that throws counts as damage. */
+/** Checks the envelope, and gives its content and version to `restore`. What that throws counts as damage. */
 export function unseal<Restored>(
   kind: SavedKind,
   json: unknown,
-  restore: (state: Record<string, unknown>) => Restored,
+  restore: (state: Record<string, unknown>, version: number) => Restored,
 ): Restored {
   const saved = typeof json === 'string' ? parse(kind, json) : json;
   if (typeof json !== 'string' && (!isObject(json) || ArrayBuffer.isView(json))) {
@@ -130,11 +130,12 @@ export function unseal<Restored>(
     );
   }
   try {
-    if (version !== VERSIONS[kind]) throw new Error(`its format version is ${show(version)}`);
+    if (typeof version !== 'number' || !Number.isInteger(version) || version < 1)
+      throw new Error(`its format version is ${show(version)}`);
     if (!isObject(saved.content) || checksumOf(saved.content) !== saved.checksum) {
       throw new Error('its checksum does not match');
     }
-    return restore(decode(saved.content) as Record<string, unknown>);
+    return restore(decode(saved.content) as Record<string, unknown>, version);
   } catch (error) {
     if (isSplineError(error) && error.code === 'ERR_SPLINE_MEMORY') throw error;
     throw damaged(kind, error instanceof Error ? error.message : show(error), error);

@@ -71,7 +71,8 @@ CurveBasis PlateFrame::curveBasis() const {
   return basis;
 }
 
-ThinPlate::ThinPlate(const Matrix& knots, double rank, const Context& context)
+ThinPlate::ThinPlate(const Matrix& knots, double rank, const Context& context,
+                     std::optional<size_t> cardinals)
     : PlateFrame(knots), rank_(knotCount()) {
   const size_t q = knotCount();
   const simd::Plate plate = frame();
@@ -104,8 +105,13 @@ ThinPlate::ThinPlate(const Matrix& knots, double rank, const Context& context)
   const Eigenvalues penalty = eigenvalues(
       multiply(MatrixView(span).transposed(), multiply(kernel, span, context), context), context);
   const double size = Matrix(q * q, 1, kernel.column(0)).columnNorm(0);
-  const auto firstKept =
+  auto firstKept =
       std::upper_bound(penalty.values.begin(), penalty.values.end(), kLeastPenalty * size);
+  if (cardinals.value_or(0) > 0) {
+    require(*cardinals <= penalty.values.size(), "no more cardinals than the knots allow");
+    firstKept = penalty.values.end() - std::ptrdiff_t(*cardinals);
+    require(*firstKept > 0, "cardinals that the knots can tell apart");
+  }
   const std::vector<double> penalties(firstKept, penalty.values.end());
   Matrix whitened =
       multiply(span,
@@ -117,8 +123,8 @@ ThinPlate::ThinPlate(const Matrix& knots, double rank, const Context& context)
   modelBasis_ = besideIdentity(nullity(), whitened);
   gramBasis_ = Matrix::identity(columns());
   gramToModel_ = toAssembledOrder(modelBasis_);
-  // Saved accumulators hold their sums in the basis that this rule picks.
-  if (!penalties.empty() && size > kMostCondition * penalties[0])
+  // Accumulators of format version 1 do not record their basis, so this rule must stay as it is.
+  if (cardinals ? *cardinals > 0 : !penalties.empty() && size > kMostCondition * penalties[0])
     precondition(kernel, null, whitened, context);
 }
 
@@ -168,7 +174,9 @@ void ThinPlate::precondition(const Matrix& kernel, const Matrix& null, const Mat
     for (size_t i = 0; i < nullity(); ++i) detrended(knotCount() + i, k) = -trends(i, k);
     for (size_t i = 0; i < knotCount(); ++i) values(i, k) -= trendAtKnots(i, k);
   }
-  preconditioned_ = true;
+  cardinals_ = whitened.columns();
+  gramAtKnots_ = gramBasis_;
+  gramAtKnots_.place(0, 0, multiply(values, MatrixView(whitened).transposed(), context));
   gramBasis_.place(0, 0, multiply(detrended, MatrixView(whitened).transposed(), context));
   gramToModel_.place(0, nullity(), values);
   gramToModel_.place(knotCount(), nullity(), trends);

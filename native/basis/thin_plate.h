@@ -4,6 +4,8 @@
 // That changes the kernel by a constant factor, plus a term that the knot constraint cancels.
 #pragma once
 
+#include <optional>
+
 #include "basis/curve_basis.h"
 #include "core/matrix.h"
 
@@ -43,8 +45,9 @@ class PlateFrame {
 // The frame, with the constraints on the knot coefficients solved.
 class ThinPlate : public PlateFrame {
  public:
-  // `rank` is a count of eigenvectors, or a share below 1.
-  ThinPlate(const Matrix& knots, double rank, const Context& context);
+  // `rank` is a count of eigenvectors, or a share below 1. Sums that exist pass their `cardinals`.
+  ThinPlate(const Matrix& knots, double rank, const Context& context,
+            std::optional<size_t> cardinals = std::nullopt);
 
   size_t rank() const { return rank_; }
   // Maps the model's columns, the null space and then directions of unit penalty, to coefficients.
@@ -54,12 +57,17 @@ class ThinPlate : public PlateFrame {
   // kernels are first mapped to the cardinal functions, which are about 1 at one knot and 0 at the
   // rest, at three times the cost. Unlike eigenvectors those are unique, so that the sums of two
   // machines can be merged.
-  bool isPreconditioned() const { return preconditioned_; }
+  bool isPreconditioned() const { return cardinals_ > 0; }
+  // The directions that those functions span, or 0 if the kernels are summed as they are. Rounding
+  // can tip this choice, so sums record it.
+  size_t cardinals() const { return cardinals_; }
   size_t constantColumn() const { return knotCount(); }
   // Assembled columns times gramBasis() are the Gram columns; those times gramToModel(), the
   // model's.
   const Matrix& gramBasis() const { return gramBasis_; }
   const Matrix& gramToModel() const { return gramToModel_; }
+  // The Gram columns, in terms of cardinal functions that span more directions.
+  const Matrix& gramAtKnots() const { return gramAtKnots_; }
 
  private:
   Matrix leadingEigenvectors(Matrix kernel, double rank, const Context& context) const;
@@ -68,7 +76,8 @@ class ThinPlate : public PlateFrame {
 
   size_t rank_;
   Matrix modelBasis_;
-  bool preconditioned_ = false;
+  size_t cardinals_ = 0;
+  Matrix gramAtKnots_;
   Matrix gramBasis_;
   Matrix gramToModel_;
 };

@@ -19,6 +19,10 @@ BigTpsBasis readBigTpsBasis(const Setting& settings) {
   return basis;
 }
 
+PlateSumsToMerge readPlateSums(const Setting& settings) {
+  return {readBigTpsBasis(settings), readSumsToMerge(settings)};
+}
+
 Record writeBigTps(const BigTpsResult& result) {
   std::vector<double> ends;
   for (const Range& range : result.ranges) ends.insert(ends.end(), {range.min, range.max});
@@ -36,6 +40,7 @@ Operations bigTpsOperations() {
       operation<readFitOptions<kBasis>, fitBigTps, writeBigTps>("fitBigTps"),
       operation<readSumOptions<kBasis>, sumBigTps, writeSumResult>("sumBigTps"),
       operation<readSolveOptions<kBasis>, solveBigTps, writeBigTps>("solveBigTps"),
+      operation<readPlateSums, mergePlateSums, writeSums>("mergePlateSums"),
   };
 }
 

@@ -16,6 +16,8 @@ RowOptions readRowOptions(const Setting& settings);
 Selection readSelection(const Setting& settings);
 
 Sums readSums(const Setting& sums);
+SumsToMerge readSumsToMerge(const Setting& settings);
+Record writeSums(Sums sums);
 Record writeSumResult(SumResult result);
 
 template <auto ReadBasis, auto ReadSmoothing = readSelection>

@@ -192,6 +192,8 @@ export interface GramSums {
   level: number;
   side: number;
   constant: number;
+  /** Which basis the products are in: see native/basis/thin_plate.h. */
+  cardinals: number;
   products: Float64Array;
 }
 
@@ -235,5 +237,6 @@ export interface FitOperations {
   solveSmoothSpline: Signature<SmoothSplineSettings & FromSums, SmoothSplineResult>;
 
   mergeSums: Signature<{ sums: [Sums, Sums] }, Sums>;
+  mergePlateSums: Signature<BigTpsBasisSettings & { sums: [Sums, Sums] }, Sums>;
   defaultKnotCount: Signature<{ distinct: number }, { count: number }>;
 }

@@ -35,8 +35,11 @@ Sums readGramSums(const Setting& sums) {
   // The knots, the constant, x and y.
   const size_t side = sums["side"].count(2, limits::kDenseKnots + simd::kMaxDimensions + 2);
   return Gram{Matrix(side, side, sums["products"].array(side * side).data()),
-              sums["constant"].count(0, side - 2), sums["level"].number(), sums["n"].number()};
+              sums["constant"].count(0, side - 2), sums["level"].number(), sums["n"].number(),
+              sums["cardinals"].count(0, side - 2)};
 }
+
+}  // namespace
 
 Record writeSums(Sums sums) {
   Record record;
@@ -52,7 +55,7 @@ Record writeSums(Sums sums) {
     const Gram& gram = sumsOfKind<Gram>(sums);
     record.set("kind", "gram").set("n", gram.rows).set("level", gram.pilot);
     record.set("side", gram.products.rows()).set("constant", gram.constantColumn);
-    record.set("products", gram.products.values());
+    record.set("products", gram.products.values()).set("cardinals", gram.cardinals);
   }
   return record;
 }
@@ -62,8 +65,6 @@ SumsToMerge readSumsToMerge(const Setting& settings) {
   require(sums.size() == 2, "two sets of sums");
   return {readSums(sums[0]), readSums(sums[1])};
 }
-
-}  // namespace
 
 Sums readSums(const Setting& sums) {
   constexpr Word<Sums (*)(const Setting&)> kKinds[] = {

@@ -165,7 +165,9 @@ BigTpsResult solveBigTps(const SolveOptions<BigTpsBasis>& options, const Context
     return fitCells(options.basis, options.smoothing, sumsOfKind<CellSums>(options.sums), nullptr,
                     context);
   }
-  const ThinPlate plate(givenSites(options.basis, context), options.basis.rank, context);
+  const auto* gram = std::get_if<Gram>(&options.sums);
+  const ThinPlate plate(givenSites(options.basis, context), options.basis.rank, context,
+                        gram != nullptr ? std::optional(gram->cardinals) : std::nullopt);
   const Selection selection = options.smoothing.forRows(n, n * plate.penaltyScale());
   if (plate.dimensions() > 1) {
     const GramRows rows = factorPlateGram(sumsOfKind<Gram>(options.sums), plate, context);
@@ -181,6 +183,21 @@ BigTpsResult solveBigTps(const SolveOptions<BigTpsBasis>& options, const Context
                   double(rows.size()));
   result.diagnostics.impreciseRss = isImprecise(rows.floorShare);
   return result;
+}
+
+Sums mergePlateSums(const PlateSumsToMerge& options, const Context& context) {
+  const Gram& first = sumsOfKind<Gram>(options.sums.first);
+  const Gram& second = sumsOfKind<Gram>(options.sums.second);
+  if (first.cardinals == second.cardinals || first.rows == 0 || second.rows == 0) {
+    return mergeSums(options.sums, context);
+  }
+  // The kernels span more than any cardinals, and sums can move only to a smaller span.
+  const auto [fewer, more] = std::minmax(first.cardinals, second.cardinals);
+  require(options.basis.dimensions > 1, "a surface for cross-products");
+  const ThinPlate plate(givenSites(options.basis, context), options.basis.rank, context,
+                        fewer > 0 ? fewer : more);
+  return mergeSums({inCardinalsOf(plate, first, context), inCardinalsOf(plate, second, context)},
+                   context);
 }
 
 }  // namespace splines

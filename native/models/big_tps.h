@@ -34,4 +34,12 @@ BigTpsResult fitBigTps(const FitOptions<BigTpsBasis>& options, Table& rows, cons
 SumResult sumBigTps(const SumOptions<BigTpsBasis>& options, Table& rows, const Context& context);
 BigTpsResult solveBigTps(const SolveOptions<BigTpsBasis>& options, const Context& context);
 
+struct PlateSumsToMerge {
+  BigTpsBasis basis;
+  SumsToMerge sums;
+};
+
+// mergeSums for cross-products, which two machines may have made in different bases.
+Sums mergePlateSums(const PlateSumsToMerge& options, const Context& context);
+
 }  // namespace splines

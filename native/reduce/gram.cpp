@@ -39,7 +39,7 @@ Gram sumChanged(RowReader& reader, const ThinPlate& plate, const Matrix* change,
     const AlignedZeros products(stride * stride);
     const AlignedZeros assembled(batch * frame.stride);
     const AlignedZeros changed(change != nullptr ? batch * stride : 0);
-    Gram part{Matrix(side, side), plate.constantColumn(), pilot.value_or(0)};
+    Gram part{Matrix(side, side), plate.constantColumn(), pilot.value_or(0), 0, plate.cardinals()};
     block.forChunks([&](const Rows& chunk) {
       if (part.rows == 0 && !pilot) part.pilot = pilotOf(chunk);
       part.rows += double(chunk.count);
@@ -66,7 +66,7 @@ Gram sumChanged(RowReader& reader, const ThinPlate& plate, const Matrix* change,
     }
     return part;
   };
-  Gram total{Matrix(side, side), plate.constantColumn()};
+  Gram total{Matrix(side, side), plate.constantColumn(), 0, 0, plate.cardinals()};
   const size_t blockRows = reader.shape().count < (1 << 17) ? 1 << 11 : 1 << 14;
   const Pace pace = blockRows * side * side > kSlowProducts ? Pace::kSlow : Pace::kUnknown;
   reader.reduce({blockRows, side * side * sizeof(double), pace}, sumBlock,
@@ -110,11 +110,28 @@ void mergeGram(Gram& total, const Gram& part) {
   const size_t side = total.products.rows();
   require(part.products.rows() == side && constantColumn + 1 < side, "products of the same size");
   if (part.rows == 0) return;
-  if (total.rows == 0) total.pilot = part.pilot;
+  if (total.rows == 0) {
+    total.pilot = part.pilot;
+    total.cardinals = part.cardinals;
+  }
+  require(total.cardinals == part.cardinals, "products in the same basis");
   total.rows += part.rows;
   Matrix added = part.products;
   raisePilot(added, constantColumn, total.pilot - part.pilot);
   for (size_t k = 0; k < side * side; ++k) total.products.column(0)[k] += added.column(0)[k];
+}
+
+Gram inCardinalsOf(const ThinPlate& plate, Gram gram, const Context& context) {
+  if (gram.cardinals == plate.cardinals()) return gram;
+  const size_t size = plate.columns();
+  require(gram.products.rows() == size + 1, "products that match the knots");
+  Matrix change =
+      (gram.cardinals == 0 ? plate.gramBasis() : plate.gramAtKnots()).padded(size + 1, size + 1);
+  change(size, size) = 1;
+  gram.products =
+      multiply(MatrixView(change).transposed(), multiply(gram.products, change, context), context);
+  gram.cardinals = plate.cardinals();
+  return gram;
 }
 
 GramRows factorPlateGram(const Gram& gram, const ThinPlate& plate, const Context& context) {

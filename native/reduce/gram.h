@@ -14,6 +14,7 @@ struct Gram {
   size_t constantColumn = 0;
   double pilot = 0;
   double rows = 0;
+  size_t cardinals = 0;  // See ThinPlate::cardinals().
 };
 
 struct GramRows {
@@ -25,6 +26,8 @@ struct GramRows {
 
 Gram sumGram(RowReader& reader, const ThinPlate& plate);
 void mergeGram(Gram& total, const Gram& part);
+// The same sums in the basis of `plate`, whose cardinals must span no more than theirs do.
+Gram inCardinalsOf(const ThinPlate& plate, Gram gram, const Context& context);
 GramRows factorPlateGram(const Gram& gram, const ThinPlate& plate, const Context& context);
 
 // sumGram and factorPlateGram, with a second pass if the residuals are too small for one.

@@ -15,6 +15,22 @@ smoothSpline(x, y, { monotone: 'decreasing', criterion: 'loocv' });
 (await splines.smoothSplineAsync(x, y, { signal: AbortSignal.abort() })).spar satisfies number;
 accumulator('bigTps', { rounding: 0.1 }).add([x, x], y).fit({ df: 5 }) satisfies splines.BigTpsFit;
 fitGroups('ordSpline', x, y, ['a']).fits satisfies Map<string, splines.OrdSplineFit>;
+const named = { x: 'hour', y: 'delay', group: 'carrier' } as const;
+fitGroups('bigSpline', rows, { x: 'hour', y: (row) => row.delay, group: 'carrier' })
+  .fits satisfies Map<string, splines.BigSplineFit>;
+[...(await splines.fitGroupsAsync('bigSpline', rows, named)).fits.keys()] satisfies string[];
+[
+  ...fitGroups('bigSpline', rows, { ...named, group: (row) => row.hour }).fits.keys(),
+] satisfies number[];
+[
+  ...fitGroups('bigSpline', { hour: x, delay: x, carrier: ['a'] }, named).errors.keys(),
+] satisfies string[];
+fitGroups('bigSpline', rows, named).fits.get(rows.at(0)?.carrier)?.lambda satisfies
+  number | undefined;
+fitGroups<'bigSpline', typeof rows, string>('bigSpline', rows, named).fits satisfies Map<
+  string,
+  unknown
+>;
 const loaded = loadFit('');
 if (loaded.model === 'smoothSpline') loaded.spar satisfies number;
 
