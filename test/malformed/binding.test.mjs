@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import * as api from 'smoothsplines';
 import { native } from '../../dist/native.js';
+import { surface } from '../support/data.mjs';
 import { exercise, oddNumber, oddValue } from '../support/malformed.mjs';
 import { allExpect, forAllCounted } from '../support/outcomes.mjs';
 import { count } from '../support/properties.mjs';
@@ -13,6 +14,21 @@ const OPERATIONS = Object.keys(native).filter(
   (name) => !['limits', 'configure', 'start', 'lend', 'allocate'].includes(name),
 );
 const FORBIDDEN = /INTERNAL/;
+
+function useAdditiveModels() {
+  const { x, y } = surface(80);
+  const table = { a: x[0], b: x[1], g: Array.from(y, (_, i) => `level ${i % 3}`), y };
+  const margins = ['a', 'b'].map((smooth) => ({ smooth, knots: 4 }));
+  for (const terms of [
+    [margins[0], { linear: 'b' }, { random: 'g' }],
+    [{ tensor: margins }, { factor: 'g' }],
+  ]) {
+    const fit = api.gam(table, { y: 'y', terms });
+    exercise(fit, table);
+    api.loadFit(fit.toJSON());
+  }
+  exercise(api.autoSpline(x[0], y, { knots: 5 }), x[0]);
+}
 
 function recordCalls() {
   const [calls, originals] = [[], { ...native }];
@@ -38,6 +54,7 @@ function recordCalls() {
     api
       .smoothSpline([1, 2, 4], [1, 3, 2], { knots: (distinct) => distinct })
       .predict(api.defaultKnotCount(2));
+    useAdditiveModels();
     api.basisPoly([0, 0.5, 1], [0.2, 0.7], { ridge: true });
     api.penaltyPoly([0.2, 0.7]);
   } finally {
@@ -119,12 +136,17 @@ describe('the raw binding', () => {
         const word = owner[key];
         // Sums are made without the settings that choose lambda.
         const unread = name.match(/^(sum|count)/) && ['criterion', 'monotone'].includes(key);
-        if (typeof word !== 'string' || unread) continue;
+        // Names of columns and terms are the caller's own words.
+        if (typeof word !== 'string' || unread || key === 'name' || Array.isArray(owner)) continue;
         owner[key] = 'unheard';
-        assert.throws(() => native[name](...copy), {
-          code: 'ERR_SPLINE_BINDING',
-          message: new RegExp(`${key} to be .*; got 'unheard'`),
-        });
+        assert.throws(
+          () => native[name](...copy),
+          {
+            code: 'ERR_SPLINE_BINDING',
+            message: new RegExp(`${key} to be .*; got 'unheard'`),
+          },
+          `${name} took an unknown ${key}`,
+        );
         owner[key] = word;
         tried.add(key);
       }
