@@ -34,6 +34,7 @@ export type { ModelName } from './fits/state.js';
 export type { Summary } from './fits/summary.js';
 export type { BandOptions, Cells, Data, Interval } from './fits/types.js';
 export type { Warning, WarningCode } from './fits/warnings.js';
+export type { FittedField, GamData } from './gam/fields.js';
 export type { GamBandOptions, ResidualOptions } from './gam/fit.js';
 export type { FittedTerm, GamSummary } from './gam/summary.js';
 export type { AutoSplineOptions, Family, GamOptions, Margin, Term } from './gam/types.js';

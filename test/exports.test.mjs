@@ -16,7 +16,7 @@ const VALUES = words(`
   gam gamAsync autoSpline autoSplineAsync GamFit`);
 
 const EVERY_FIT = `model n lambda df sigma rss gcv rSquared aic bic warnings knots coefficients covarianceRoot
-  cells data predict interval fitted residuals design summary toJSON toString`;
+  cells data dateColumns predict interval fitted residuals design summary toJSON toString`;
 const MEMBERS = {
   bigSpline: 'type range rounding integrate pieces',
   smoothSpline: 'spar ratio tolerance loocv iterations monotone range integrate pieces system',

@@ -52,11 +52,12 @@ const FORMS = {
 };
 
 describe('input', () => {
-  itHoldsFor(FORMS, 'every form of column gives the same fit and predictions', (form) => {
+  itHoldsFor(FORMS, 'every form of column gives the same fit and predictions', (form, name) => {
+    const dates = /Dates|timestamps/.test(name) ? { dateColumns: [0] } : {};
     for (const fitter of Object.values(models)) {
       const expected = fitter(x, y, { weights });
       const fit = fitter(form(x), form(y), { weights: form(weights) });
-      assert.equal(saved(fit), saved(expected));
+      assert.deepEqual(fit.toJSON().content, { ...expected.toJSON().content, ...dates });
       assert.deepEqual(fit.predict(form(x)), expected.fitted());
       assert.deepEqual(fit.residuals(), expected.residuals());
     }

@@ -76,13 +76,15 @@ export abstract class Fit<One, Many, X, Which> extends FitBase {
     const { n, df, rss, tss, warnings } = state;
     const slack = n - state.dfOffset - state.alpha * df;
     const deviance = n * (1 + Math.log((2 * Math.PI * rss) / n));
-    super({ n, df, aic: deviance + 2 * df, bic: deviance + Math.log(n) * df, warnings }, state);
+    const dateColumns = attachments.dateColumns ?? state.dateColumns ?? [];
+    const saved = dateColumns.length > 0 ? { ...state, dateColumns } : state;
+    super({ n, df, aic: deviance + 2 * df, bic: deviance + Math.log(n) * df, warnings }, saved);
     this.lambda = state.lambda;
     this.sigma = n - df > LEAST_RESIDUAL_SHARE * n ? Math.sqrt(rss / (n - df)) : NaN;
     this.rss = rss;
     this.gcv = slack > LEAST_RESIDUAL_SHARE * n ? (n * rss) / slack ** 2 : Infinity;
     this.rSquared = tss > 0 ? 1 - rss / tss : 1;
-    this.#state = state;
+    this.#state = saved;
     this.#attachments = attachments;
     this.#parts = parts;
   }
@@ -90,6 +92,11 @@ export abstract class Fit<One, Many, X, Which> extends FitBase {
   /** The distinct knots, in x's units. */
   get knots(): X {
     return this.#memo.get('knots', () => this.#parts.report(this.#parts.knots()));
+  }
+
+  /** The columns of x, from 0, that held dates. */
+  get dateColumns(): readonly number[] {
+    return [...(this.#state.dateColumns ?? [])];
   }
 
   /** One for each column of `design(x)`. */

@@ -27,6 +27,8 @@ export interface FitState {
   readonly dfOffset: number;
   readonly warnings: readonly Warning[];
   readonly knots: Float64Array;
+  /** Absent if no column of x held dates. */
+  readonly dateColumns?: readonly number[];
   readonly cellX?: Float64Array;
   readonly cellY?: Float64Array;
   readonly cellCount?: Float64Array;
@@ -38,6 +40,8 @@ export interface Attachments {
   /** The input, which is looked up only when it is needed. */
   readonly rows?: () => Rows;
   readonly threads?: number;
+  /** The columns of x that held dates. The fit adds them to what it saves. */
+  readonly dateColumns?: readonly number[];
 }
 
 export function commonState(
@@ -93,6 +97,8 @@ export function checkCommonState(state: FitState, dimensions: number): void {
   requireChoice('criterion', state.criterion, ['gcv', 'reml', 'loocv']);
   requireSavedArray('knots', state.knots);
   checkWarnings(state.warnings);
+  for (const column of state.dateColumns ?? [])
+    requireNumber('each of dateColumns', column, integerFrom(0, dimensions - 1));
   if (state.cellX === undefined) return;
   const { length } = requireSavedArray('cellY', state.cellY);
   requireSavedArray('cellX', state.cellX, length * dimensions);

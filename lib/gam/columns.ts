@@ -1,5 +1,6 @@
 // The columns of one fit, in the order in which they cross to native code.
 import { types } from 'node:util';
+import { holdsDates } from '../input/dates.js';
 import { type Numbers, numbersOf } from '../input/numbers.js';
 import { requireLength, type Values, valuesOf } from '../input/values.js';
 import { type Label, LabelEncoder } from './labels.js';
@@ -11,6 +12,7 @@ export interface ColumnState {
   readonly isLevel: boolean;
   /** The labels, by their codes. Without them, the levels are the numbers themselves. */
   readonly labels?: readonly Label[];
+  readonly holdsDates?: true;
 }
 
 /** Booleans become 0 and 1. */
@@ -104,10 +106,11 @@ export class ColumnSet {
   }
 
   get states(): ColumnState[] {
-    return this.#entries.map(({ field, isLevel, encoder }) => ({
+    return this.#entries.map(({ field, isLevel, values, encoder }) => ({
       field,
       isLevel,
       labels: encoder?.labels,
+      holdsDates: holdsDates(values) || undefined,
     }));
   }
 }

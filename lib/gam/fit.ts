@@ -17,6 +17,7 @@ import { type Options, optionsIn, readChoice } from '../options/check.js';
 import { requireKnownOptions } from '../options/names.js';
 import { GamEvaluator, isOneCurve } from './evaluator.js';
 import { LAWS } from './families.js';
+import { dataOf, describeFields, type FittedField, type GamData } from './fields.js';
 import type { Label } from './labels.js';
 import { type NewRows, RowReader } from './new-rows.js';
 import { widenToNewRows } from './predictive.js';
@@ -103,6 +104,28 @@ export class GamFit extends FitBase {
     this.#evaluator = new GamEvaluator(state, attachments.threads);
     this.#reader = new RowReader(state);
     Object.freeze(this);
+  }
+
+  /** The fields that the terms, the variance terms and the offset read. */
+  get fields(): readonly FittedField[] {
+    return this.#memo.get('fields', () => describeFields(this.#state));
+  }
+
+  /** The field of y, or `'y'` if it was a column or an accessor. */
+  get response(): string {
+    return this.#state.columns[this.#state.y].field;
+  }
+
+  /** The field that is added on the link scale. */
+  get offset(): string | undefined {
+    const { columns, offset } = this.#state;
+    return offset === undefined ? undefined : columns[offset].field;
+  }
+
+  /** The input rows, read afresh; undefined if the fit does not have them. */
+  get data(): GamData | undefined {
+    const input = this.#attachments.columns?.();
+    return input && dataOf(this.#state, input);
   }
 
   /** The intercept, and then each term's: its values at the knots, its levels' effects or its slope. */

@@ -7,7 +7,7 @@ import { scaledDown, wordsOf } from './units.js';
 import type { TableAccess, Values } from './values.js';
 
 /** Arrow's numbering of its types. */
-const TYPE = { dictionary: -1, int: 2, float: 3, decimal: 7, timestamp: 10 };
+const TYPE = { dictionary: -1, int: 2, float: 3, decimal: 7, date: 8, timestamp: 10 };
 /** The precision of floats whose bits are kept in a Uint16Array. */
 const HALF = 0;
 
@@ -121,6 +121,8 @@ function readerOf(vector: Vector): Read {
 export function arrowValues(vector: Vector): Values {
   const { length, data, type } = vector;
   const at = readerOf(vector);
+  if (type.typeId === TYPE.date || type.typeId === TYPE.timestamp)
+    return { length, at, isTemporal: true };
   const plain = type.typeId === TYPE.int || (type.typeId === TYPE.float && type.precision !== HALF);
   if (!plain || data.some((part) => part.nullCount > 0)) return { length, at };
   const parts = data.map((part) => part.values.subarray(0, part.length));

@@ -12,6 +12,8 @@ export interface Values {
   readonly array?: TypedArray | readonly unknown[];
   /** The same in several parts, for an Arrow vector without nulls. */
   readonly parts?: readonly TypedArray[];
+  /** Whether the column's type says that its numbers are epoch milliseconds. */
+  readonly isTemporal?: boolean;
   /** Hears of each value that cannot be used, which then stops nothing. */
   readonly onUnusable?: (index: number, error: () => Error) => void;
 }
@@ -38,7 +40,10 @@ export function valuesOf(column: unknown, name: string): Values {
   if (isArray(column))
     return { length: column.length, at: (index) => column[index], array: column };
   if (isObject(column) && isArrowVector(column)) return arrowValues(column);
-  if (isObject(column) && isPolarsSeries(column)) return valuesOf(polarsArray(column, name), name);
+  if (isObject(column) && isPolarsSeries(column)) {
+    const isTemporal = column.dtype.variant.startsWith('Date');
+    return { ...valuesOf(polarsArray(column, name), name), isTemporal };
+  }
   const rule = 'a typed array, an array, an Arrow vector or a Polars series';
   throw refusal('ERR_SPLINE_TYPE', name, rule, column);
 }

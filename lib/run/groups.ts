@@ -202,10 +202,7 @@ class Grouping<Fit> {
     const own =
       attachments.rows &&
       (this.#rowsOf ??= rowsByGroup(rows, numbers, keys.length)).bind(null, group);
-    this.result.fits.set(
-      keys[group],
-      plan.build(result, { threads: attachments.threads, rows: own }),
-    );
+    this.result.fits.set(keys[group], plan.build(result, { ...attachments, rows: own }));
   }
 }
 

@@ -1,6 +1,7 @@
 // Everything that comes before the rows are read, for a fit on this thread or in the background.
 import type { OverRows } from '../../binding.js';
 import type { Attachments } from '../fits/state.js';
+import { holdsDates } from '../input/dates.js';
 import { numbersOf } from '../input/numbers.js';
 import { type Call, layoutOf, type Rows, rowsOf } from '../input/rows.js';
 import type { Model, Plan, SettingsOf } from '../models/model.js';
@@ -33,6 +34,10 @@ export function prepare<Fit>(
     plan,
     rows,
     settings,
-    attachments: { rows: keepData ? () => rows : undefined, threads: settings.threads },
+    attachments: {
+      rows: keepData ? () => rows : undefined,
+      threads: settings.threads,
+      dateColumns: call.x?.flatMap((values, axis) => (holdsDates(values) ? axis : [])),
+    },
   };
 }

@@ -1,0 +1,23 @@
+// Whether a column holds points in time, which a fit remembers for its plots.
+import { types } from 'node:util';
+import { duckDbNumber } from './duckdb.js';
+import { isObject, type Values } from './values.js';
+
+/** A column that starts with more missing values than this is taken for numbers. */
+const MOST_LOOKED_AT = 2 ** 14;
+
+/** A column's type says so, or else its first value. */
+export function holdsDates(values: Values): boolean {
+  if (values.isTemporal) return true;
+  if (types.isTypedArray(values.array) || values.parts) return false;
+  for (let i = 0; i < Math.min(values.length, MOST_LOOKED_AT); i++) {
+    const value = values.at(i);
+    if (value === null || value === undefined || Number.isNaN(value)) continue;
+    // Of DuckDB's values, only points in time have `isFinite`.
+    return (
+      types.isDate(value) ||
+      (isObject(value) && 'isFinite' in value && duckDbNumber(value) !== undefined)
+    );
+  }
+  return false;
+}
