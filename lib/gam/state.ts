@@ -71,15 +71,15 @@ export interface GamState extends Shape {
 
 /** With less than this left over, the residuals say nothing of the noise. */
 export const LEAST_RESIDUAL_DF = 0.5;
-/** A term whose lambda was chosen has picked its own best test, which makes p too small by about this. */
-const SELECTION_FACTOR = 1.4;
+/** Choosing a lambda picks the test that shows the most, and counts as this share of a second test. */
+const TESTS_PER_LAMBDA = 0.6;
 
 /** The sum of weighted chi-squares is taken for one chi-square with the same mean and variance. */
 function pValueOf(
   report: TermReport,
   dispersion: number,
   residualDf: number,
-  chosen: boolean,
+  chosen: number,
 ): number {
   const { statistic, nullSum, nullSquares } = report;
   if (Number.isNaN(dispersion)) return NaN;
@@ -89,7 +89,7 @@ function pValueOf(
     Math.max((nullSum * nullSum) / nullSquares, 1),
     residualDf,
   );
-  return chosen ? -Math.expm1(SELECTION_FACTOR * Math.log1p(-p)) : p;
+  return -Math.expm1((1 + TESTS_PER_LAMBDA * chosen) * Math.log1p(-p));
 }
 
 function modelStateOf(
@@ -101,7 +101,7 @@ function modelStateOf(
   const { terms, eliminated, coefficients, reports } = fitted;
   const total = reports.reduce((sum, { variance }) => sum + variance, 0);
   const statistics = reports.map((report, j) => {
-    const chosen = terms[j].margins.length > 0 && asked[j].lambdas.some(Number.isNaN);
+    const chosen = terms[j].margins.length > 0 ? asked[j].lambdas.filter(Number.isNaN).length : 0;
     return {
       name: asked[j].name,
       df: Math.max(report.df, 0),

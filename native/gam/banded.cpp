@@ -3,15 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/context.h"
 #include "core/failure.h"
 
 namespace splines::gam {
-namespace {
-
-// An empty row of the triangle has this weight, so that no rotation divides by 0.
-constexpr double kEmptyWeight = 1e-150;
-
-}  // namespace
 
 Band::Band(std::vector<size_t> ends) : ends_(std::move(ends)) {
   for (size_t i = 0; i < ends_.size(); ++i) {
@@ -29,11 +24,20 @@ double Band::quadratic(const std::vector<double>& b) const {
   return sum;
 }
 
+BandedProblem::BandedProblem(const Band& shape, const std::vector<SparseRow>& penalty)
+    : kernels_(simd::kernels()),
+      penalty_(penalty.size() * shape.width()),
+      triangle_((shape.size() + 1) * (shape.width() + 1) * kernels_.lanes) {
+  for (const SparseRow& row : penalty) {
+    std::copy(row.values.begin(), row.values.end(),
+              &penalty_[penaltyFirsts_.size() * shape.width()]);
+    penaltyFirsts_.push_back(row.first);
+  }
+}
+
 // X'WX is singular where cells lack rows. The least ridge that outweighs its rounding errors makes
 // the factor stable without pivoting.
-BandedProblem::BandedProblem(const BandedGram& gram, const std::vector<double>& scales,
-                             const std::vector<SparseRow>& penalty)
-    : penalty_(penalty), triangle_(gram.band.size() * (gram.band.width() + 1) * kTrials) {
+void BandedProblem::setData(const BandedGram& gram, const std::vector<double>& scales) {
   for (double ridge = 1e-15; !factor(gram, scales, ridge); ridge *= 30) {
     if (!(ridge < 1)) {
       throw Failure("RANGE",
@@ -66,69 +70,32 @@ bool BandedProblem::factor(const BandedGram& gram, const std::vector<double>& sc
   return std::isfinite(floor_);
 }
 
-BandedProblem::Outcome BandedProblem::sweep(const Trials& lambdas) {
-  const size_t stride = data_.width() + 1;
-  auto* const triangle = reinterpret_cast<Lanes*>(triangle_.data());
-  std::fill(triangle_.begin(), triangle_.end(), 0.0);
-  for (size_t i = 0; i < data_.size(); ++i) triangle[i * stride] += kEmptyWeight;
-  std::vector<double> scratch(data_.width() * kTrials);
-  auto* const incoming = reinterpret_cast<Lanes*>(scratch.data());
-  Lanes excess{};
-  // Rows come in order of their first column, so none in the triangle reaches beyond this one's
-  // end.
-  const auto fold = [&](size_t first, const double* values, size_t count, double response,
-                        const Lanes& startingWeight) {
-    const size_t length = data_.length(first);
-    for (size_t k = 0; k < length; ++k) incoming[k] = Lanes{} + (k < count ? values[k] : 0);
-    Lanes weight = startingWeight;
-    Lanes right = Lanes{} + response;
-    for (size_t k = 0; k < length; ++k) {
-      Lanes* row = triangle + (first + k) * stride;
-      const Lanes lead = incoming[k];
-      const Lanes total = row[0] + weight * lead * lead;
-      const Lanes inverse = 1 / total;
-      const Lanes kept = row[0] * inverse;
-      const Lanes taken = weight * lead * inverse;
-      const auto rotate = [&](Lanes& above, Lanes& below) {
-        const Lanes before = below;
-        below = before - lead * above;
-        above = kept * above + taken * before;
-      };
-      row[0] = total;
-      weight *= kept;
-      rotate(row[kRight], right);
-      for (size_t l = k + 1; l < length; ++l) rotate(row[kRight + l - k], incoming[l]);
-    }
-    excess += weight * right * right;
-  };
-  const Lanes penaltyWeight = *reinterpret_cast<const Lanes*>(lambdas.data());
-  const Lanes dataWeight = Lanes{} + 1;
-  Outcome outcome{};
-  Trials product{1, 1, 1, 1};
-  auto next = penalty_.begin();
-  for (size_t i = 0; i < data_.size(); ++i) {
-    for (; next != penalty_.end() && next->first == i; ++next) {
-      fold(i, next->values.data(), next->values.size(), 0, penaltyWeight);
-    }
-    if (data_.row(i)[0] > 0) fold(i, data_.row(i), data_.length(i), right_[i], dataWeight);
-    // Logarithms are slow, so one is taken only when the running product nears overflow.
-    for (size_t trial = 0; trial < kTrials; ++trial) {
-      product[trial] *= triangle[i * stride][trial];
-      if (product[trial] > 1e-100 && product[trial] < 1e100 && i + 1 < data_.size()) continue;
-      outcome.logDeterminant[trial] += std::log(product[trial]);
-      product[trial] = 1;
-    }
+std::vector<BandedProblem::Outcome> BandedProblem::sweep(const std::vector<double>& logLambdas) {
+  const simd::BandSweep rows{data_.size(),          data_.width(),   data_.ends(),
+                             data_.row(0),          right_.data(),   penaltyFirsts_.size(),
+                             penaltyFirsts_.data(), penalty_.data(), triangle_.data()};
+  const size_t lanes = kernels_.lanes;
+  std::vector<Outcome> outcomes(logLambdas.size());
+  // Backwards, so that the triangle of the first is the one that is left.
+  for (size_t first = divideUp(outcomes.size(), lanes) * lanes; first > 0;) {
+    first -= lanes;
+    const size_t count = std::min(lanes, outcomes.size() - first);
+    double lambdas[simd::kTile];
+    double excess[simd::kTile];
+    double logs[simd::kTile];
+    for (size_t k = 0; k < lanes; ++k)
+      lambdas[k] = k < count ? std::exp(logLambdas[first + k]) : lambdas[0];
+    kernels_.gam->sweepBand(rows, lambdas, excess, logs);
+    for (size_t k = 0; k < count; ++k) outcomes[first + k] = {excess[k], logs[k]};
   }
-  for (size_t trial = 0; trial < kTrials; ++trial) outcome.excess[trial] = excess[trial];
-  return outcome;
+  return outcomes;
 }
 
 std::vector<double> BandedProblem::coefficients() const {
   std::vector<double> b(data_.size());
   for (size_t i = b.size(); i-- > 0;) {
-    const double* row = triangleRow(i);
-    b[i] = row[kRight * kTrials];
-    for (size_t k = 1; k < data_.length(i); ++k) b[i] -= row[(kRight + k) * kTrials] * b[i + k];
+    b[i] = right(i);
+    for (size_t k = 1; k < data_.length(i); ++k) b[i] -= upper(i, k) * b[i + k];
   }
   return b;
 }
@@ -140,16 +107,27 @@ Matrix BandedProblem::inverseRoot() const {
   Matrix root(size, size);
   for (size_t j = 0; j < size; ++j) {
     double* column = root.column(j);
-    column[j] = 1 / std::sqrt(triangleRow(j)[0]);
+    column[j] = 1 / std::sqrt(weight(j));
     for (size_t i = j; i-- > 0;) {
-      const double* row = triangleRow(i);
       double value = 0;
-      for (size_t k = 1; k < data_.length(i); ++k)
-        value -= row[(kRight + k) * kTrials] * column[i + k];
+      for (size_t k = data_.length(i); k-- > 1;) value -= upper(i, k) * column[i + k];
       column[i] = std::abs(value) < kNegligible * column[j] ? 0 : value;
     }
   }
   return root;
+}
+
+// U A^-1 = diag(1 / d) U'^-1 is lower triangular, so each row of A^-1 follows from those below it.
+Band BandedProblem::inverseBand() const {
+  Band inverse = data_;
+  for (size_t i = data_.size(); i-- > 0;) {
+    for (size_t l = data_.length(i); l-- > 0;) {
+      double value = l == 0 ? 1 / weight(i) : 0;
+      for (size_t k = 1; k < data_.length(i); ++k) value -= upper(i, k) * inverse.at(i + k, i + l);
+      inverse.row(i)[l] = value;
+    }
+  }
+  return inverse;
 }
 
 }  // namespace splines::gam

@@ -6,10 +6,11 @@
 // Givens rotations, which needs no square roots: A = U' diag(d) U with U unit upper triangular.
 #pragma once
 
-#include <array>
 #include <vector>
 
+#include "core/aligned.h"
 #include "core/matrix.h"
+#include "simd/gam_kernels.h"
 
 namespace splines::gam {
 
@@ -22,11 +23,14 @@ class Band {
 
   size_t size() const { return ends_.size(); }
   size_t width() const { return width_; }
+  const size_t* ends() const { return ends_.data(); }
   size_t length(size_t row) const { return ends_[row] - row; }
   double* row(size_t index) { return &values_[index * width_]; }
   const double* row(size_t index) const { return &values_[index * width_]; }
   std::vector<double>& values() { return values_; }
   const std::vector<double>& values() const { return values_; }
+  // Of the symmetric matrix. It must lie in the band.
+  double at(size_t i, size_t j) const { return i < j ? row(i)[j - i] : row(j)[i - j]; }
   // b'Mb, for the symmetric M with this upper part.
   double quadratic(const std::vector<double>& b) const;
 
@@ -51,43 +55,44 @@ struct SparseRow {
 
 class BandedProblem {
  public:
-  // Several lambdas are tried in one sweep, whose time is mostly spent waiting for divisions.
-  static constexpr size_t kTrials = 4;
-  using Trials = std::array<double, kTrials>;
   struct Outcome {
-    Trials excess;          // The penalised sum of squares, less floor().
-    Trials logDeterminant;  // Of A.
+    double excess;          // The penalised sum of squares, less floor().
+    double logDeterminant;  // Of A.
   };
 
-  // `penalty` ascends by first column, and must outlive this. `scales` holds the size of the terms
-  // that were summed into each diagonal entry of `gram`.
-  BandedProblem(const BandedGram& gram, const std::vector<double>& scales,
-                const std::vector<SparseRow>& penalty);
+  // `penalty` ascends by first column, and its rows lie inside `shape`.
+  BandedProblem(const Band& shape, const std::vector<SparseRow>& penalty);
 
+  // `scales` holds the size of the terms that were summed into each diagonal entry of `gram`.
+  void setData(const BandedGram& gram, const std::vector<double>& scales);
   // The sum of squares that no coefficients can explain.
   double floor() const { return floor_; }
-  Outcome sweep(const Trials& lambdas);
+  // A vector's worth of lambdas takes no longer than one.
+  std::vector<Outcome> sweep(const std::vector<double>& logLambdas);
 
-  // Of the first lambda in the last sweep.
+  // These three are of the first lambda in the last sweep.
   std::vector<double> coefficients() const;
   // R with R R' = A^-1.
   Matrix inverseRoot() const;
+  // The entries of A^-1 that lie in the band.
+  Band inverseBand() const;
 
  private:
-  using Lanes = double __attribute__((vector_size(8 * kTrials), aligned(8)));
-  // One row of the triangle is d, its right-hand side, and then its entries beyond the diagonal.
-  static constexpr size_t kRight = 1;
-
   bool factor(const BandedGram& gram, const std::vector<double>& scales, double ridge);
-  const double* triangleRow(size_t row) const {
-    return &triangle_[row * (data_.width() + 1) * kTrials];
+  double entry(size_t row, size_t slot) const {
+    return triangle_.data()[(row * (data_.width() + 1) + slot) * kernels_.lanes];
   }
+  double weight(size_t row) const { return entry(row, 0); }
+  double right(size_t row) const { return entry(row, 1); }
+  double upper(size_t row, size_t beyond) const { return entry(row, 1 + beyond); }
 
-  const std::vector<SparseRow>& penalty_;
+  const simd::Kernels& kernels_;
   Band data_;
   std::vector<double> right_;
   double floor_ = 0;
-  std::vector<double> triangle_;
+  std::vector<size_t> penaltyFirsts_;
+  std::vector<double> penalty_;
+  AlignedZeros triangle_;
 };
 
 }  // namespace splines::gam

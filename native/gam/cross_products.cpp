@@ -250,12 +250,12 @@ Gram CrossProducts::gram() const {
 std::vector<CellBlock> CrossProducts::halfBlocks() const {
   const double* sums = sums_.data() + layout_->tables_[0].start;
   const double share = layout_->lagged_ ? 1 : 0.5;
-  std::vector<CellBlock> blocks(design().parts()[1].cells);
-  for (size_t cell = 0; cell < blocks.size(); ++cell) {
-    blocks[cell].rowCell = blocks[cell].columnCell = cell;
-    for (Quad& row : blocks[cell].values) {
-      for (double& value : row) value = share * *sums++;
-    }
+  std::vector<CellBlock> blocks;
+  blocks.reserve(design().parts()[1].cells + crossings_.size());
+  for (size_t cell = 0; cell < design().parts()[1].cells; ++cell, sums += kQuad * kQuad) {
+    if (std::all_of(sums, sums + kQuad * kQuad, [](double sum) { return sum == 0; })) continue;
+    CellBlock& block = blocks.emplace_back(CellBlock{cell, cell, {}});
+    for (size_t k = 0; k < kQuad * kQuad; ++k) block.values[k / kQuad][k % kQuad] = share * sums[k];
   }
   for (const auto& [cells, values] : crossings_)
     blocks.push_back({cells.first, cells.second, values});

@@ -1,15 +1,10 @@
 // The solver for a model of one curve, in time linear in its knots.
 //
-// The intercept is part of the curve here, and is split off only when raw coefficients are
-// reported. A periodic spline's coefficients are taken from its two ends by turns, which makes its
-// cyclic band a plain one. The sums may come from finer knots, so one pass serves every coarser
-// set.
-//
 // With one lambda, the degrees of freedom and the residual sum of squares are derivatives in log
 // lambda of what a sweep gives anyway: df = p - d log|A|, and RSS = P - dP.
 #pragma once
 
-#include "gam/banded.h"
+#include "gam/banded_basis.h"
 #include "gam/newton.h"
 #include "gam/solver.h"
 
@@ -17,7 +12,7 @@ namespace splines::gam {
 
 class CurveSolver : public Solver {
  public:
-  CurveSolver(const Margin& margin, const Context& context);
+  CurveSolver(const Margin& margin, const Context& context) : Solver(context), basis_(margin) {}
 
   // The sums' knots must include ours.
   void load(const Sums& sums) override;
@@ -26,6 +21,9 @@ class CurveSolver : public Solver {
   Posterior posterior() override;
   std::vector<TermSummary> summarise() override;
   Covariance covariance() override;
+
+  // Roughly the best score at this rho, among the lambdas up to about `lambda`.
+  double glance(const Selection& selection, double rho, double lambda);
 
  private:
   // The fit at one lambda.
@@ -38,29 +36,16 @@ class CurveSolver : public Solver {
 
   Solution solveAt(const Selection& selection, bool scoreOnly) override;
 
-  Tie tie(size_t raw) const;
-  std::vector<double> toOwn(const std::vector<double>& raw) const;
-  // Writes the intercept and then the centred B-spline coefficients.
-  void toRaw(const double* own, double* raw) const;
-  void reach(std::vector<size_t>& ends, size_t rowCell, size_t columnCell) const;
-  void addBlock(Band& band, const CellBlock& block) const;
   void whiten(double rho);
   double totalSquares() const;
-
-  BandedProblem::Trials remlScores(const BandedProblem::Trials& logLambdas,
-                                   const Selection& selection);
+  std::vector<double> remlScores(const std::vector<double>& logLambdas, const Selection& selection);
   Point pointAt(double logLambda, double step);
   double logLambdaFor(double df);
   Minimum searchReml(const Selection& selection, double low);
   Minimum searchGcv(double low);
 
-  Spline spline_;
-  std::vector<SparseRow> penalty_;
-  double penaltyTrace_ = 0;
-  std::vector<double> shares_;  // Each B-spline's mean over the rows.
-  BandedGram plain_;
-  BandedGram lagged_;
-  BandedGram ends_;
+  BandedBasis basis_;
+  BandedSums sums_;
   BandedGram whitened_;
   std::unique_ptr<BandedProblem> problem_;
   double rho_ = 0;

@@ -113,6 +113,11 @@ struct Covariance {
   Array dense;           // denseSize() on each side.
   Array withLevels;      // A column of denseSize() for each eliminated level, and one of zeros.
   Array levelVariances;  // One for each, and a 0.
+  // If set, the model is one curve, with the intercept left inside its B-splines. Only entries near
+  // the diagonal are held, so its columns overlap, and are kBandStride apart.
+  bool banded = false;
+
+  static constexpr size_t kBandStride = 2 * kQuad - 2;
 };
 
 // Whether a model is small enough, and the error if it is not.

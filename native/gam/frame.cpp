@@ -160,7 +160,7 @@ Columns Frame::copyWhere(const std::function<bool(const Chunk&, uint8_t*)>& keep
       [&] {
         return std::make_unique<Kept>(Kept{keep, Columns(columns())});
       },
-      [&](const Kept& part) { append(copied, part.columns); });
+      [&](const std::unique_ptr<Kept>& part) { append(copied, part->columns); });
   return copied;
 }
 

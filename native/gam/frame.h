@@ -51,7 +51,8 @@ class Frame {
   const Context& context() const { return *context_; }
 
   // Sums blocks of rows in parallel, each into a part from make(), and calls merge(part) in order.
-  // A part has clear() and add(chunk). `partDoubles` is its size, which sets that of a block.
+  // That may keep the part. A part has clear() and add(chunk). `partDoubles` is its size, which
+  // sets that of a block.
   template <class Make, class Merge>
   void reduce(const std::vector<size_t>& columns, size_t partDoubles, Make make,
               Merge merge) const {
@@ -67,7 +68,7 @@ class Frame {
           }
           forChunks(block, pass, [&](const Chunk& chunk) { parts[slot]->add(chunk); });
         },
-        [&](size_t slot) { merge(*parts[slot]); });
+        [&](size_t slot) { merge(parts[slot]); });
   }
 
   // Calls visit(chunk) on one thread, in order.

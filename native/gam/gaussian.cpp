@@ -106,13 +106,8 @@ void fitByTurns(Data& data, Problem& problem, const NoiseOptions& noise, FittedW
     result.mean.passes += passes + spread.passes;
     // Knots are chosen twice: before the noise is known, and once it roughly is.
     if (round == 1) {
-      model = spread.model();
-      problem.model = result.mean.model();
-      for (Model* settled : {&model, &problem.model}) {
-        for (Term& term : settled->terms) {
-          for (Margin& margin : term.margins) margin.automatic = false;
-        }
-      }
+      model = withKnotsHeld(spread.model());
+      problem.model = withKnotsHeld(result.mean.model());
     }
     result.spread = std::move(spread);
     if (change < (data.isLarge() ? 1e-2 : 1e-6)) return;

@@ -7,6 +7,18 @@ namespace {
 constexpr double kScoreAllowance = 1;
 // With fewer knots than this for each degree of freedom, it is the knots that smooth.
 constexpr double kKnotsPerDf = 2;
+constexpr size_t kFirstRung = 31;
+
+// What the finest knots could score, with a rougher curve and less of the correlation.
+double bestInSight(CurveSolver& finest, const Selection& selection, const Solution& found) {
+  double best = finest.glance(selection, found.rho, found.lambdas[0]);
+  if (found.rho == 0 || selection.correlation == Correlation::kGiven) return best;
+  for (const double share : {0.5, 0.0}) {
+    best = std::min(
+        best, finest.glance(selection, std::tanh(share * std::atanh(found.rho)), found.lambdas[0]));
+  }
+  return best;
+}
 
 }  // namespace
 
@@ -28,30 +40,25 @@ Rung climbLadder(const Sums& sums, const Sites& finest, const Margin& margin,
   const auto hasRoom = [&](size_t count, double df) {
     return count >= finest.size() || kKnotsPerDf * df <= double(count);
   };
-  size_t count = std::max(margin.knots.size(), kFewestKnots);
   Selection settled = selection;
+  size_t count = std::max(margin.knots.size(), kFirstRung);
   std::optional<Rung> rung;
   if (!selection.df && std::isnan(selection.lambda(0))) {
     Selection search = selection;
     search.criterion = Criterion::kReml;
     search.start.clear();
-    Rung top = rungOf(finest.size());
-    const Solution best = top.solver->solve(search);
-    search.correlation = Correlation::kGiven;
-    settled.rho = search.rho = best.rho;
-    search.start = best.lambdas;
-    for (count = kFewestKnots; count < finest.size() && !rung; count = nextRung(count)) {
-      if (!hasRoom(count, best.df)) continue;
-      Rung lower = rungOf(count);
-      if (lower.solver->solve(search).score > best.score + kScoreAllowance) continue;
-      rung = std::move(lower);
+    std::optional<double> goal;
+    for (count = kFirstRung;; count = nextRung(count)) {
+      rung = rungOf(count);
+      const Solution& found = rung->solution = rung->solver->solve(search);
+      if (count >= finest.size()) break;
+      if (!hasRoom(count, found.df)) continue;
+      if (!goal) goal = bestInSight(*rungOf(finest.size()).solver, search, found);
+      if (found.score <= *goal + kScoreAllowance) break;
     }
-    if (!rung) rung = std::move(top);
-    count = rung->margin.knots.size();
-    if (selection.criterion == Criterion::kReml) settled.start = best.lambdas;
-    if (selection.correlation == Correlation::kIfShown) {
-      settled.correlation = best.rho != 0 ? Correlation::kEstimated : Correlation::kGiven;
-    }
+    if (selection.criterion == Criterion::kReml) return std::move(*rung);
+    settled.correlation = Correlation::kGiven;
+    settled.rho = rung->solution.rho;
   }
   for (;; count = nextRung(count), rung.reset()) {
     if (selection.df && !hasRoom(count, *selection.df)) continue;

@@ -1,7 +1,7 @@
 // Chooses the knots of a model of one curve, from a single pass at many knots.
 //
-// The fit at the finest knots finds the best lambda and rho there are, so sharp signal is seen
-// however coarse it would look. The curve then takes the fewest knots that score as well.
+// The curve takes the fewest knots that leave it room, and that score as well as the finest could.
+// So sharp signal is seen, even where a few knots would take it for correlated noise.
 #pragma once
 
 #include "gam/curve_solver.h"

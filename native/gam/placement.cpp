@@ -120,6 +120,11 @@ void Placement::addCovariance(size_t part, const Placement& other, size_t otherP
   const Part* b = &other.design_.parts()[otherPart];
   simd::Locals left = locals(part);
   simd::Locals right = other.locals(otherPart);
+  if (covariance.banded) {
+    if (a->terms.empty() || b->terms.empty()) return;
+    return simd::kernels().gam->addBilinear(left, right, covariance.dense.data(),
+                                            Covariance::kBandStride, factor, count_, quads_.data());
+  }
   if (a->eliminated && b->eliminated) {
     return simd::kernels().gam->addBilinear(left, right, covariance.levelVariances.data(), 0,
                                             factor, count_, quads_.data());

@@ -207,6 +207,7 @@ FittedWithSpread fitQuantile(Data& data, Problem given) {
   fitted.predictor.raw[0] += shift;
   for (double& value : residuals.values) value -= shift;
 
+  const Model automatic = std::exchange(problem.model, withKnotsHeld(fitted.model()));
   const std::optional<Model> scale = scaleModel(data, problem.model, few.rows());
   Calibration calibration{};
   for (size_t round = 0; round < kMostScaleRounds; ++round) {
@@ -232,6 +233,7 @@ FittedWithSpread fitQuantile(Data& data, Problem given) {
     residuals = scaledResiduals(few, problem.target, fitted.predictor);
   }
 
+  problem.model = automatic;
   setWidth(problem, calibration, double(data.all().rows()), fitted.solution.df);
   const Predictor start = fitted.predictor;
   problem.effort.start = &start;

@@ -160,7 +160,7 @@ std::vector<std::vector<Clump>> findClumps(const Frame& frame, const std::vector
     Histograms total(windows);
     frame.reduce(
         columns, 8 * kBins * kBinSlots, [&] { return std::make_unique<Histograms>(windows); },
-        [&](const Histograms& part) { total.merge(part); });
+        [&](const std::unique_ptr<Histograms>& part) { total.merge(*part); });
     for (size_t w = 0; w < windows.size(); ++w) {
       std::vector<Clump>& clumps = found[owners[w]];
       const std::vector<Clump> finer = total.clumps(w);

@@ -22,7 +22,7 @@ Solution Solver::scoreAt(Selection selection, double rho, bool scoreOnly) {
   selection.rho = rho;
   Solution solution = solveAt(selection, scoreOnly);
   solution.rho = rho;
-  solution.score += links_ * std::log1p(-rho * rho);
+  solution.score += jacobian(rho);
   return solution;
 }
 

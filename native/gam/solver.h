@@ -87,7 +87,6 @@ class Solver {
   // Of the last solution.
   virtual Posterior posterior() = 0;
   virtual std::vector<TermSummary> summarise() = 0;
-  // Entries that no row reaches may be left at 0.
   virtual Covariance covariance();
 
  protected:
@@ -95,6 +94,7 @@ class Solver {
   virtual Solution solveAt(const Selection& selection, bool scoreOnly) = 0;
   // The part of the score that depends on P.
   double fitScore(double minimum, double nullity, const Selection& selection) const;
+  double jacobian(double rho) const { return links_ * std::log1p(-rho * rho); }
 
   const Context& context_;
   double rows_ = 0;

@@ -254,10 +254,15 @@ Sums sumRows(const Frame& frame, const Target& target, const std::shared_ptr<con
     return std::make_unique<Summer>(target, options, frame.columns(),
                                     Sums(layout, lagLayout, options.scoreVariance));
   };
-  const std::unique_ptr<Summer> total = make();
+  // The first block's sums become the total, which spares a small fit a second set of tables.
+  std::unique_ptr<Summer> total;
   frame.reduce(columnsOf(target, *design, options.guide),
                layout->size() + (lagLayout ? layout->size() + lagLayout->size() : 0), make,
-               [&](const Summer& part) { total->merge(part); });
+               [&](std::unique_ptr<Summer>& part) {
+                 if (total) return total->merge(*part);
+                 total = std::move(part);
+               });
+  if (!total) total = make();
   total->finish();
   Sums& sums = total->sums;
   // With this for z'Wz, the working problem's sum of squares at the guide is the deviance, which
@@ -274,9 +279,9 @@ LossTotals sumLoss(const Frame& frame, const Target& target, const Predictor& fi
   frame.reduce(
       columnsOf(target, *fit.design, nullptr), 0,
       [&] { return std::make_unique<LossSummer>(target, fit, dispersion); },
-      [&](const LossSummer& part) {
-        addLossSums(totals.sums, part.totals.sums);
-        totals.saturated += part.totals.saturated;
+      [&](const std::unique_ptr<LossSummer>& part) {
+        addLossSums(totals.sums, part->totals.sums);
+        totals.saturated += part->totals.saturated;
       });
   return totals;
 }

@@ -71,4 +71,11 @@ struct Model {
   }
 };
 
+inline Model withKnotsHeld(Model model) {
+  for (Term& term : model.terms) {
+    for (Margin& margin : term.margins) margin.automatic = false;
+  }
+  return model;
+}
+
 }  // namespace splines::gam

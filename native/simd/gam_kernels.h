@@ -101,6 +101,21 @@ struct LossSums {
   double greatestLink;
 };
 
+// A banded problem as rows. Row i of the data starts in column i, and each row of the penalty in
+// its first. Every row is stored `width` wide, and one that starts in column i ends before ends[i].
+struct BandSweep {
+  size_t size;
+  size_t width;
+  const size_t* ends;
+  const double* data;
+  const double* right;
+  size_t penaltyRows;
+  const size_t* penaltyFirsts;
+  const double* penalty;
+  // [size + 1][width + 1][lanes]: d, the right-hand side, then the entries beyond the diagonal.
+  double* triangle;
+};
+
 struct GamKernels {
   void (*addToHistogram)(const Histogram& histogram, const double* x, size_t count);
   // Flags each x for which (x - origin) scale is within `halfWidth` of a whole number. Returns
@@ -131,6 +146,10 @@ struct GamKernels {
   double (*saturatedLikelihood)(const Loss& loss, const LossRows& rows, double dispersion);
   // The inverse of the logit or of the log. `means` may be `links`.
   void (*inverseLink)(bool logit, const double* links, size_t count, double* means);
+
+  // Takes one lambda for each lane, and writes as many of each result.
+  void (*sweepBand)(const BandSweep& sweep, const double* lambdas, double* excess,
+                    double* logDeterminants);
 };
 
 }  // namespace splines::simd

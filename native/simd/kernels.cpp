@@ -5,6 +5,7 @@
 #include "simd/cells.h"
 #include "simd/chain_sweep.h"
 #include "simd/curves.h"
+#include "simd/gam_band.h"
 #include "simd/gam_families.h"
 #include "simd/gam_sums.h"
 #include "simd/moments.h"
@@ -16,9 +17,9 @@
 namespace splines::simd {
 
 static const GamKernels kGam = {
-    addToHistogram, markWindows,      placeSplines,        multiplyLocals,
-    combineIndices, addOuterProducts, addEffects,          addBilinear,
-    sumQuads,       evaluateLoss,     saturatedLikelihood, inverseLink,
+    addToHistogram,      markWindows, placeSplines, multiplyLocals, combineIndices,
+    addOuterProducts,    addEffects,  addBilinear,  sumQuads,       evaluateLoss,
+    saturatedLikelihood, inverseLink, sweepBand,
 };
 
 extern const Kernels SPLINES_KERNELS;
