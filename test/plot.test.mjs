@@ -42,6 +42,8 @@ function assertTraces(points, truth) {
   );
 }
 
+const endsOf = (values) => [Math.min(...values), Math.max(...values)];
+
 describe('a plot of a curve', () => {
   const fits = {
     bigSpline: fit,
@@ -271,7 +273,10 @@ describe('a plot of a surface', () => {
     const swatches = partsOf(svg, 'legend')
       .filter(({ fill }) => fill)
       .map(({ fill }) => fill);
-    const [, left, top, right, bottom] = /M(\d+),(\d+)H(\d+)V(\d+)/.exec(svg).map(Number);
+    const outline = pointsOf(partsOf(svg, 'contours')[0]);
+    const [[left, right], [top, bottom]] = [0, 1].map((k) =>
+      endsOf(outline.map((point) => point[k])),
+    );
     const regions = partsOf(svg, 'contours').slice(1);
     assert.ok(regions.length >= 6);
     for (const region of regions) {
@@ -295,14 +300,16 @@ describe('a plot of a surface', () => {
       2e-3,
     );
     const slope = { derivative: [0, 1] };
-    assertContours(toSvg(loadFit(plate.toJSON()), slope), (point) => plate.predict(point, slope));
+    assertContours(toSvg(loadFit(plate.toJSON()), { ...slope, blank: false }), (point) =>
+      plate.predict(point, slope),
+    );
   });
 
   it('slices three dimensions at the middle of the last column, or where it is told', () => {
     const data = surface(400, 3);
     const solid = bigTps(data.x, data.y, { knots: 60 });
-    assertContours(toSvg(solid), ([a, b]) => solid.predict([a, b, 0.5]));
-    const svg = toSvg(solid, { slice: { column: 1, at: 0 } });
+    assertContours(toSvg(solid, { blank: false }), ([a, b]) => solid.predict([a, b, 0.5]));
+    const svg = toSvg(solid, { slice: { column: 1, at: 0 }, blank: false });
     assertContours(svg, ([a, c]) => solid.predict([a, 0, c]));
     assert.equal(headingOf(svg), 'slice at x[1] = 0');
     assert.deepEqual(textsOf(svg, 'labels'), ['x[0]', 'x[2]']);
@@ -335,7 +342,10 @@ describe('a plot of groups', () => {
   });
 
   it('says how many groups it leaves unnamed, and how many undrawn', () => {
-    const svg = toSvg(new Map(Array.from({ length: 1500 }, (_, i) => [i, fit])), { data: false });
+    const svg = toSvg(new Map(Array.from({ length: 1500 }, (_, i) => [i, fit])), {
+      data: false,
+      layout: 'overlay',
+    });
     assert.equal(headingOf(svg), 'first 100 of 1,500 groups');
     assert.equal(partsOf(svg, 'curves').length, 100);
     const legend = textsOf(svg, 'legend');

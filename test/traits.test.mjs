@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import * as library from 'smoothsplines';
 import { helpFor } from '../dist/cli/help.mjs';
-import { dimensionsOf, MODEL_NAMES, traitsOf } from '../dist/models/traits.js';
+import { dimensionsOf, isClassic, MODEL_NAMES, traitsOf } from '../dist/models/traits.js';
 import { jobOf } from './support/command.mjs';
 import { surface } from './support/data.mjs';
 
@@ -20,7 +20,7 @@ async function isAccepted(work) {
 }
 
 describe('the traits', () => {
-  for (const model of MODEL_NAMES) {
+  for (const model of MODEL_NAMES.filter(isClassic)) {
     const fitter = library[model];
     const traits = traitsOf(model);
 

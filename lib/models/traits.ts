@@ -1,12 +1,16 @@
 // What each model can do. Plots, the command and SQL ask here, and compare no names.
 // It loads no addon, so that the command's help can read it.
+import type { GamFit } from '../gam/fit.js';
 import type { Options } from '../options/check.js';
-import type { AnyFit, FitOf } from './registry.js';
+import type { FitOf } from './registry.js';
 
-type Name = keyof FitOf;
+type FitByModel = FitOf & Record<GamFit['model'], GamFit>;
+export type Name = keyof FitByModel;
+/** A fit of any model, additive or not. */
+export type DrawnFit = FitByModel[Name];
 
-/** Steps lie over ordered levels, which may be text. A surface over one column is a curve. */
-export type Drawing = 'curve' | 'steps' | 'surface';
+/** Steps lie over ordered levels, which may be text. A surface over one column is a curve, and so is one smooth term. */
+export type Drawing = 'curve' | 'steps' | 'surface' | 'terms';
 
 export interface Traits {
   readonly drawing: Drawing;
@@ -82,6 +86,8 @@ const TRAITS = {
     sums: { matchOneCall: ({ knots }) => typeof knots !== 'string', rangeHoldsKnots: false },
     sql: {},
   },
+  autoSpline: { drawing: 'terms', columns: 1, knotWords: ['auto'], effects: false, groups: false },
+  gam: { drawing: 'terms', columns: Infinity, knotWords: [], effects: false, groups: false },
 } as const satisfies Record<Name, Traits>;
 
 /** The names of the models whose traits include these. */
@@ -89,9 +95,15 @@ export type ModelWith<Wanted> = {
   [Model in Name]: (typeof TRAITS)[Model] extends Wanted ? Model : never;
 }[Name];
 
-export type FitDrawnAs<Way extends Drawing> = FitOf[ModelWith<{ drawing: Way }>];
+export type FitDrawnAs<Way extends Drawing> = FitByModel[ModelWith<{ drawing: Way }>];
 
 export const MODEL_NAMES = Object.keys(TRAITS) as readonly Name[];
+
+/** The models of one lambda, which `modelNamed` knows. */
+export const isClassic = (
+  model: Name,
+): model is ModelWith<{ drawing: 'curve' | 'steps' | 'surface' }> =>
+  TRAITS[model].drawing !== 'terms';
 
 export const traitsOf = (model: Name): Traits => TRAITS[model];
 
@@ -99,12 +111,15 @@ export const traitsOf = (model: Name): Traits => TRAITS[model];
 export const modelsThat = (can: (traits: Traits) => unknown): Name[] =>
   MODEL_NAMES.filter((model) => can(TRAITS[model]));
 
-export function drawsAs<Way extends Drawing>(fit: AnyFit, way: Way): fit is FitDrawnAs<Way> {
+export function drawsAs<Way extends Drawing>(fit: DrawnFit, way: Way): fit is FitDrawnAs<Way> {
   return TRAITS[fit.model].drawing === way;
 }
 
-/** The number of columns of x that a fit takes. */
-export const dimensionsOf = (fit: AnyFit): number => (drawsAs(fit, 'surface') ? fit.dimensions : 1);
+export const isAdditive = (fit: DrawnFit): fit is GamFit => drawsAs(fit, 'terms');
+
+/** The number of columns that a fit's predictions read. */
+export const dimensionsOf = (fit: DrawnFit): number =>
+  isAdditive(fit) ? fit.fields.length : drawsAs(fit, 'surface') ? fit.dimensions : 1;
 
 /** The ends of each column of x. */
 export const rangesOf = (

@@ -14,11 +14,16 @@ import {
   magnitude,
   numberText,
   tickTexts,
+  unevenTexts,
 } from './format.mjs';
 import { shorten, widest, widthOf } from './markup.mjs';
-import type { PlotOptions } from './types.js';
+import { type Scale, SCALES } from './scales.mjs';
+import type { XType } from './types.js';
 
-export type XType = NonNullable<PlotOptions['xType']>;
+export interface AxisKind {
+  readonly type: XType;
+  readonly scale: Scale;
+}
 
 export interface Tick {
   readonly at: number;
@@ -34,10 +39,16 @@ export interface Ticks {
   readonly slanted?: boolean;
 }
 
-export interface Axis {
+export interface HorizontalAxis {
+  /** Of places on its scale. */
   readonly range: Range;
-  /** Ticks whose labels fit side by side in this many pixels. */
-  across(pixels: number): Ticks;
+  /** Ticks whose labels fit side by side in this many pixels. Numbers of magnitude `exponentFrom` take an exponent. */
+  across(pixels: number, exponentFrom?: number): Ticks;
+}
+
+export interface Axis extends HorizontalAxis {
+  /** The same, one above the other. */
+  up(pixels: number, exponentFrom?: number): Ticks;
 }
 
 const LABEL_GAP = 12;
@@ -49,8 +60,8 @@ export function originOf([low, high]: Range): number {
   return Number(`${Math.round(low / 10 ** exponent)}e${exponent}`);
 }
 
-export function labelled(offsets: readonly number[], origin: number): Ticks {
-  const labels = tickTexts(offsets);
+export function labelled(offsets: readonly number[], origin: number, exponentFrom?: number): Ticks {
+  const labels = tickTexts(offsets, exponentFrom);
   return {
     ticks: offsets.map((offset, i) => ({ at: origin + offset, label: labels[i] })),
     remark: origin === 0 ? undefined : `offset from ${numberText(origin)}`,
@@ -58,12 +69,36 @@ export function labelled(offsets: readonly number[], origin: number): Ticks {
 }
 
 /** About `count` round numbers. */
-export function numberTicks(range: Range, count: number): Ticks {
+function numberTicks(range: Range, count: number, exponentFrom?: number): Ticks {
   const origin = originOf(range);
   // Far from zero, doubles may be too sparse to put a tick where its label says.
   const exact = (offset: number): boolean =>
     Math.abs(origin + offset - origin - offset) <= (range[1] - range[0]) / 1000;
-  return labelled(ticks(range[0] - origin, range[1] - origin, count).filter(exact), origin);
+  return labelled(
+    ticks(range[0] - origin, range[1] - origin, count).filter(exact),
+    origin,
+    exponentFrom,
+  );
+}
+
+/** Powers of ten, with 2 and 5 or 3 between them where they are few. */
+function logTicks([low, high]: Range, count: number, exponentFrom?: number): Ticks {
+  const remark = 'log scale';
+  const decades = high - low;
+  if (decades < 1) {
+    const even = numberTicks([10 ** low, 10 ** high], count, exponentFrom);
+    return {
+      ticks: even.ticks.map((tick) => ({ ...tick, at: Math.log10(tick.at) })),
+      remark: even.remark ? `${remark}, ${even.remark}` : remark,
+    };
+  }
+  const digits = 3 * decades <= 1.3 * count ? [1, 2, 5] : 2 * decades <= 1.3 * count ? [1, 3] : [1];
+  const stride = Math.max(1, Math.round(decades / count));
+  const values = sequence(stride * Math.floor(low / stride), high + 1, stride)
+    .flatMap((power) => digits.map((digit) => Number(`${digit}e${power}`)))
+    .filter((value) => Math.log10(value) >= low && Math.log10(value) <= high);
+  const labels = unevenTexts(values, exponentFrom);
+  return { ticks: values.map((value, i) => ({ at: Math.log10(value), label: labels[i] })), remark };
 }
 
 function dateTicks(range: Range, count: number): Ticks {
@@ -109,43 +144,60 @@ function spaced(all: readonly Tick[], pixelsPerUnit: number): Tick[] {
   return kept.map((tick) => (shown.includes(tick) ? tick : { ...tick, context: undefined }));
 }
 
-export function continuousAxis(range: Range, type: XType = 'number'): Axis {
+const PLAIN: AxisKind = { type: 'number', scale: SCALES.linear };
+
+export function continuousAxis(range: Range, { type, scale }: AxisKind = PLAIN): Axis {
   const dates = type === 'date';
   if (dates && Math.max(-range[0], range[1]) > LAST_DATE) {
     const rule = `within ${LAST_DATE.toExponential()} milliseconds of 1970 for xType 'date'`;
     throw refusal('ERR_SPLINE_RANGE', 'x', rule, range);
   }
   // A Date has no part smaller than a millisecond.
-  const choose =
-    type === 'time' ? clockTicks : dates && range[1] - range[0] >= 2 ? dateTicks : numberTicks;
+  const choose: typeof numberTicks = scale.isLog
+    ? logTicks
+    : type === 'time'
+      ? clockTicks
+      : dates && range[1] - range[0] >= 2
+        ? dateTicks
+        : numberTicks;
   return {
     range,
-    across(pixels) {
-      const chosen = choose(range, Math.max(3, Math.min(20, Math.round(pixels / 80))));
+    across(pixels, exponentFrom) {
+      const count = Math.max(3, Math.min(20, Math.round(pixels / 80)));
+      const chosen = choose(range, count, exponentFrom);
       return { ...chosen, ticks: spaced(chosen.ticks, pixels / (range[1] - range[0])) };
+    },
+    up(pixels, exponentFrom) {
+      const chosen = choose(range, Math.max(3, Math.min(15, pixels / 45)), exponentFrom);
+      const inOneLine = ({ at, label, context }: Tick): Tick => ({
+        at,
+        label: context ? `${label} ${context}` : label,
+      });
+      return { ...chosen, ticks: chosen.ticks.map(inOneLine) };
     },
   };
 }
 
 /** Levels lie at their ranks, from 1. */
-export function levelAxis(levels: ArrayLike<PlainLevel>, type: XType): Axis {
-  const labelOf = (level: PlainLevel, stride: number, i: number): string => {
+export function levelAxis(levels: ArrayLike<PlainLevel>, type: XType): HorizontalAxis {
+  const labelOf = (level: PlainLevel, stride: number, i: number): string | number => {
     if (typeof level === 'string') return level;
     if (type !== 'number') return type === 'date' ? dateText(level) : clockText(level);
     const gaps = [levels[i - stride], levels[i + stride]].map((other) =>
       Math.abs(Number(other) - level),
     );
-    return numberText(
-      Number.isInteger(level)
-        ? level
-        : abridged(level, Math.min(min(gaps) ?? 0, Math.abs(level)) / 1000),
-    );
+    return Number.isInteger(level)
+      ? level
+      : abridged(level, Math.min(min(gaps) ?? 0, Math.abs(level)) / 1000);
   };
-  const every = (stride: number, room?: number): Tick[] =>
-    sequence(0, levels.length, stride).map((i) => ({
-      at: i + 1,
-      label: shorten(labelOf(levels[i], stride, i), room),
+  const every = (stride: number, room?: number): Tick[] => {
+    const shown = sequence(0, levels.length, stride).map((i) => labelOf(levels[i], stride, i));
+    const numbers = unevenTexts(shown.map((label) => (typeof label === 'number' ? label : 0)));
+    return shown.map((label, k) => ({
+      at: k * stride + 1,
+      label: shorten(typeof label === 'number' ? numbers[k] : label, room),
     }));
+  };
   const strideFor = (most: number): number =>
     levels.length <= most ? 1 : Math.ceil(tickStep(0, levels.length, most / 1.5));
   return {

@@ -1,5 +1,6 @@
 // Draws data: as dots while they are few, and as a density once they are many.
 import { quantile, sum } from 'd3-array';
+import type { Points } from './bins.mjs';
 import { density } from './density.mjs';
 import { extentOf, type Range, scatter } from './extent.mjs';
 import type { Frame } from './figure.mjs';
@@ -7,11 +8,7 @@ import { counted } from './format.mjs';
 import { element, part } from './markup.mjs';
 import { DATA_COLOUR } from './theme.mjs';
 
-export interface Cloud {
-  readonly x: Float64Array;
-  readonly y: Float64Array;
-  /** How many rows each point stands for, if the points are cells. */
-  readonly count?: Float64Array;
+export interface Cloud extends Points {
   /** That of its group. */
   readonly colour?: string;
 }
@@ -61,8 +58,7 @@ export function cloudNotes(clouds: readonly Cloud[], xRange: Range, yRange: Rang
 }
 
 /** A cell's area grows with its count. */
-function dots(clouds: readonly Cloud[], frame: Frame): string[] {
-  const size = sizeOf(clouds);
+function dots(clouds: readonly Cloud[], frame: Frame, size: number): string[] {
   const radius = size > 1000 ? 1.7 : size > 200 ? 2.2 : 2.8;
   const [least, most] = extentOf(clouds.map(({ count }) => count ?? []));
   return clouds.map(({ x, y, count, colour = DATA_COLOUR }) => {
@@ -76,6 +72,9 @@ function dots(clouds: readonly Cloud[], frame: Frame): string[] {
   });
 }
 
-export function drawClouds(clouds: readonly Cloud[], frame: Frame): string {
-  return sizeOf(clouds) > MOST_DOTS ? density(clouds, frame) : dots(clouds, frame).join('');
+/** Panels draw their data alike, so `all` decides between dots and a density. `room` is a share of the dots. */
+export function drawClouds(clouds: readonly Cloud[], frame: Frame, all = clouds, room = 1): string {
+  const size = sizeOf(all);
+  if (size > MOST_DOTS * room) return density(clouds, frame);
+  return dots(clouds, frame, size).join('');
 }

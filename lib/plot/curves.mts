@@ -1,109 +1,145 @@
-// Curves or steps, with their bands, over the data.
-import { median, range as sequence } from 'd3-array';
-import { drawsAs } from '../models/traits.js';
-import { bulkOf, type Cloud, cloudNotes, drawClouds } from './clouds.mjs';
-import { extentOf, padded, type Range, union } from './extent.mjs';
-import type { Figure, Frame } from './figure.mjs';
-import { continuousLayout, stepLayout } from './layouts.mjs';
-import { groupKey } from './legends.mjs';
-import { element, part } from './markup.mjs';
+// Curves or steps, with their bands, over the data: in one frame, or in a panel for each group.
+import { isAdditive } from '../models/traits.js';
+import { type Axis, continuousAxis, type HorizontalAxis } from './axes.mjs';
+import { type Cloud, cloudNotes, drawClouds } from './clouds.mjs';
+import { cutNotes, percent } from './format.mjs';
+import { layoutOf } from './layouts.mjs';
+import { groupKey, keyText } from './legends.mjs';
+import { drawTraces, placedTrace, verticalRange } from './lines.mjs';
+import { bandNotes, viewNotes } from './notes.mjs';
 import type { Settings } from './options.mjs';
 import { sampleOf } from './samples.mjs';
-import type { Subject } from './subject.mjs';
-import { GROUP_STROKES, type Stroke } from './theme.mjs';
-import { pathsOf, type Trace } from './traces.mjs';
+import { placedEnds, type Scale } from './scales.mjs';
+import { gridFor, type Sheet, type Single, type Size } from './sheet.mjs';
+import type { Series, Subject } from './subject.mjs';
+import { CURVE_COLOUR } from './theme.mjs';
+import type { Trace } from './traces.mjs';
 
-/** For the path data of all the curves and bands. */
-const CURVE_BYTES = 110_000;
-const ORDINALS = ['first', 'second', 'third'];
+/** There are this many colours. */
+export const MOST_OVERLAID = 10;
+const GROUP_PANEL: Size = { width: 170, height: 140 };
 
-/** Holds the curves and the data, and the bands except where they flare, as in a gap in x. */
-function verticalRange(traces: readonly Trace[], clouds: readonly Cloud[]): Range {
-  const core = union(extentOf(traces.map(({ fit }) => fit)), bulkOf(clouds));
-  const bands = traces.map(({ lower, upper, se }): Range => {
-    if (!lower || !upper || !se) return core;
-    const picked = sequence(0, se.length, Math.ceil(se.length / 1000));
-    // With almost no residual degrees of freedom, a band is astronomically many errors wide.
-    const width = median(picked, (i) => Math.min(upper[i] - lower[i], 15 * se[i])) ?? 0;
-    const reach = Math.max((core[1] - core[0]) / 3, 2 * width);
-    const [min, max] = extentOf([lower, upper]);
-    return [Math.max(min, core[0] - reach), Math.min(max, core[1] + reach)];
-  });
-  return padded(union(core, ...bands), 0.04);
+/** Curves and their data, placed on the axes that they share. */
+export interface Scene {
+  readonly xAxis: HorizontalAxis;
+  readonly yAxis: Axis;
+  readonly traces: readonly Trace[];
+  /** One for each curve, with nothing in it if the curve has no data. */
+  readonly clouds: readonly Cloud[];
+  readonly xLabel: string | undefined;
+  readonly yLabel: string | undefined;
+  readonly xScale: Scale;
+  readonly zeroLine: boolean;
+  readonly notes: readonly string[];
 }
 
-/** Says which function of the fit is drawn, unless it is the fit itself. */
-export function viewNotes({ order, view }: Settings): string[] {
-  const { effect = 'all' } = view as { effect?: string };
-  return [
-    ...(order > 0 ? [`${ORDINALS[order - 1]} derivative`] : []),
-    ...(effect === 'all' ? [] : [`${effect} effect`]),
-  ];
+const NOTHING = new Float64Array(0);
+
+/** The names of an additive fit's fields, unless it was given bare columns. */
+function labelsOf({ fit }: Series): (string | undefined)[] {
+  if (!isAdditive(fit)) return [];
+  const names = [fit.terms[0].fields[0], fit.response];
+  return names.map((name, axis) => (name === 'xy'[axis] ? undefined : name));
 }
 
-function bandNotes({ band }: Settings, traces: readonly Trace[]): string[] {
-  if (!band) return [];
-  const { level = 0.95, kind = 'confidence' } = band as { level?: number; kind?: string };
-  const banded = traces.filter(({ lower }) => lower).length;
-  const name = `${Number((100 * level).toPrecision(12))}% ${kind} band${banded > 1 ? 's' : ''}`;
-  return [
-    ...(banded > 0 ? [name] : []),
-    ...(banded < traces.length ? ['no band where a fit interpolates'] : []),
-  ];
-}
-
-function drawTraces(traces: readonly Trace[], strokes: readonly Stroke[], frame: Frame): string {
-  const bands: string[] = [];
-  const curves: string[] = [];
-  // Backwards, so that the groups in the legend lie on top.
-  for (let i = traces.length - 1; i >= 0; i--) {
-    const { curve, band } = pathsOf(traces[i], frame, CURVE_BYTES / traces.length);
-    const { colour, dashes } = strokes[i];
-    const unnamed = traces.length > 1 && !GROUP_STROKES.includes(strokes[i]);
-    const faint = unnamed ? { 'stroke-width': 1, 'stroke-opacity': '0.5' } : {};
-    if (band) bands.push(element('path', { d: band, fill: colour }));
-    if (curve)
-      curves.push(
-        element('path', { d: curve, stroke: colour, 'stroke-dasharray': dashes, ...faint }),
-      );
-  }
-  return (
-    part('bands', { 'fill-opacity': traces.length > 1 ? '0.18' : '0.28' }, bands) +
-    part('curves', { fill: 'none', 'stroke-width': 2, 'stroke-linejoin': 'round' }, curves)
+/** Only the first `withData` of the series are drawn over their data. */
+export function sceneOf(series: readonly Series[], settings: Settings, withData = Infinity): Scene {
+  const samples = series.map((each, i) =>
+    i < withData ? sampleOf(each, settings.data) : undefined,
   );
-}
-
-export function curveFigure(subject: Subject, settings: Settings): Figure {
-  const fits = subject.series.map(({ fit }) => fit);
-  const samples = subject.series.map((series) => sampleOf(series, settings.data));
-  const layout = fits.every((fit) => drawsAs(fit, 'steps'))
-    ? stepLayout(fits, settings)
-    : continuousLayout(
-        fits.filter((fit) => !drawsAs(fit, 'steps')),
-        samples,
-        settings,
-      );
-  const { strokes, legend, notes } = groupKey(subject, settings);
-  const traces = fits.map((_, i) => layout.traceOf(i));
-  const clouds = samples.flatMap((sample, i) =>
+  const layout = layoutOf(
+    series.map(({ fit }) => fit),
+    samples,
+    settings,
+  );
+  const { yScale } = settings;
+  const traces = series.map((_, i) => placedTrace(layout.traceOf(i), yScale));
+  const clouds = samples.map((sample, i) =>
     sample
-      ? [{ ...sample, x: layout.positionsOf(i, sample), colour: legend && strokes[i].colour }]
-      : [],
+      ? { x: layout.positionsOf(i, sample), y: yScale.place(sample.y), count: sample.count }
+      : { x: NOTHING, y: NOTHING },
   );
-  const yRange = settings.yRange ?? verticalRange(traces, clouds);
+  const yRange =
+    placedEnds('yRange', settings.yRange, yScale) ?? verticalRange(traces, clouds, yScale);
   const view = viewNotes(settings);
+  const [{ fit }] = series;
+  const [xLabel, yLabel] = labelsOf(series[0]);
   return {
-    description: legend ? 'Smoothing splines by group' : 'Smoothing spline',
+    xAxis: layout.axis,
+    xScale: layout.scale,
+    yAxis: continuousAxis(yRange, { type: 'number', scale: yScale }),
+    traces,
+    clouds,
+    xLabel,
+    yLabel: view.length > 0 ? undefined : yLabel,
+    zeroLine: view.length > 0 && !yScale.isLog,
     notes: [
-      ...view,
-      ...notes,
+      ...(isAdditive(fit) && fit.offset !== undefined ? [`at ${fit.offset} = 0`] : []),
       ...bandNotes(settings, traces),
       ...cloudNotes(clouds, layout.axis.range, yRange),
     ],
-    xAxis: layout.axis,
-    yRange,
-    zeroLine: view.length > 0,
+  };
+}
+
+/** Names the quantile, if every curve is of the same one. */
+function quantileNotes(series: readonly Series[]): string[] {
+  const [quantile, ...others] = new Set(
+    series.map(({ fit }) => (isAdditive(fit) ? fit.quantile : undefined)),
+  );
+  return quantile === undefined || others.length > 0 ? [] : [`${percent(quantile)} quantile`];
+}
+
+function overlay(subject: Subject, settings: Settings): Single {
+  const { strokes, legend, notes } = groupKey(subject, settings);
+  const scene = sceneOf(subject.series, settings);
+  const clouds = scene.clouds.map((cloud, i) => ({
+    ...cloud,
+    colour: legend && strokes[i].colour,
+  }));
+  return {
+    ...scene,
+    description: legend ? 'Smoothing splines by group' : 'Smoothing spline',
+    notes: [...quantileNotes(subject.series), ...viewNotes(settings), ...notes, ...scene.notes],
     legend,
-    marks: (frame) => drawClouds(clouds, frame) + drawTraces(traces, strokes, frame),
+    marks: (frame) => drawClouds(clouds, frame) + drawTraces(scene.traces, strokes, frame),
+  };
+}
+
+export function curveSheet(subject: Subject, settings: Settings): Sheet {
+  const { groups = 1 } = subject;
+  const grid = gridFor(groups, GROUP_PANEL, settings);
+  // A size that the caller chose for one frame may have no room for panels.
+  const layout =
+    settings.layout ??
+    (groups > MOST_OVERLAID && grid.count > MOST_OVERLAID ? 'panels' : 'overlay');
+  if (layout === 'overlay') {
+    const crowded = groups > MOST_OVERLAID && !settings.bandAsked;
+    return overlay(subject, crowded ? { ...settings, band: undefined } : settings);
+  }
+  const series = subject.series.slice(0, grid.count);
+  const scene = sceneOf(series, { ...settings, width: Math.ceil(grid.width / grid.columns) });
+  const { xAxis, yAxis, zeroLine, traces, clouds } = scene;
+  const { legendLabel } = settings;
+  return {
+    description: 'Smoothing splines by group',
+    notes: [
+      ...(legendLabel ? [`by ${legendLabel}`] : []),
+      ...quantileNotes(series),
+      ...viewNotes(settings),
+      ...cutNotes(series.length, groups, 'group'),
+      ...scene.notes,
+    ],
+    grid,
+    xLabel: scene.xLabel,
+    yLabel: scene.yLabel,
+    panels: series.map(({ key }, i) => ({
+      title: keyText(key),
+      xAxis,
+      yAxis,
+      zeroLine,
+      marks: (frame) =>
+        drawClouds([clouds[i]], frame, clouds) +
+        drawTraces([traces[i]], [{ colour: CURVE_COLOUR }], frame),
+    })),
   };
 }

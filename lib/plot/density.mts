@@ -75,7 +75,7 @@ export function density(clouds: readonly Cloud[], frame: Frame): string {
   for (let side = Math.max(3, Math.sqrt((width * height) / MOST_BINS)); ; side *= 1.25) {
     const [columns, rows] = [Math.ceil(width / side), Math.ceil(height / side)];
     const paths = shadedRuns(binned(clouds, frame, columns, rows), columns);
-    if (sum(paths, (path) => path.length) > DENSITY_BYTES) continue;
+    if (sum(paths, (path) => path.length) > DENSITY_BYTES * frame.share && columns > 4) continue;
     const scale = [width / columns, height / rows].map((pixels) => pixels.toFixed(4)).join(' ');
     const attributes = {
       transform: `translate(${frame.left} ${rounded(frame.top + height / rows / 2)})scale(${scale})`,

@@ -40,3 +40,9 @@ export function evenly([min, max]: Range, count: number): Float64Array {
 
 /** Term i of a sequence that fills [0, 1) evenly and has no period, so no pattern in data can match it. */
 export const scatter = (i: number): number => (i * 0.6180339887498949) % 1;
+
+/** The values themselves, or `most` of them. Columns of one length give the same rows. */
+export const sampleFrom = (values: Float64Array, most: number): Float64Array =>
+  values.length <= most
+    ? values
+    : new Float64Array(most).map((_, k) => values[Math.floor(scatter(k) * values.length)]);

@@ -1,22 +1,17 @@
-// Lays out the heading, the axes and the legend around a plot's marks.
-// The result has no ids, so any number of plots can share a page.
+// Lays out the axes and the legend around one figure's marks.
 import { scaleLinear } from 'd3-scale';
-import { type Axis, numberTicks, type Ticks } from './axes.mjs';
+import type { Axis, HorizontalAxis, Ticks } from './axes.mjs';
 import type { Range } from './extent.mjs';
-import {
-  BOLD,
-  element,
-  escape,
-  FONT_SIZE,
-  part,
-  rounded,
-  shorten,
-  text,
-  widest,
-  widthOf,
-} from './markup.mjs';
-import type { Settings } from './options.mjs';
-import { GREY } from './theme.mjs';
+import { element, FONT_SIZE, part, rounded, shorten, text, widest, widthOf } from './markup.mjs';
+
+/** The room that a figure has. It starts `top` pixels down. */
+export interface Box {
+  readonly width: number;
+  readonly height: number;
+  readonly top: number;
+  /** Of the bytes that the marks of a whole image may take. */
+  readonly share: number;
+}
 
 /** The rectangle inside the axes, and the maps from data to pixels. */
 export interface Frame {
@@ -24,6 +19,7 @@ export interface Frame {
   readonly right: number;
   readonly top: number;
   readonly bottom: number;
+  readonly share: number;
   readonly xRange: Range;
   readonly yRange: Range;
   readonly x: (value: number) => number;
@@ -36,12 +32,8 @@ export interface Legend {
 }
 
 export interface Figure {
-  /** Names the image for a screen reader, if there is no title. */
-  readonly description: string;
-  /** What is drawn and what is left out, shown under the title. */
-  readonly notes: readonly string[];
-  readonly xAxis: Axis;
-  readonly yRange: Range;
+  readonly xAxis: HorizontalAxis;
+  readonly yAxis: Axis;
   readonly xLabel?: string;
   readonly yLabel?: string;
   readonly zeroLine?: boolean;
@@ -49,14 +41,12 @@ export interface Figure {
   marks(frame: Frame): string;
 }
 
-const MARGIN = 12;
-const LINE = 16;
-const TITLE_SIZE = 15;
-const NOTE_SIZE = 11;
+export const MARGIN = 12;
+export const LINE = 16;
 const SLANT_DEGREES = 40;
 const SLANT = (SLANT_DEGREES * Math.PI) / 180;
-// Matches only where the image is a document of its own, and so has no page to take its colour from.
-const STANDALONE_STYLE = `<style>svg.smoothsplines:root{color:${GREY}}</style>`;
+/** Beside an axis with exponents, millions take them too. */
+const EXPONENT_BESIDE = 6;
 
 /** A name cut to fit, with its remark kept whole. */
 export function caption(
@@ -69,30 +59,6 @@ export function caption(
   return spare < 2 * FONT_SIZE ? shorten(remark, room) : `${shorten(name, spare)} (${remark})`;
 }
 
-function noteLines(notes: readonly string[], room: number): string[] {
-  const lines: string[] = [];
-  for (const note of notes) {
-    const joined = `${lines.at(-1) ?? ''} · ${note}`;
-    if (lines.length > 0 && widthOf(joined, NOTE_SIZE) <= room) lines[lines.length - 1] = joined;
-    else lines.push(shorten(note, room, NOTE_SIZE));
-  }
-  return lines;
-}
-
-function heading({ title, width }: Settings, notes: readonly string[]): [string, number] {
-  const room = width - 2 * MARGIN;
-  const lines: string[] = [];
-  let y = MARGIN - 4;
-  if (title) {
-    y += TITLE_SIZE + 2;
-    const attributes = { x: MARGIN, y, 'font-size': TITLE_SIZE, 'font-weight': 'bold' };
-    lines.push(text(shorten(title, room, BOLD * TITLE_SIZE), attributes));
-  }
-  for (const line of noteLines(notes, room))
-    lines.push(text(line, { x: MARGIN, y: (y += LINE), 'font-size': NOTE_SIZE }));
-  return [part('heading', {}, lines), y + 14];
-}
-
 const labelsOf = ({ ticks }: Ticks): string[] => ticks.map(({ label }) => label);
 
 function depthOf(ticks: Ticks, height: number): number {
@@ -100,7 +66,7 @@ function depthOf(ticks: Ticks, height: number): number {
   return ticks.ticks.some(({ context }) => context) ? 2 * LINE + 2 : LINE + 4;
 }
 
-function horizontalLabels(ticks: Ticks, frame: Frame, { width, height }: Settings): string {
+function horizontalLabels(ticks: Ticks, frame: Frame, { width, height }: Box): string {
   const y = frame.bottom + LINE + 2;
   const labels = ticks.ticks.map(({ at, label, context = '' }) => {
     const x = frame.x(at);
@@ -132,26 +98,31 @@ function rules(xTicks: Ticks, yTicks: Ticks, frame: Frame, zeroLine = false): st
   ]);
 }
 
-function body(figure: Figure, settings: Settings, top: number): string[] {
-  const { width, height, xLabel = figure.xLabel, yLabel = figure.yLabel } = settings;
-  const { xAxis, yRange, legend } = figure;
-  const yTicks = numberTicks(yRange, Math.max(3, Math.min(15, (height - top - 50) / 45)));
+export function drawFigure(figure: Figure, box: Box): string[] {
+  const { width, height, top, share } = box;
+  const { xAxis, yAxis, xLabel, yLabel, legend } = figure;
+  const yRange = yAxis.range;
+  const labels = [xAxis.across(width), yAxis.up(height - top - 50)].flatMap(labelsOf);
+  const exponentFrom = labels.some((label) => /^−?[\d.]+e\d+$/.test(label))
+    ? EXPONENT_BESIDE
+    : undefined;
+  const yTicks = yAxis.up(height - top - 50, exponentFrom);
   const yNamed = Boolean(yLabel) || Boolean(yTicks.remark);
   const left = Math.round(MARGIN + (yNamed ? LINE + 4 : 0) + widest(labelsOf(yTicks)) + 8);
   const right = Math.max(left + 20, Math.round(width - MARGIN - (legend?.width ?? 6)));
-  const xTicks = xAxis.across(right - left);
+  const xTicks = xAxis.across(right - left, exponentFrom);
   const xName = caption(xLabel, xTicks.remark, width - left - MARGIN);
   const below = depthOf(xTicks, height) + (xName ? LINE + 4 : 0) + MARGIN - 4;
   const bottom = Math.max(top + 10, Math.round(height - below));
   const x = scaleLinear(xAxis.range, [left, right]);
   const y = scaleLinear(yRange, [bottom, top]);
-  const frame: Frame = { left, right, top, bottom, xRange: xAxis.range, yRange, x, y };
+  const frame: Frame = { left, right, top, bottom, share, xRange: xAxis.range, yRange, x, y };
   const yName = caption(yLabel, yTicks.remark, height - top - MARGIN);
   const yMiddle = Math.max((top + bottom) / 2, top + widthOf(yName) / 2);
   return [
     rules(xTicks, yTicks, frame, figure.zeroLine),
     figure.marks(frame),
-    horizontalLabels(xTicks, frame, settings),
+    horizontalLabels(xTicks, frame, box),
     part(
       'y-axis',
       { 'text-anchor': 'end' },
@@ -168,30 +139,4 @@ function body(figure: Figure, settings: Settings, top: number): string[] {
     ]),
     legend?.draw(frame) ?? '',
   ];
-}
-
-export function render(figure: Figure, settings: Settings): string {
-  const { width, height, theme, title = '' } = settings;
-  const [head, top] = heading(settings, figure.notes);
-  const attributes = {
-    xmlns: 'http://www.w3.org/2000/svg',
-    class: 'smoothsplines',
-    role: 'img',
-    width,
-    height,
-    viewBox: `0 0 ${width} ${height}`,
-    'font-family': 'Helvetica, Arial, sans-serif',
-    'font-size': FONT_SIZE,
-    color: theme.ink,
-    fill: 'currentColor',
-  };
-  const svg = element(
-    'svg',
-    attributes,
-    `\n${element('title', {}, escape(shorten(title || figure.description)))}\n`,
-    theme.paper ? element('rect', { width, height, fill: theme.paper }) : STANDALONE_STYLE,
-    `\n${head}`,
-    ...body(figure, settings, top),
-  );
-  return `${svg}\n`;
 }

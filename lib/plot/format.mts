@@ -15,6 +15,12 @@ export const magnitude = (value: number): number => Number(value.toExponential()
 export const counted = (count: number, noun: string): string =>
   `${withCommas(String(count))} ${noun}${count === 1 ? '' : 's'}`;
 
+export const percent = (share: number): string => `${Number((100 * share).toPrecision(12))}%`;
+
+/** Says so if only the first of many are drawn. */
+export const cutNotes = (drawn: number, all: number, noun: string): string[] =>
+  drawn < all ? [`first ${drawn} of ${counted(Math.round(all), noun)}`] : [];
+
 /** The number with the fewest digits that is within `tolerance` of the value. */
 export function abridged(value: number, tolerance: number): number {
   for (let digits = 1; digits < 17; digits++) {
@@ -31,8 +37,24 @@ export function numberText(value: number): string {
   return typeset(Math.abs(value) >= 1e9 && short.length < 10 ? short : plain);
 }
 
+/** Labels take an exponent once the largest has this magnitude. */
+export const EXPONENT_FROM = 9;
+
+/** Numbers of any sizes, each with its own digits, but all in one notation. */
+export function unevenTexts(values: readonly number[], exponentFrom = EXPONENT_FROM): string[] {
+  const sizes = values.filter((value) => value !== 0).map((value) => magnitude(value));
+  const [least, most] = [Math.min(...sizes), Math.max(...sizes)];
+  // Long whole numbers, such as ids, are no shorter with an exponent.
+  const areRound = values.every((value) => value.toExponential().length < 10);
+  const exponents = least < -6 || most >= 21 || (areRound && (most >= exponentFrom || least < -4));
+  return values.map((value) => {
+    if (exponents) return value === 0 ? '0' : typeset(value.toExponential());
+    return typeset(most >= 4 ? withCommas(String(value)) : String(value));
+  });
+}
+
 /** Round numbers, all in one notation and to the same digit. */
-export function tickTexts(values: readonly number[]): string[] {
+export function tickTexts(values: readonly number[], exponentFrom = EXPONENT_FROM): string[] {
   const tidy = values.map((value) => Number(value.toPrecision(12)));
   const sizes = tidy.filter((value) => value !== 0).map(Math.abs);
   if (sizes.length === 0) return tidy.map(String);
@@ -41,7 +63,7 @@ export function tickTexts(values: readonly number[]): string[] {
   const first = magnitude(Math.max(...sizes));
   const last = Math.min(...sizes.map(lastDigit));
   return tidy.map((value) => {
-    if (first >= 9 || first < -4)
+    if (first >= exponentFrom || first < -4)
       return value === 0 ? '0' : typeset(value.toExponential(Math.max(0, magnitude(value) - last)));
     const digits = value.toFixed(Math.max(0, -last));
     return typeset(first >= 4 ? withCommas(digits) : digits);

@@ -1,20 +1,29 @@
 // smoothsplines/plot
-import { curveFigure } from './curves.mjs';
-import { render } from './figure.mjs';
-import { readSettings } from './options.mjs';
-import { residualFigure } from './residuals.mjs';
-import { isSurface, readSubject } from './subject.mjs';
-import { surfaceFigure } from './surface.mjs';
+import { curveSheet } from './curves.mjs';
+import { diagnosticSheet } from './diagnostics.mjs';
+import { fanSheet } from './fan.mjs';
+import { readSettings, type Settings } from './options.mjs';
+import { residualSheet } from './residuals.mjs';
+import { render, type Sheet } from './sheet.mjs';
+import { areAdditive, isSurface, readSubject, type Subject } from './subject.mjs';
+import { surfaceSheet } from './surface.mjs';
+import { termSheet } from './terms.mjs';
 import type { PlotOptions, Plottable } from './types.js';
 
 export type { PlotData, PlotOptions, Plottable } from './types.js';
 
-/** Draws a fit, or a Map of curves, as the text of an SVG image of under 300 kB. It needs no DOM. */
+function sheetOf(subject: Subject, settings: Settings): Sheet {
+  const first = subject.series[0].fit;
+  if (settings.show === 'residuals') return residualSheet(subject, settings);
+  if (settings.show === 'diagnostics') return diagnosticSheet(first, settings);
+  if (settings.show === 'terms' && areAdditive(subject)) return termSheet(subject, settings);
+  if (subject.isFan) return fanSheet(subject, settings);
+  return isSurface(first) ? surfaceSheet(first, settings) : curveSheet(subject, settings);
+}
+
+/** Draws a fit, a Map of fits or a fan of quantiles, as the text of an SVG image of under 300 kB. It needs no DOM. */
 export function toSvg(fit: Plottable, options?: PlotOptions): string {
   const subject = readSubject(fit);
   const settings = readSettings(options, subject);
-  const first = subject.series[0].fit;
-  if (settings.show === 'residuals') return render(residualFigure(subject, settings), settings);
-  if (isSurface(first)) return render(surfaceFigure(first, settings), settings);
-  return render(curveFigure(subject, settings), settings);
+  return render(sheetOf(subject, settings), settings);
 }

@@ -5,5 +5,5 @@ import type { PlotOptions, Plottable } from './types.js';
 export type { PlotData, PlotOptions, Plottable } from './types.js';
 
 // The type is spelled out so that the declarations import no ES module, which `node16` forbids.
-/** Draws a fit, or a Map of curves, as the text of an SVG image of under 300 kB. It needs no DOM. */
+/** Draws a fit, a Map of fits or a fan of quantiles, as the text of an SVG image of under 300 kB. It needs no DOM. */
 export const toSvg: (fit: Plottable, options?: PlotOptions) => string = draw;

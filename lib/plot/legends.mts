@@ -3,11 +3,12 @@ import { types } from 'node:util';
 import { show } from '../errors.js';
 import type { Ticks } from './axes.mjs';
 import { caption, type Legend } from './figure.mjs';
-import { counted, dateText } from './format.mjs';
+import { counted, cutNotes, dateText } from './format.mjs';
 import { BOLD, element, part, rounded, shorten, text, widest, widthOf } from './markup.mjs';
 import type { Settings } from './options.mjs';
+import type { Size } from './sheet.mjs';
 import type { Subject } from './subject.mjs';
-import { CURVE_COLOUR, GREY, GROUP_STROKES, type Stroke } from './theme.mjs';
+import { CURVE_COLOUR, GROUP_STROKES, type Stroke, UNNAMED_STROKE } from './theme.mjs';
 
 const GAP = 14;
 const ROW = 17;
@@ -23,23 +24,23 @@ export interface Key {
   readonly notes: readonly string[];
 }
 
-function keyText(key: unknown): string {
+export function keyText(key: unknown): string {
   if (types.isDate(key)) return dateText(key.getTime());
   if (typeof key === 'string') return key || "''";
   return typeof key === 'bigint' ? String(key) : show(key);
 }
 
-/** Gives each group a stroke. Those that the legend has no room for are grey. */
-export function groupKey({ series, groups }: Subject, settings: Settings): Key {
-  if (groups === undefined) return { strokes: [{ colour: CURVE_COLOUR }], notes: [] };
-  const room = Math.min(180, settings.width / 4);
-  const name = shorten(settings.legendLabel ?? '', (room + SAMPLE) / BOLD);
-  const rows = Math.floor((settings.height - RESERVED) / ROW) - (name ? 1 : 0);
-  const named = Math.min(GROUP_STROKES.length, series.length <= rows ? series.length : rows - 1);
-  const strokes = series.map((_, i) => (i < named ? GROUP_STROKES[i] : { colour: GREY }));
-  const labels = series.slice(0, named).map(({ key }) => shorten(keyText(key), room));
-  if (named < series.length) labels.push(counted(series.length - named, 'other'));
-  const legend: Legend = {
+/** A sample of each stroke, beside its label. */
+export function strokeLegend(
+  given: readonly string[],
+  strokes: readonly Stroke[],
+  title: string,
+  { width }: Size,
+): Legend {
+  const room = Math.min(180, width / 4);
+  const name = shorten(title, (room + SAMPLE) / BOLD);
+  const labels = given.map((label) => shorten(label, room));
+  return {
     width: GAP + Math.max(SAMPLE + widest(labels), BOLD * widthOf(name)),
     draw({ right, top }) {
       const x = right + GAP;
@@ -53,15 +54,30 @@ export function groupKey({ series, groups }: Subject, settings: Settings): Key {
       return part('legend', { 'stroke-width': 2.5 }, [heading, ...entries]);
     },
   };
-  const cut = `first ${series.length} of ${counted(groups, 'group')}`;
-  return { strokes, legend, notes: groups > series.length ? [cut] : [] };
+}
+
+/** Gives each group a stroke. Those that the legend has no room for are grey. */
+export function groupKey({ series, groups }: Subject, settings: Settings): Key {
+  if (groups === undefined) return { strokes: [{ colour: CURVE_COLOUR }], notes: [] };
+  const { legendLabel = '', height } = settings;
+  const rows = Math.max(1, Math.floor((height - RESERVED) / ROW) - (legendLabel ? 1 : 0));
+  const named = Math.min(GROUP_STROKES.length, series.length <= rows ? series.length : rows - 1);
+  const strokes = series.map((_, i) => (i < named ? GROUP_STROKES[i] : UNNAMED_STROKE));
+  const labels = series.slice(0, named).map(({ key }) => keyText(key));
+  if (named < series.length) labels.push(counted(series.length - named, 'other'));
+  return {
+    strokes,
+    legend: strokeLegend(labels, strokes, legendLabel, settings),
+    notes: cutNotes(series.length, groups, 'group'),
+  };
 }
 
 /** A bar with one colour between each tick and the next. */
 export function colourLegend(
   colours: readonly string[],
   { ticks, remark }: Ticks,
-  { legendLabel, height }: Settings,
+  legendLabel: string | undefined,
+  height: number,
 ): Legend {
   const name = caption(legendLabel, remark, height - RESERVED);
   const barAndLabels = GAP + BAR + 6 + widest(ticks.map(({ label }) => label));

@@ -2,7 +2,8 @@
 import { types } from 'node:util';
 import { refusal, splineError } from '../errors.js';
 import { toNumber } from '../input/numbers.js';
-import { dimensionsOf, drawsAs, modelsThat, traitsOf } from '../models/traits.js';
+import { isObject } from '../input/values.js';
+import { dimensionsOf, drawsAs, isAdditive, modelsThat, traitsOf } from '../models/traits.js';
 import {
   FINITE,
   integerFrom,
@@ -16,41 +17,55 @@ import {
   requireNumber,
 } from '../options/check.js';
 import { requireKnownOptions } from '../options/names.js';
-import type { XType } from './axes.mjs';
+import type { AxisKind } from './axes.mjs';
 import type { Range } from './extent.mjs';
-import type { Subject } from './subject.mjs';
+import { type Scale, SCALES } from './scales.mjs';
+import { areAdditive, hasTerms, isSurface, type Subject } from './subject.mjs';
 import { type Theme, THEMES } from './theme.mjs';
 
-const VIEW = ['derivative', 'effect'];
+const VIEW = ['derivative', 'effect', 'scale'];
 const BAND = ['level', 'kind', 'seed', 'draws'];
 const TEXTS = ['title', 'xLabel', 'yLabel', 'legendLabel'] as const;
 const KNOWN = [
-  ...['show', ...VIEW, 'band', ...BAND, 'data', 'slice', ...TEXTS],
-  ...['xType', 'xRange', 'yRange', 'width', 'height', 'theme'],
+  ...['show', 'term', 'layout', ...VIEW, 'band', ...BAND, 'data', 'slice', 'blank', ...TEXTS],
+  ...['xType', 'xScale', 'yScale', 'xRange', 'yRange', 'width', 'height', 'theme'],
 ];
-const MOST_BANDS_BY_DEFAULT = 10;
+const SHOWS = ['fit', 'terms', 'residuals', 'diagnostics'] as const;
+const X_TYPES = ['number', 'date', 'time'] as const;
+const SCALE_NAMES = ['linear', 'log'] as const;
 
 export interface Settings extends Partial<Record<(typeof TEXTS)[number], string>> {
-  readonly show: 'fit' | 'residuals';
+  readonly show: (typeof SHOWS)[number];
+  readonly term: string | undefined;
+  readonly layout: 'overlay' | 'panels' | undefined;
   /** For `predict`. */
   readonly view: Options;
   /** The order of the derivative, along whichever column. */
   readonly order: number;
   /** For `interval`; undefined for no band. */
   readonly band: Options | undefined;
+  /** Whether the caller asked for a band, which a crowded plot otherwise leaves out. */
+  readonly bandAsked: boolean;
   /** Undefined leaves the choice to the plot. */
   readonly data: 'rows' | 'cells' | false | object | undefined;
   readonly slice: { readonly column: number; readonly at: number | undefined };
-  readonly xType: XType;
+  readonly blank: boolean;
+  /** How a field is laid along the horizontal axis, or along a surface's vertical one. */
+  readonly kindOf: (field: { name: string; holdsDates: boolean }, way: 'x' | 'y') => AxisKind;
+  readonly yScale: Scale;
   readonly xRange: Range | undefined;
   readonly yRange: Range | undefined;
   readonly width: number;
   readonly height: number;
+  /** Whether the caller set the height, which panels otherwise choose. */
+  readonly fixedHeight: boolean;
   readonly theme: Theme;
 }
 
 function pick(options: Options, names: readonly string[]): Options {
-  return Object.fromEntries(names.map((name) => [name, options[name]]));
+  return Object.fromEntries(
+    names.flatMap((name) => (options[name] === undefined ? [] : [[name, options[name]]])),
+  );
 }
 
 /** Refuses options that would be ignored. `false` asks for nothing, so it always stands. */
@@ -92,54 +107,160 @@ function readData(value: unknown, grouped: boolean): Settings['data'] {
   throw refusal('ERR_SPLINE_TYPE', 'data', `'rows', 'cells', false or ${rows}`, value);
 }
 
-function requireRelevant(options: Options, { series }: Subject): void {
-  const dimensions = dimensionsOf(series[0].fit);
-  if (options.show === 'residuals') {
-    forbid(options, [...VIEW, 'band', ...BAND, 'slice'], "with show: 'residuals'");
+/** One choice for the horizontal axis, or for an additive fit one for each field. */
+function readByField<Choice extends string>(
+  name: string,
+  value: unknown,
+  choices: readonly Choice[],
+  { series: [{ fit }] }: Subject,
+): (field: string, way: 'x' | 'y') => Choice | undefined {
+  if (!isObject(value) || !isAdditive(fit)) {
+    const choice = readChoice(name, value, choices);
+    return (_, way) => (way === 'x' ? choice : undefined);
+  }
+  const fields = fit.fields.map((field) => field.name);
+  const chosen = new Map(
+    Object.entries(value).map(([field, choice]) => [
+      requireChoice(`each field of ${name}`, field, fields),
+      readChoice(`${name}.${field}`, choice, choices),
+    ]),
+  );
+  return (field) => chosen.get(field);
+}
+
+function readKinds(options: Options, subject: Subject, yScale: Scale): Settings['kindOf'] {
+  const typeOf = readByField('xType', options.xType, X_TYPES, subject);
+  const scaleOf = readByField('xScale', options.xScale, SCALE_NAMES, subject);
+  return ({ name, holdsDates }, way) => {
+    const type = typeOf(name, way) ?? (holdsDates ? 'date' : 'number');
+    const own = scaleOf(name, way);
+    const scale = own ? SCALES[own] : way === 'y' ? yScale : SCALES.linear;
+    if (type === 'number' || !scale.isLog) return { type, scale };
+    throw refusal('ERR_SPLINE_OPTION', `${way}Scale`, `'linear' for an axis of ${type}s`, 'log');
+  };
+}
+
+/** A fit of several terms has no one curve, so its terms are its picture. */
+function readShow(options: Options, subject: Subject): Settings['show'] {
+  const show = readChoice('show', options.show, SHOWS) ?? 'fit';
+  if (!areAdditive(subject)) {
+    const reason = `unless the fit is from ${modelsThat(({ drawing }) => drawing === 'terms').join(' or ')}`;
+    forbid(options, show === 'terms' ? ['show'] : ['term', 'scale'], reason);
+  }
+  if (subject.isFan) forbid(options, show === 'fit' ? ['term'] : ['show'], 'for a fan');
+  const inTerms = options.term !== undefined || subject.series.some(({ fit }) => hasTerms(fit));
+  return show === 'fit' && inTerms ? 'terms' : show;
+}
+
+function requireRelevantToTerms(options: Options, { series, groups }: Subject): void {
+  const { fit } = series[0];
+  const all = isAdditive(fit) ? fit.terms : [];
+  const term = readChoice(
+    'term',
+    options.term,
+    all.map(({ name }) => name),
+  );
+  const terms = all.filter(({ name }) => name === (term ?? name));
+  const margins = Math.max(
+    0,
+    ...terms.map(({ knots }) => (Array.isArray(knots) ? knots.length : 0)),
+  );
+  forbid(options, ['scale', 'layout'], 'for terms, which are drawn side by side on the link scale');
+  if (typeof options.data === 'object' || options.data === 'cells')
+    forbid(
+      options,
+      ['data'],
+      "or be 'rows' or false for terms, which show only where the fit's rows lie",
+    );
+  if (margins < 3) forbid(options, ['slice'], 'unless a term has three margins');
+  if (margins < 2) forbid(options, ['blank'], 'unless a term is a surface');
+  if (margins < 2 || terms.length > 1 || groups !== undefined)
+    forbid(options, ['yScale'], 'for effects, which lie on both sides of 0');
+  if (terms.length > 1) forbid(options, ['xRange', 'derivative'], 'unless `term` picks one term');
+  if (terms.some(({ kind }) => kind === 'factor' || kind === 'random'))
+    forbid(options, ['xRange', 'derivative'], 'for levels');
+  if (margins > 0) forbid(options, ['derivative'], 'for a term that is a surface');
+  readNumber('derivative', options.derivative, integerFrom(0, 3));
+}
+
+function requireRelevant(options: Options, show: Settings['show'], subject: Subject): void {
+  const { series, groups } = subject;
+  const { fit } = series[0];
+  if (groups === undefined) forbid(options, ['layout'], 'unless the fit is a Map');
+  if (show === 'residuals' || show === 'diagnostics') {
+    const unused = [...VIEW, 'band', ...BAND, 'slice', 'blank', 'term', 'layout', 'yScale'];
+    if (show === 'diagnostics') unused.push('data', 'xScale', 'xRange', 'yRange');
+    forbid(options, unused, `with show: '${show}'`);
     if (options.data === false)
-      throw splineError('ERR_SPLINE_OPTION', "data: false contradicts show: 'residuals'");
+      throw splineError('ERR_SPLINE_OPTION', `data: false contradicts show: '${show}'`);
+    if (show === 'diagnostics' && groups !== undefined)
+      throw refusal(
+        'ERR_SPLINE_TYPE',
+        'fit',
+        "one fit, and not a Map, for show: 'diagnostics'",
+        groups,
+      );
+    if (hasTerms(fit) && typeof options.data === 'object')
+      forbid(options, ['data'], 'for a fit of several terms');
     return;
   }
-  if (dimensions < 3) forbid(options, ['slice'], 'unless the fit has three dimensions');
-  else forbid(options, ['data'], 'for a slice, since the rows do not lie in it');
-  if (dimensions > 1) forbid(options, ['band', ...BAND], 'for a surface, which has no band');
   if (options.band === false) forbid(options, BAND, 'with band: false');
-  if (drawsAs(series[0].fit, 'steps')) forbid(options, ['xRange'], 'for levels');
-  if (series.some(({ fit }) => !traitsOf(fit.model).effects)) {
+  if (series.some((each) => !traitsOf(each.fit.model).effects)) {
     const models = modelsThat(({ effects }) => effects).join(' or ');
     forbid(options, ['effect'], `unless the fit is from ${models}`);
   }
+  if (show === 'terms') {
+    requireRelevantToTerms(options, subject);
+    return;
+  }
+  if (!isSurface(fit) || dimensionsOf(fit) < 3)
+    forbid(options, ['slice'], 'unless the fit has three dimensions');
+  else forbid(options, ['data'], 'for a slice, since the rows do not lie in it');
+  if (isSurface(fit)) forbid(options, ['band', ...BAND], 'for a surface, which has no band');
+  else forbid(options, ['blank'], 'unless the fit is a surface');
+  if (drawsAs(fit, 'steps')) forbid(options, ['xRange', 'xScale'], 'for levels');
 }
 
 export function readSettings(given: unknown, subject: Subject): Settings {
   const options = optionsIn(given);
   requireKnownOptions('toSvg', options, KNOWN);
-  const show = readChoice('show', options.show, ['fit', 'residuals']) ?? 'fit';
-  const banded =
-    readBoolean('band', options.band) ??
-    (subject.series.length <= MOST_BANDS_BY_DEFAULT ||
-      BAND.some((name) => options[name] !== undefined));
+  const show = readShow(options, subject);
+  const banded = readBoolean('band', options.band);
   const data = readData(options.data, subject.groups !== undefined);
-  requireRelevant(options, subject);
-  const order = [options.derivative].flat().find((item) => typeof item === 'number' && item > 0);
+  requireRelevant(options, show, subject);
+  const { derivative } = options;
+  const orders: unknown[] = isObject(derivative) ? Object.values(derivative) : [derivative];
+  const order = orders.find((item) => typeof item === 'number' && item > 0);
   const offScale =
-    dimensionsOf(subject.series[0].fit) === 1 &&
-    (order !== undefined || (options.effect ?? 'all') !== 'all');
+    show === 'fit' &&
+    !isSurface(subject.series[0].fit) &&
+    (order !== undefined || (options.effect ?? 'all') !== 'all' || options.scale === 'link');
   if (offScale)
-    forbid(options, ['data'], "with a derivative or an effect, which is not on y's scale");
+    forbid(
+      options,
+      ['data'],
+      "with a derivative or an effect, or on the link scale, which is not on y's scale",
+    );
+  const yScale = SCALES[readChoice('yScale', options.yScale, SCALE_NAMES) ?? 'linear'];
   return {
     ...Object.fromEntries(TEXTS.map((name) => [name, readText(name, options[name])])),
     show,
+    term: readText('term', options.term),
+    layout: readChoice('layout', options.layout, ['overlay', 'panels']),
     view: pick(options, VIEW),
     order: Number(order ?? 0),
-    band: banded ? pick(options, BAND) : undefined,
+    band: banded === false ? undefined : pick(options, BAND),
+    bandAsked: banded ?? BAND.some((name) => options[name] !== undefined),
     data: offScale ? false : data,
     slice: readSlice(options.slice),
-    xType: readChoice('xType', options.xType, ['number', 'date', 'time']) ?? 'number',
+    blank: readBoolean('blank', options.blank) ?? true,
+    kindOf: readKinds(options, subject, yScale),
+    yScale,
     xRange: readEnds('xRange', options.xRange),
     yRange: readEnds('yRange', options.yRange),
     width: readNumber('width', options.width, integerFrom(240, 4000)) ?? 720,
     height: readNumber('height', options.height, integerFrom(160, 4000)) ?? 440,
+    fixedHeight: options.height !== undefined,
     theme: THEMES[readChoice('theme', options.theme, ['auto', 'light', 'dark']) ?? 'auto'],
   };
 }

@@ -1,44 +1,65 @@
 // Residuals against fitted values.
 import { splineError } from '../errors.js';
-import type { AnyFit } from '../models/registry.js';
-import { drawsAs } from '../models/traits.js';
+import { type DrawnFit, drawsAs, isAdditive } from '../models/traits.js';
+import { isYesOrNo, usedRows } from './additive-rows.mjs';
 import { continuousAxis } from './axes.mjs';
+import { binMeans, type Points, quantileCuts } from './bins.mjs';
 import { bulkOf, type Cloud, cloudNotes, drawClouds } from './clouds.mjs';
 import { extentOf, padded, union } from './extent.mjs';
-import type { Figure } from './figure.mjs';
 import { groupKey } from './legends.mjs';
 import type { Settings } from './options.mjs';
-import { type Sample, sampleOf } from './samples.mjs';
-import type { Subject } from './subject.mjs';
+import { cellCountFor, type Sample, sampleOf } from './samples.mjs';
+import { placedEnds, requirePlaced } from './scales.mjs';
+import type { Single } from './sheet.mjs';
+import { evaluable, type Series, type Subject } from './subject.mjs';
 
-function fittedAt(fit: AnyFit, { x }: Sample): Float64Array {
+export function fittedAt(fit: DrawnFit, { x }: Sample): Float64Array {
   if (drawsAs(fit, 'surface')) return fit.predict(x);
-  if (!drawsAs(fit, 'steps')) return fit.predict(x[0]);
+  if (!drawsAs(fit, 'steps')) return evaluable(fit).predict(x[0]);
   const atLevels = fit.predict(fit.levels);
   return x[0].map((rank) => atLevels[rank - 1]);
 }
 
-export function residualFigure(subject: Subject, settings: Settings): Figure {
+/** y against the fitted values. */
+function outcomesOf(series: Series, data: Settings['data']): Points | undefined {
+  const { fit } = series;
+  if (!isAdditive(fit) || typeof data === 'object') {
+    const sample = sampleOf(series, data);
+    return sample && { ...sample, x: fittedAt(fit, sample) };
+  }
+  const rows = usedRows(fit);
+  if (!rows) return undefined;
+  const points = { x: rows.fitted, y: rows.y };
+  const pooled = data ? data === 'cells' : isYesOrNo(fit, rows);
+  return pooled
+    ? binMeans(points, quantileCuts(points.x, cellCountFor(fit.n)), rows.weights)
+    : points;
+}
+
+export function residualSheet(subject: Subject, settings: Settings): Single {
   const { strokes, legend, notes } = groupKey(subject, settings);
+  const { scale } = settings.kindOf({ name: '', holdsDates: false }, 'x');
   const clouds = subject.series.map((series, index): Cloud => {
-    const sample = sampleOf(series, settings.data);
-    if (!sample) {
+    const points = outcomesOf(series, settings.data);
+    if (!points) {
       throw splineError(
         'ERR_SPLINE_UNAVAILABLE',
         "show: 'residuals' needs rows or cells, and this fit has neither. Pass data: { x, y }",
       );
     }
-    const x = fittedAt(series.fit, sample);
-    const y = sample.y.map((value, i) => value - x[i]);
-    return { x, y, count: sample.count, colour: legend && strokes[index].colour };
+    const { x, count } = points;
+    const y = points.y.map((value, i) => value - x[i]);
+    return { x: scale.place(x), y, count, colour: legend && strokes[index].colour };
   });
-  const xRange = settings.xRange ?? padded(extentOf(clouds.map(({ x }) => x)), 0.02);
+  const xRange =
+    placedEnds('xRange', settings.xRange, scale) ??
+    padded(requirePlaced('xScale', extentOf(clouds.map(({ x }) => x)), scale), 0.02);
   const yRange = settings.yRange ?? padded(union(bulkOf(clouds), [0, 0]), 0.04);
   return {
     description: 'Residuals against fitted values',
     notes: [...notes, ...cloudNotes(clouds, xRange, yRange)],
-    xAxis: continuousAxis(xRange),
-    yRange,
+    xAxis: continuousAxis(xRange, { type: 'number', scale }),
+    yAxis: continuousAxis(yRange),
     xLabel: 'Fitted value',
     yLabel: 'Residual',
     zeroLine: true,

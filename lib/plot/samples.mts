@@ -1,14 +1,16 @@
 // Finds the data to draw with a fit: its rows, its cells or the caller's rows.
 import { types } from 'node:util';
 import { refusal, show, splineError } from '../errors.js';
+import type { GamFit } from '../gam/fit.js';
 import { Levels, type PlainLevel } from '../input/levels.js';
 import { doublesOf, numbersOf, readAll } from '../input/numbers.js';
 import { columnName, columnsOf } from '../input/rows.js';
 import { requireLength, valuesOf } from '../input/values.js';
-import type { AnyFit } from '../models/registry.js';
-import { dimensionsOf, drawsAs } from '../models/traits.js';
+import { dimensionsOf, type DrawnFit, drawsAs, isAdditive } from '../models/traits.js';
 import { optionsIn } from '../options/check.js';
 import { requireKnownOptions } from '../options/names.js';
+import { isYesOrNo, usedRows, withoutOffset } from './additive-rows.mjs';
+import { binMeans, evenCuts } from './bins.mjs';
 import type { Series } from './subject.mjs';
 import type { Settings } from './options.mjs';
 
@@ -17,6 +19,7 @@ export interface Sample {
   /** For an ordinal fit, one column of ranks among its levels. */
   readonly x: readonly Float64Array[];
   readonly y: Float64Array;
+  readonly weights?: Float64Array;
   /** How many rows each point stands for, if the points are cells. */
   readonly count?: Float64Array;
 }
@@ -50,23 +53,39 @@ function callersRows(data: unknown, name: string): Source {
   throw refusal('ERR_SPLINE_RANGE', `${name}.weights[${bad}]`, rule, weights[bad]);
 }
 
-function ownData(fit: AnyFit, choice: 'rows' | 'cells' | undefined): Source | undefined {
-  const source =
-    (choice === 'cells' ? undefined : fit.data) ?? (choice === 'rows' ? undefined : fit.cells);
+/** Enough rows to a cell for its mean to say something. */
+export const cellCountFor = (rows: number): number =>
+  Math.max(5, Math.min(100, Math.round(Math.sqrt(rows))));
+
+/** An additive fit keeps no cells, so they are made from its rows. */
+function curveData(fit: GamFit, choice: 'rows' | 'cells' | undefined): Source | undefined {
+  const rows = usedRows(fit);
+  const [x, y] = [rows?.column(fit.fields[0].name), rows && withoutOffset(fit, rows)];
+  if (!rows || !x || !y) return undefined;
+  const pooled = choice ? choice === 'cells' : isYesOrNo(fit, rows);
+  return pooled ? binMeans({ x, y }, evenCuts(x, cellCountFor(y.length)), rows.weights) : { x, y };
+}
+
+function ownData(fit: DrawnFit, choice: 'rows' | 'cells' | undefined): Source | undefined {
+  const source = isAdditive(fit)
+    ? curveData(fit, choice)
+    : ((choice === 'cells' ? undefined : fit.data) ?? (choice === 'rows' ? undefined : fit.cells));
   if (source || !choice) return source;
   const reason =
-    choice === 'rows'
-      ? 'it was loaded, made from sums, or made with keepData: false'
-      : 'its rows were not pooled';
+    isAdditive(fit) && fit.data
+      ? 'they do not lie on the scale of a curve without its offset'
+      : choice === 'rows' || isAdditive(fit)
+        ? 'it was loaded, made from sums, or made with keepData: false'
+        : 'its rows were not pooled';
   throw splineError(
     'ERR_SPLINE_UNAVAILABLE',
     `data: '${choice}' needs the fit's ${choice}, and it has none: ${reason}. Pass data: { x, y }`,
   );
 }
 
-function coordinates(fit: AnyFit, { x, y, weights }: Source, name: string): Float64Array[] {
+function coordinates(fit: DrawnFit, { x, y, weights }: Source, name: string): Float64Array[] {
   const columns = columnsOf(x);
-  const dimensions = dimensionsOf(fit);
+  const dimensions = isAdditive(fit) ? 1 : dimensionsOf(fit);
   if (columns.length !== dimensions) {
     const rule = `${dimensions}, as in the fit`;
     throw refusal('ERR_SPLINE_LENGTH', `the columns of ${name}.x`, rule, columns.length);
@@ -85,7 +104,7 @@ function coordinates(fit: AnyFit, { x, y, weights }: Source, name: string): Floa
   });
 }
 
-function complete(fit: AnyFit, source: Source, name: string): Sample {
+function complete(fit: DrawnFit, source: Source, name: string): Sample {
   const { y, weights, count } = source;
   const x = coordinates(fit, source, name);
   const omitted = new Uint8Array(y.length);
@@ -99,14 +118,19 @@ function complete(fit: AnyFit, source: Source, name: string): Sample {
     }
   });
   if (weights) for (let i = 0; i < y.length; i++) if (!(weights[i] > 0)) omitted[i] = 1;
-  if (!omitted.includes(1)) return { x, y, count };
+  if (!omitted.includes(1)) return { x, y, weights, count };
   const kept = (column: Float64Array): Float64Array => {
     const values = new Float64Array(column.length);
     let length = 0;
     for (let i = 0; i < column.length; i++) if (!omitted[i]) values[length++] = column[i];
     return values.subarray(0, length);
   };
-  return { x: x.map(kept), y: kept(y), count: count && kept(count) };
+  return {
+    x: x.map(kept),
+    y: kept(y),
+    weights: weights && kept(weights),
+    count: count && kept(count),
+  };
 }
 
 /** Undefined if there is nothing to draw. */

@@ -1,25 +1,33 @@
-// What is being drawn: one fit, or a Map of curves.
+// What is being drawn: one fit, a Map of them, or a fan of quantiles.
 import { types } from 'node:util';
 import { refusal, show, splineError } from '../errors.js';
-import { Fit } from '../fits/fit.js';
+import { FitBase } from '../fits/base.js';
 import type { Interval } from '../fits/types.js';
+import type { GamFit } from '../gam/fit.js';
 import { isObject } from '../input/values.js';
-import type { AnyFit } from '../models/registry.js';
-import { dimensionsOf, drawsAs, type FitDrawnAs } from '../models/traits.js';
+import {
+  dimensionsOf,
+  type DrawnFit,
+  drawsAs,
+  type FitDrawnAs,
+  isAdditive,
+} from '../models/traits.js';
 import type { Options } from '../options/check.js';
 
-/** More curves than this would be too coarse within the size limit. */
-const MOST_CURVES = 100;
+/** No plot draws more fits than this. */
+const MOST_FITS = 100;
+const MOST_QUANTILES = 19;
 
-export interface Series {
+export interface Series<Fit = DrawnFit> {
   readonly key: unknown;
-  readonly fit: AnyFit;
+  readonly fit: Fit;
 }
 
-export interface Subject {
-  readonly series: readonly Series[];
-  /** The size of the Map, which may hold more than `series`; undefined for a single fit. */
+export interface Subject<Fit = DrawnFit> {
+  readonly series: readonly Series<Fit>[];
+  /** The size of the Map, which may hold more than `series`; undefined for a single fit or a fan. */
   readonly groups?: number;
+  readonly isFan?: boolean;
 }
 
 /** The methods of any fit, for arguments that the fit itself checks. */
@@ -28,19 +36,72 @@ export interface Evaluable {
   interval(x: unknown, options: Options): Interval;
 }
 
-export const evaluable = (fit: AnyFit): Evaluable => fit;
+/** An additive curve that is given x alone is taken at an offset of 0. */
+export function evaluable(fit: DrawnFit): Evaluable {
+  const plain: Evaluable = fit;
+  if (!isAdditive(fit) || fit.offset === undefined) return plain;
+  const { offset, terms } = fit;
+  const tableOf = (x: unknown): unknown =>
+    x instanceof Float64Array ? { [offset]: 0, [terms[0].fields[0]]: x } : x;
+  return {
+    predict: (x, options) => plain.predict(tableOf(x), options),
+    interval: (x, options) => plain.interval(tableOf(x), options),
+  };
+}
 
-export const isSurface = (fit: AnyFit): fit is FitDrawnAs<'surface'> => dimensionsOf(fit) > 1;
+export const isSurface = (fit: DrawnFit): fit is FitDrawnAs<'surface'> =>
+  drawsAs(fit, 'surface') && dimensionsOf(fit) > 1;
 
-const isFit = (value: unknown): value is AnyFit => value instanceof Fit;
+/** Whether an additive fit is one curve in one field, and so is drawn as the other curves are. */
+export const isCurve = ({ terms }: GamFit): boolean =>
+  terms.length === 1 && terms[0].kind === 'smooth' && terms[0].fields.length === 1;
+
+export const hasTerms = (fit: DrawnFit): boolean => isAdditive(fit) && !isCurve(fit);
+
+export const areAdditive = (subject: Subject): subject is Subject<GamFit> =>
+  subject.series.every(({ fit }) => isAdditive(fit));
+
+const isFit = (value: unknown): value is DrawnFit => value instanceof FitBase;
+
+const quantileOf = (fit: unknown): number | undefined =>
+  isFit(fit) && isAdditive(fit) && isCurve(fit) ? fit.quantile : undefined;
+
+function readFan(fits: readonly unknown[]): Subject {
+  if (fits.length === 0 || fits.length > MOST_QUANTILES)
+    throw refusal(
+      'ERR_SPLINE_LENGTH',
+      'the quantile fits of a fan',
+      `from 1 to ${MOST_QUANTILES}`,
+      fits.length,
+    );
+  const seen = new Set<number>();
+  const series = Array.from(fits, (fit, i): Series => {
+    const quantile = quantileOf(fit);
+    if (quantile === undefined) {
+      const rule = 'a quantile fit of one curve (other fits go in a Map)';
+      throw refusal('ERR_SPLINE_TYPE', `fit[${i}]`, rule, isFit(fit) ? fit.model : fit);
+    }
+    if (seen.has(quantile))
+      throw refusal(
+        'ERR_SPLINE_MISMATCH',
+        `the quantile of fit[${i}]`,
+        'unlike the others',
+        quantile,
+      );
+    seen.add(quantile);
+    return { key: quantile, fit: fit as GamFit };
+  });
+  return { series, isFan: true };
+}
 
 export function readSubject(value: unknown): Subject {
   if (isFit(value)) return { series: [{ key: undefined, fit: value }] };
+  if (Array.isArray(value)) return readFan(value);
   if (!types.isMap(value)) {
     const rule =
       isObject(value) && types.isMap(value.fits)
         ? 'the `fits` of what fitGroups returns, not the whole of it'
-        : 'a fit (loadFit restores a saved one) or a Map of fits';
+        : 'a fit (loadFit restores a saved one), a Map of fits or an array of quantile fits';
     throw refusal('ERR_SPLINE_TYPE', 'fit', rule, value);
   }
   if (value.size === 0)
@@ -56,13 +117,17 @@ export function readSubject(value: unknown): Subject {
       );
     }
     const first = series.at(0)?.fit ?? fit;
-    if (drawsAs(first, 'steps') !== drawsAs(fit, 'steps')) {
+    const bothAdditive = isAdditive(first) && isAdditive(fit);
+    if (
+      drawsAs(first, 'steps') !== drawsAs(fit, 'steps') ||
+      (!bothAdditive && hasTerms(first) !== hasTerms(fit))
+    ) {
       throw splineError(
         'ERR_SPLINE_MISMATCH',
         `${name} must share an axis with the first fit, which is from ${first.model}; got one from ${fit.model}`,
       );
     }
-    if (series.push({ key, fit }) === MOST_CURVES) break;
+    if (series.push({ key, fit }) === MOST_FITS) break;
   }
   return { series, groups: value.size };
 }

@@ -1,154 +1,209 @@
-// Filled contours of a surface, or of a slice through three dimensions.
-import { nice, sum, ticks } from 'd3-array';
-import { contours } from 'd3-contour';
-import { interpolateViridis } from 'd3-scale-chromatic';
-import { line } from 'd3-shape';
+// A function of two or three fields as filled contours, with its sites. Of three, one is held.
+import { nice, ticks } from 'd3-array';
+import { interpolateRdBu, interpolateViridis } from 'd3-scale-chromatic';
 import { refusal } from '../errors.js';
 import type { FitDrawnAs } from '../models/traits.js';
-import { continuousAxis, labelled, originOf, type Ticks } from './axes.mjs';
-import { viewNotes } from './curves.mjs';
-import { evenly, extentOf, padded, type Range, scatter } from './extent.mjs';
+import { type AxisKind, continuousAxis, labelled, originOf } from './axes.mjs';
+import { drawContours, type Relief } from './contours.mjs';
+import { type Coverage, coverageOf } from './coverage.mjs';
+import { evenly, extentOf, padded, type Range, sampleFrom } from './extent.mjs';
 import type { Figure, Frame } from './figure.mjs';
-import { abridged, counted, numberText } from './format.mjs';
+import { abridged, counted, dateText, numberText } from './format.mjs';
 import { colourLegend } from './legends.mjs';
 import { element, part, rounded } from './markup.mjs';
+import { viewNotes } from './notes.mjs';
 import type { Settings } from './options.mjs';
-import { type Sample, sampleOf } from './samples.mjs';
+import { sampleOf } from './samples.mjs';
+import { placedEnds, requirePlaced } from './scales.mjs';
+import type { Single } from './sheet.mjs';
 import { evaluable } from './subject.mjs';
 
-const CONTOUR_BYTES = 200_000;
 const MOST_SITES = 2000;
 const LEVELS = 12;
 /** Grid points along each side, unless the contours would then be too long. */
 const FINEST = 120;
+/** Sites count as in a slice within this share of the held field's range, if that finds enough. */
+const SLAB = 1 / 6;
+const ENOUGH_IN_SLAB = 30;
 
-/** Values on a square grid whose outer points lie on the frame, row by row from the top left. */
-type Heights = (side: number) => Float64Array;
-
-function levelsOf(values: Float64Array): Ticks {
-  const range = padded(extentOf([values]), 0);
-  const origin = originOf(range);
-  const [low, high] = nice(range[0] - origin, range[1] - origin, LEVELS);
-  return labelled(ticks(low, high, LEVELS), origin);
+export interface SurfaceField {
+  readonly name: string;
+  readonly range: Range;
+  readonly holdsDates: boolean;
 }
 
-/** Each region holds all that lies above its level, and is painted over the one before. */
-function regions(values: Float64Array, levels: readonly number[], frame: Frame): string[] {
-  const side = Math.sqrt(values.length);
-  // d3 puts value i at i + 1/2, and closes its rings half a step outside the grid.
-  const share = (at: number): number => Math.max(0, Math.min(1, (at - 0.5) / (side - 1)));
-  const outline = line<number[]>()
-    .x(([at]) => frame.left + share(at) * (frame.right - frame.left))
-    .y(([, at]) => frame.top + share(at) * (frame.bottom - frame.top))
-    .digits(1);
-  // Along the frame, only the ends of a run are needed.
-  const needed = (point: number[], i: number, ring: number[][]): boolean =>
-    !point.some((at, k) => at % side === 0 && ring[i - 1]?.[k] === at && ring[i + 1]?.[k] === at);
-  const generator = contours().size([side, side]);
-  const grid = Array.from(values);
-  return levels.map((level) =>
-    generator
-      .contour(grid, level)
-      .coordinates.flat()
-      .map((ring) => `${outline(ring.filter(needed)) ?? ''}Z`)
-      .join(''),
-  );
+export interface Surface {
+  readonly fields: readonly SurfaceField[];
+  /** Where the data lie, as a column for each field. */
+  readonly sites: readonly Float64Array[] | undefined;
+  /** Whether the sites get dots. */
+  readonly marked: boolean;
+  /** A panel has room for fewer dots. */
+  readonly inPanel?: boolean;
+  heightsAt(columns: Float64Array[]): Float64Array;
 }
 
-function drawContours(
-  heights: Heights,
-  finest: Float64Array,
-  levels: readonly number[],
-  colours: readonly string[],
-  frame: Frame,
-): string {
-  const { left, right, top, bottom } = frame;
-  let paths = regions(finest, levels, frame);
-  for (let side = FINEST; sum(paths, (d) => d.length) > CONTOUR_BYTES;) {
-    side = Math.floor(side * 0.8);
-    paths = regions(heights(side), levels, frame);
-  }
-  const whole = `M${left},${top}H${right}V${bottom}H${left}Z`;
-  return part(
-    'contours',
-    { 'fill-rule': 'evenodd', stroke: '#000', 'stroke-opacity': '0.25', 'stroke-width': 0.5 },
-    [whole, ...paths].map((d, i) => d && element('path', { d, fill: colours[i] })),
-  );
+export interface SurfaceView {
+  readonly notes: readonly string[];
+  /** The names of the fields that run across and up. */
+  readonly names: readonly string[];
+  /** Of the heights that are drawn. */
+  readonly extent: Range;
+  /** `effects` is a range that several figures share, which is coloured by its sign. */
+  figure(legend: { name?: string; height: number }, effects?: Range): Figure;
 }
 
-/** White dots with dark rims, which show on every colour. */
-function drawSites({ x: [across, up] }: Sample, frame: Frame): string {
-  const count = Math.min(across.length, MOST_SITES);
+/** White dots with dark rims, which show on every colour. Many are smaller, to let the surface through. */
+function drawSites([across, up]: readonly Float64Array[], frame: Frame): string {
+  const most = Math.floor(MOST_SITES * frame.share);
+  const [xs, ys] = [sampleFrom(across, most), sampleFrom(up, most)];
   let d = '';
-  for (let k = 0; k < count; k++) {
-    const i = count < across.length ? Math.floor(scatter(k) * across.length) : k;
-    const [x, y] = [rounded(frame.x(across[i])), rounded(frame.y(up[i]))];
+  xs.forEach((place, i) => {
+    const [x, y] = [rounded(frame.x(place)), rounded(frame.y(ys[i]))];
     if (x >= frame.left && x <= frame.right && y >= frame.top && y <= frame.bottom)
       d += `M${x},${y}h0`;
-  }
+  });
+  const size = across.length > most ? 0.8 : 1;
   const dot = (stroke: string, width: number, opacity: string): string =>
-    d && element('path', { d, stroke, 'stroke-width': width, 'stroke-opacity': opacity });
+    d && element('path', { d, stroke, 'stroke-width': size * width, 'stroke-opacity': opacity });
   return part('sites', { 'stroke-linecap': 'round' }, [
     dot('#000', 3, '0.35'),
     dot('#fff', 1.6, '0.8'),
   ]);
 }
 
-function sitesOf(fit: FitDrawnAs<'surface'>, { data }: Settings): Sample | undefined {
-  // Many sites would hide the surface, so they are drawn only on request.
-  if (fit.dimensions === 3 || (data === undefined && fit.n > MOST_SITES)) return undefined;
-  return sampleOf({ key: undefined, fit }, data);
-}
-
-function siteNotes(sites: Sample | undefined): string[] {
-  if (!sites) return [];
-  const all = counted(sites.y.length, 'site');
-  return [sites.y.length > MOST_SITES ? `dots mark a sample of ${all}` : `dots mark ${all}`];
-}
-
 const middleOf = ([min, max]: Range): number => abridged(min / 2 + max / 2, (max - min) / 200);
 
-export function surfaceFigure(fit: FitDrawnAs<'surface'>, settings: Settings): Figure {
-  const sliced = fit.dimensions === 3;
-  const { column, at = sliced ? middleOf(fit.range[column]) : 0 } = settings.slice;
-  const [across, up] = [0, 1, 2].filter((axis) => axis !== column);
-  const xRange = settings.xRange ?? padded(fit.range[across], 0);
-  const yRange = settings.yRange ?? padded(fit.range[up], 0);
-  const heights: Heights = (side) => {
-    const [xs, ys] = [evenly(xRange, side), evenly(yRange, side).reverse()];
+function inSlab(
+  sites: readonly Float64Array[],
+  held: number,
+  at: number,
+  [min, max]: Range,
+): readonly Float64Array[] {
+  const isNear = (_: number, i: number): boolean =>
+    Math.abs(sites[held][i] - at) <= SLAB * (max - min);
+  const near = sites.map((column) => column.filter(isNear));
+  return near[0].length >= ENOUGH_IN_SLAB ? near : sites;
+}
+
+function paletteOf(extent: Range, effects: Range | undefined) {
+  const range = padded(effects ?? extent, 0);
+  const origin = originOf(range);
+  const [low, high] = nice(range[0] - origin, range[1] - origin, LEVELS);
+  const levels = labelled(ticks(low, high, LEVELS), origin);
+  const edges = levels.ticks.map(({ at }) => at);
+  const colours = edges
+    .slice(1)
+    .map((edge, i) =>
+      effects
+        ? interpolateRdBu(0.5 - (0.45 * (edge + edges[i])) / 2 / Math.max(-low, high))
+        : interpolateViridis((i + 0.5) / (edges.length - 1)),
+    );
+  return { levels, edges, colours };
+}
+
+export function surfaceView(surface: Surface, settings: Settings): SurfaceView {
+  const { fields } = surface;
+  const sliced = fields.length === 3;
+  const { column: held, at = sliced ? middleOf(fields[held].range) : 0 } = settings.slice;
+  const free = [0, 1, 2].filter((axis) => axis !== held);
+  const kinds: AxisKind[] = free.map((axis, k) =>
+    settings.kindOf(fields[axis], k === 0 ? 'x' : 'y'),
+  );
+  const all =
+    surface.sites && sliced ? inSlab(surface.sites, held, at, fields[held].range) : surface.sites;
+  const sites = all && free.map((axis, k) => kinds[k].scale.place(all[axis]));
+  const [xRange, yRange] = (['x', 'y'] as const).map((way, k) => {
+    const { scale } = kinds[k];
+    const ends = scale.place(Float64Array.from(fields[free[k]].range));
+    // Where a range starts at 0, a log axis starts at the first site.
+    const extent = extentOf(Number.isNaN(ends[0]) ? [ends, sites?.[k] ?? []] : [ends]);
+    return (
+      placedEnds(`${way}Range`, settings[`${way}Range`], scale) ??
+      padded(requirePlaced(`${way}Scale`, extent, scale), 0)
+    );
+  });
+  const coverage: Coverage | undefined =
+    settings.blank && sites?.[0].length
+      ? coverageOf([sites[0], sites[1]], [xRange, yRange])
+      : undefined;
+  const reliefOf = (side: number): Relief => {
+    const xs = kinds[0].scale.valuesAt(evenly(xRange, side));
+    const ys = kinds[1].scale.valuesAt(evenly(yRange, side).reverse());
     const grid = new Float64Array(side * side);
     const columns = [
       grid.map((_, i) => xs[i % side]),
       grid.map((_, i) => ys[Math.floor(i / side)]),
     ];
-    if (sliced) columns.splice(column, 0, grid.fill(at));
-    return evaluable(fit).predict(columns, settings.view);
+    if (sliced) columns.splice(held, 0, grid.fill(at));
+    const nearness = coverage?.nearness(side);
+    return {
+      heights: surface.heightsAt(columns),
+      nearness: nearness?.some((value) => value < 0) ? nearness : undefined,
+    };
   };
-  const finest = heights(FINEST);
-  if (!finest.every(Number.isFinite)) {
+  const finest = reliefOf(FINEST);
+  if (!finest.heights.every(Number.isFinite)) {
     const rule = 'near enough to the data for the surface to be finite';
     throw refusal('ERR_SPLINE_RANGE', 'xRange, yRange and slice', rule, [xRange, yRange, at]);
   }
-  const levels = levelsOf(finest);
-  const inner = levels.ticks.slice(1, -1).map((tick) => tick.at);
-  const colours = [0, ...inner].map((_, i) => interpolateViridis((i + 0.5) / (inner.length + 1)));
-  const sites = sitesOf(fit, settings);
-  const along = [settings.view.derivative].flat().indexOf(1);
+  const extent = extentOf([finest.heights.filter((_, i) => (finest.nearness?.[i] ?? 0) >= 0)]);
+  const dots = surface.marked && !sliced ? sites : undefined;
+  const count = dots?.[0].length ?? 0;
   return {
+    names: free.map((axis) => fields[axis].name),
+    extent,
+    notes: [
+      sliced &&
+        `slice at ${fields[held].name} = ${(fields[held].holdsDates ? dateText : numberText)(at)}`,
+      dots &&
+        (surface.inPanel
+          ? 'dots mark some sites'
+          : `dots mark ${count > MOST_SITES ? 'a sample of ' : ''}${counted(count, 'site')}`),
+      finest.nearness && 'blank far from the data',
+    ].filter((note) => typeof note === 'string'),
+    figure({ name, height }, effects) {
+      const palette = paletteOf(extent, effects);
+      return {
+        xAxis: continuousAxis(xRange, kinds[0]),
+        yAxis: continuousAxis(yRange, kinds[1]),
+        legend: colourLegend(palette.colours, palette.levels, name, height),
+        marks: (frame) =>
+          drawContours(reliefOf, finest, palette, frame) + (dots ? drawSites(dots, frame) : ''),
+      };
+    },
+  };
+}
+
+export function surfaceSheet(fit: FitDrawnAs<'surface'>, settings: Settings): Single {
+  const { data, view } = settings;
+  const rows = sampleOf({ key: undefined, fit }, data === false ? undefined : data);
+  const surface = surfaceView(
+    {
+      fields: fit.range.map((range, axis) => ({
+        name: `x[${axis}]`,
+        range,
+        holdsDates: fit.dateColumns.includes(axis),
+      })),
+      // Knots are drawn from the sites, so they show roughly where those were.
+      sites: rows?.x ?? fit.knots,
+      marked: rows !== undefined && data !== false,
+      heightsAt: (columns) => evaluable(fit).predict(columns, view),
+    },
+    settings,
+  );
+  const along = [view.derivative].flat().indexOf(1);
+  const [xLabel, yLabel] = fit.dimensions === 3 ? surface.names : [];
+  return {
+    ...surface.figure({ name: settings.legendLabel, height: settings.height }),
     description: 'Contours of a thin-plate spline',
     notes: [
       ...viewNotes(settings).map((note, i) =>
         i === 0 && along >= 0 ? `slope along x[${along}]` : note,
       ),
-      ...(sliced ? [`slice at x[${column}] = ${numberText(at)}`] : []),
-      ...siteNotes(sites),
+      ...surface.notes,
     ],
-    xAxis: continuousAxis(xRange, settings.xType),
-    yRange,
-    xLabel: sliced ? `x[${across}]` : undefined,
-    yLabel: sliced ? `x[${up}]` : undefined,
-    legend: colourLegend(colours, levels, settings),
-    marks: (frame) =>
-      drawContours(heights, finest, inner, colours, frame) + (sites ? drawSites(sites, frame) : ''),
+    xLabel,
+    yLabel,
   };
 }

@@ -21,10 +21,15 @@ export const DATA_COLOUR = '#3f87d6';
 export interface Stroke {
   readonly colour: string;
   readonly dashes?: string;
+  readonly width?: number;
+  readonly opacity?: string;
 }
 
 // The eighth of the scheme is a grey, which here means data or a group without a name.
 const GROUP_COLOURS = schemeCategory10.with(7, '#c99a5b');
+
+/** For a group that the legend has no room to name. */
+export const UNNAMED_STROKE: Stroke = { colour: GREY, width: 1, opacity: '0.5' };
 
 /** As many strokes as can be told apart. */
 export const GROUP_STROKES: readonly Stroke[] = [undefined, '6 4'].flatMap((dashes) =>

@@ -114,10 +114,10 @@ export function pathsOf(
   frame: Frame,
   bytes: number,
 ): { curve: string; band: string } {
-  const finest = Math.min(4 * (frame.right - frame.left), Math.floor(bytes / 8));
+  const finest = Math.max(3, Math.min(4 * (frame.right - frame.left), Math.floor(bytes / 8)));
   for (let columns = finest; ; columns = Math.floor(columns * 0.7)) {
     const parts = strips(trace.x, columns);
     const [curve, band] = [curvePath(trace, frame, parts), bandPath(trace, frame, parts)];
-    if (curve.length + band.length <= bytes) return { curve, band };
+    if (curve.length + band.length <= bytes || columns <= 3) return { curve, band };
   }
 }

@@ -6,7 +6,7 @@ import type { BigTpsBasis } from '../models/big-tps.js';
 import type { Model } from '../models/model.js';
 import type { OrdSplineBasis } from '../models/ord-spline.js';
 import { type FitOf, modelNamed } from '../models/registry.js';
-import { MODEL_NAMES, modelsThat, type ModelWith } from '../models/traits.js';
+import { isClassic, MODEL_NAMES, modelsThat, type ModelWith } from '../models/traits.js';
 import { optionsIn, requireChoice } from '../options/check.js';
 import type { RowOptions } from '../options/common.js';
 import type { SmoothnessOf } from '../run/accumulator.js';
@@ -72,8 +72,8 @@ export type SqlOptions<Name extends SqlModelName> = (FromTable | FromQuery) &
   SmoothnessOf[Name];
 
 function readModel(name: unknown): Model<unknown> {
-  const able = modelsThat(({ sql }) => sql);
-  if (MODEL_NAMES.some((model) => model === name && !able.includes(model))) {
+  const able = modelsThat(({ sql }) => sql).filter(isClassic);
+  if (MODEL_NAMES.filter(isClassic).some((model) => model === name && !able.includes(model))) {
     throw splineError(
       'ERR_SPLINE_OPTION',
       `model must be one that rounds x, which ${show(name)} does not. Use ${show(able[0])}, or stream the rows into an accumulator`,

@@ -1,7 +1,7 @@
 // The pictures of docs/plots.md. `node test/support/plot-gallery.mjs` rewrites them.
 import { writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { bigSpline, bigTps, fitGroups, ordSpline } from 'smoothsplines';
+import { autoSpline, bigSpline, bigTps, fitGroups, gam, ordSpline } from 'smoothsplines';
 import { toSvg } from 'smoothsplines/plot';
 import { sine, surface, wave } from './data.mjs';
 
@@ -15,6 +15,16 @@ export function gallery(options) {
   const sites = Array.from(x, (_, i) => ['North', 'East', 'South'][i % 3]);
   const readings = y.map((value, i) => value + 1.5 * (2 - (i % 3)) * x[i]);
   const cube = surface(500, 3);
+  const [first, second, third] = cube.x;
+  const site = Array.from(first, (_, i) => sites[i % 3]);
+  const total = cube.y.map((value, i) => value + 0.4 * (i % 3));
+  const terms = [{ tensor: ['first', 'second'] }, 'third', 'site'];
+  const model = gam({ first, second, third, site, total }, { y: 'total', terms });
+  const spreading = y.map((value, i) => wave(x[i]) + (value - wave(x[i])) * (0.3 + 1.5 * x[i]));
+  const fan = [0.1, 0.25, 0.5, 0.75, 0.9].map((quantile) => autoSpline(x, spreading, { quantile }));
+  const shops = Array.from(x, (_, i) => `Shop ${(i % 12) + 1}`);
+  const sales = y.map((value, i) => value + ((i % 12) * x[i]) / 3);
+  const wide = { width: 720, height: 480 };
   const draw = (subject, more) => toSvg(subject, { width: 420, height: 280, ...more, ...options });
   return {
     curve: draw(fit, { title: 'A curve' }),
@@ -24,6 +34,13 @@ export function gallery(options) {
       title: 'Ordered levels',
     }),
     groups: draw(fitGroups('bigSpline', x, readings, sites).fits, { title: 'Groups' }),
+    fan: draw(fan, { title: 'Quantiles' }),
+    terms: draw(model, { title: 'An additive model', ...wide }),
+    diagnostics: draw(model, { title: 'Its diagnostics', show: 'diagnostics', ...wide }),
+    panels: draw(fitGroups('bigSpline', x, sales, shops, { df: 5 }).fits, {
+      title: 'Many groups',
+      ...wide,
+    }),
     slice: draw(bigTps(cube.x, cube.y), { title: 'Three dimensions' }),
   };
 }

@@ -14,6 +14,9 @@ export function partsOf(svg, name) {
   );
 }
 
+/** The markup of each panel, which reads as a plot of its own. */
+export const panelsOf = (svg) => svg.split('<g data-part="panel" ').slice(1);
+
 export const textsOf = (svg, name) =>
   partsOf(svg, name)
     .map(({ text }) => text)

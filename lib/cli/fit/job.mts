@@ -1,6 +1,6 @@
 // What to fit, and where its columns are in a batch.
 import type { AnyFit, GroupFits, ModelName } from '../../index.js';
-import { MODEL_NAMES, modelsThat, type Traits, traitsOf } from '../../models/traits.js';
+import { isClassic, MODEL_NAMES, modelsThat, type Traits, traitsOf } from '../../models/traits.js';
 import { NOT_NEGATIVE } from '../../options/check.js';
 import type { Arguments } from '../arguments.mjs';
 import { LabelColumn } from '../cells/label-column.mjs';
@@ -20,7 +20,7 @@ export type Outcome = AnyFit | GroupFits<string, AnyFit>;
 
 function tooManyColumns(x: readonly string[], model: ModelName): CommandError {
   const { columns: most } = traitsOf(model);
-  const able = modelsThat(({ columns }) => columns >= x.length);
+  const able = modelsThat(({ columns }) => columns >= x.length).filter(isClassic);
   const advice =
     able.length > 0 ? `. For ${x.length} columns, pass --model ${able.join(' or ')}` : '';
   return usageError(
@@ -77,7 +77,7 @@ export class Job {
   readonly #weights: ValueColumn | undefined;
 
   constructor(flags: Arguments) {
-    const model = flags.choice('model', MODEL_NAMES) ?? DEFAULT_MODEL;
+    const model = flags.choice('model', MODEL_NAMES.filter(isClassic)) ?? DEFAULT_MODEL;
     const traits = traitsOf(model);
     const x = flags.xColumns(traits.columns > 1);
     const [y, weights, group] = ['y', 'weights', 'group'].map((name) => flags.text(name));

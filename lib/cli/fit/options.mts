@@ -1,7 +1,7 @@
 // From the flags of `fit` to the options of a model.
 import type { ModelName } from '../../index.js';
 import { modelNamed } from '../../models/registry.js';
-import { MODEL_NAMES, modelsThat, traitsOf } from '../../models/traits.js';
+import { isClassic, MODEL_NAMES, modelsThat, traitsOf } from '../../models/traits.js';
 import type { Options } from '../../options/check.js';
 import { type Arguments, flagError, itemsIn } from '../arguments.mjs';
 import { hoursOfDay } from '../cells/clock.mjs';
@@ -65,7 +65,7 @@ function requireOwnOptions(model: ModelName, options: Options): void {
   for (const [option, value] of Object.entries(options)) {
     if (takes(model, option)) continue;
     const flag = option === 'search' ? `search.${Object.keys(value as object)[0]}` : option;
-    const owners = MODEL_NAMES.filter((name) => takes(name, option));
+    const owners = MODEL_NAMES.filter(isClassic).filter((name) => takes(name, option));
     throw wrongModel(`--${flagName(flag)}`, owners, model);
   }
 }

@@ -1,0 +1,50 @@
+// The rows that an additive fit used, for rugs, sites and the data under its curve.
+import type { GamFit } from '../gam/fit.js';
+import { LAWS } from '../gam/families.js';
+
+export interface UsedRows {
+  readonly y: Float64Array;
+  readonly weights: Float64Array | undefined;
+  readonly fitted: Float64Array;
+  /** Undefined for a field of text. */
+  column(field: string): Float64Array | undefined;
+  /** From one value for each input row. */
+  keep(values: Float64Array): Float64Array;
+}
+
+/** Undefined if the fit does not have its rows. */
+export function usedRows(fit: GamFit): UsedRows | undefined {
+  const { data } = fit;
+  if (!data) return undefined;
+  const { table, y, weights } = data;
+  const fitted = fit.fitted();
+  const used = new Uint32Array(y.length);
+  let count = 0;
+  for (let i = 0; i < y.length; i++)
+    if (!Number.isNaN(fitted[i] + y[i]) && (weights?.[i] ?? 1) > 0) used[count++] = i;
+  const keep = (values: Float64Array): Float64Array =>
+    count === y.length ? values : new Float64Array(count).map((_, k) => values[used[k]]);
+  return {
+    y: keep(y),
+    weights: weights && keep(weights),
+    fitted: keep(fitted),
+    keep,
+    column(field) {
+      const values = table[field];
+      return values instanceof Float64Array ? keep(values) : undefined;
+    },
+  };
+}
+
+/** y as it would be with an offset of 0. Undefined for log odds, which a yes or a no does not have. */
+export function withoutOffset(fit: GamFit, rows: UsedRows): Float64Array | undefined {
+  const offsets = fit.offset === undefined ? undefined : rows.column(fit.offset);
+  if (!offsets) return rows.y;
+  const { link } = LAWS[fit.family];
+  if (link === 'logit') return undefined;
+  return rows.y.map((y, i) => (link === 'log' ? y / Math.exp(offsets[i]) : y - offsets[i]));
+}
+
+/** Whether the rows are yeses and noes, which say little until they are pooled. */
+export const isYesOrNo = (fit: GamFit, { y }: UsedRows): boolean =>
+  fit.family === 'binomial' && y.every((value) => value === 0 || value === 1);

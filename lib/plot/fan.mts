@@ -1,0 +1,80 @@
+// Several quantiles of the same rows: a line for each, and shade between each outer pair.
+import { pairs } from 'd3-array';
+import { isAdditive } from '../models/traits.js';
+import { drawClouds } from './clouds.mjs';
+import { sceneOf } from './curves.mjs';
+import type { Frame } from './figure.mjs';
+import { percent } from './format.mjs';
+import { strokeLegend } from './legends.mjs';
+import { CURVE_BYTES, drawTraces } from './lines.mjs';
+import { element, part } from './markup.mjs';
+import { viewNotes } from './notes.mjs';
+import type { Settings } from './options.mjs';
+import type { Single } from './sheet.mjs';
+import { evaluable, type Series, type Subject } from './subject.mjs';
+import { CURVE_COLOUR, type Stroke } from './theme.mjs';
+import { pathsOf, type Trace } from './traces.mjs';
+
+/** From the middle outwards. */
+const DASHES = [undefined, '7 3', '2 3', '9 3 2 3'];
+
+const quantileOf = ({ fit }: Series): number => (isAdditive(fit) ? fit.quantile : undefined) ?? NaN;
+
+function strokesOf(quantiles: readonly number[]): Stroke[] {
+  const depth = (quantile: number): number => Number(Math.abs(quantile - 0.5).toFixed(12));
+  const depths = [...new Set(quantiles.map(depth))].sort((a, b) => a - b);
+  return quantiles.map((quantile) => ({
+    colour: CURVE_COLOUR,
+    dashes: DASHES[depths.indexOf(depth(quantile)) % DASHES.length],
+    width: quantile === 0.5 ? 2.5 : 1.5,
+  }));
+}
+
+function drawShades(traces: readonly Trace[], frame: Frame): string {
+  const count = Math.floor(traces.length / 2);
+  const shades = traces.slice(0, count).map(({ x, fit }, i) => {
+    const trace = { x, fit, lower: traces[traces.length - 1 - i].fit, upper: fit };
+    const { band } = pathsOf(trace, frame, (CURVE_BYTES * frame.share) / count);
+    return band && element('path', { d: band });
+  });
+  const opacity = Math.min(0.16, 0.45 / count).toFixed(3);
+  return part('fan', { fill: CURVE_COLOUR, 'fill-opacity': opacity }, shades);
+}
+
+export function fanSheet(subject: Subject, settings: Settings): Single {
+  // From the top down, as the legend reads.
+  const series = subject.series.toSorted((a, b) => quantileOf(b) - quantileOf(a));
+  const band = settings.bandAsked ? settings.band : undefined;
+  const scene = sceneOf(series, { ...settings, band }, 1);
+  // The shades need the curves at the same x, and each fit has its own knots.
+  const { x } = scene.traces[0];
+  const values = scene.xScale.valuesAt(x);
+  const aligned = series.map(({ fit }) => ({
+    x,
+    fit: settings.yScale.place(evaluable(fit).predict(values, settings.view)),
+  }));
+  const cross =
+    settings.order === 0 &&
+    pairs(aligned).some(([high, low]) => high.fit.some((y, i) => y < low.fit[i]));
+  const quantiles = series.map(quantileOf);
+  const strokes = strokesOf(quantiles);
+  return {
+    ...scene,
+    description: 'A fan of quantile curves',
+    notes: [...viewNotes(settings), ...scene.notes, ...(cross ? ['some quantiles cross'] : [])],
+    legend: strokeLegend(
+      quantiles.map(percent),
+      strokes,
+      settings.legendLabel ?? 'Quantile',
+      settings,
+    ),
+    marks(whole) {
+      const half = { ...whole, share: whole.share / 2 };
+      return (
+        drawClouds(scene.clouds, whole) +
+        drawShades(aligned, half) +
+        drawTraces(scene.traces, strokes, half)
+      );
+    },
+  };
+}

@@ -1,0 +1,261 @@
+import assert from 'node:assert/strict';
+import { autoSpline, gam, loadFit } from 'smoothsplines';
+import { toSvg } from 'smoothsplines/plot';
+import { assertBetween, assertClose, refused } from './support/assertions.mjs';
+import { sine, surface, wave } from './support/data.mjs';
+import { quickOrLong } from './support/form.mjs';
+import {
+  assertSound,
+  dotsOf,
+  headingOf,
+  panelsOf,
+  partsOf,
+  pointsOf,
+  scaleOf,
+  textsOf,
+  valuesOf,
+} from './support/svg.mjs';
+
+const { x, y } = sine(600);
+const noise = y.map((value, i) => value - wave(x[i]));
+const labels = Array.from(x, (_, i) => ['<a>', 'b & c', 'd'][i % 3]);
+const z = x.map((_, i) => ((i * 37) % 101) / 10);
+const table = { x, z, labels, y: y.map((value, i) => value + (i % 3) + 0.1 * z[i]) };
+const model = gam(table, { y: 'y', terms: ['x', { linear: 'z' }, 'labels'] });
+
+const heights = (points) => points.map(([, value]) => value);
+const tracedIn = (svg, part, index = 0) => valuesOf(svg, pointsOf(partsOf(svg, part).at(index)));
+
+function assertOn(points, truth, tolerance = 0.01) {
+  assert.ok(points.length >= 2);
+  assertClose(
+    heights(points),
+    points.map(([at]) => truth(at)),
+    tolerance,
+  );
+}
+
+describe('a plot of an additive curve', () => {
+  it('is on the scale of y, with its band and its rows', () => {
+    const counts = y.map((value) => Math.round(5 * Math.exp(value)));
+    const fit = autoSpline({ hour: x, counts }, { x: 'hour', y: 'counts', family: 'poisson' });
+    const svg = toSvg(fit);
+    assertSound(svg);
+    assertOn(tracedIn(svg, 'curves'), (at) => fit.predict(at));
+    const band = tracedIn(svg, 'bands');
+    assertOn(band.slice(0, band.length / 2), (at) => fit.interval(at).upper);
+    assertClose(heights(dotsOf(svg)), counts, 0.01);
+    assert.deepEqual(textsOf(svg, 'labels'), ['hour', 'counts']);
+    assert.equal(toSvg(loadFit(fit.toJSON()), { data: { x, y: counts } }), svg);
+    assertOn(tracedIn(toSvg(fit, { scale: 'link' }), 'curves'), (at) => Math.log(fit.predict(at)));
+    assertOn(tracedIn(toSvg(fit, { derivative: 1 }), 'curves'), (at) =>
+      fit.predict(at, { derivative: 1 }),
+    );
+  });
+
+  it('pools yeses and noes, and leaves out the rows that the fit did', () => {
+    const yes = Array.from(y, (value, i) => (i === 5 ? null : value > 0.2));
+    const svg = toSvg(autoSpline(x, yes, { family: 'binomial', missing: 'omit' }));
+    assert.match(headingOf(svg), /24 cell means of 599 rows/);
+    assert.ok(heights(dotsOf(svg)).some((share) => share > 0.1 && share < 0.9));
+  });
+
+  it('shows rates where there is an offset', () => {
+    const exposure = x.map((_, i) => Math.log(1 + (i % 7)));
+    const counts = y.map((value, i) => Math.round(9 * Math.exp(value + exposure[i])));
+    const fit = gam(
+      { x, counts, exposure },
+      { y: 'counts', terms: [{ smooth: 'x', knots: 10 }], family: 'poisson', offset: 'exposure' },
+    );
+    const svg = toSvg(fit);
+    assertOn(tracedIn(svg, 'curves'), (at) => fit.predict({ x: at, exposure: 0 }));
+    assertClose(
+      heights(dotsOf(svg)),
+      counts.map((count, i) => count / (1 + (i % 7))),
+      0.01,
+    );
+  });
+
+  it('has no band where the band is NaN', () => {
+    const svg = toSvg(autoSpline([1, 2, 3, 4], [1, 5, 2, 6], { lambda: 0, knots: 4 }));
+    assertSound(svg);
+    assert.deepEqual(partsOf(svg, 'bands'), []);
+    assert.match(headingOf(svg), /no band/);
+  });
+});
+
+describe('a fan', () => {
+  const fits = [0.5, 0.1, 0.9].map((quantile) => autoSpline(x, y, { quantile }));
+
+  it('has each quantile under its name, shade between the outer two, and the rows once', () => {
+    const svg = toSvg(fits);
+    assertSound(svg);
+    assert.deepEqual(textsOf(svg, 'legend'), ['Quantile', '90%', '50%', '10%']);
+    [1, 0, 2].forEach((which, i) =>
+      assertOn(tracedIn(svg, 'curves', i), (at) => fits[which].predict(at)),
+    );
+    const shade = tracedIn(svg, 'fan');
+    assertOn(shade.slice(0, shade.length / 2), (at) => fits[2].predict(at));
+    assertOn(shade.slice(shade.length / 2), (at) => fits[1].predict(at));
+    assert.equal(headingOf(svg), '600 rows');
+    assert.equal(partsOf(toSvg(fits, { band: true }), 'bands').length, 3);
+  });
+
+  it('says when quantiles cross', () => {
+    const high = autoSpline(
+      x,
+      y.map((value) => -value),
+      { quantile: 0.6 },
+    );
+    assert.match(headingOf(toSvg([fits[0], high])), /some quantiles cross/);
+  });
+
+  it('takes only distinct quantiles', () => {
+    assert.throws(() => toSvg([fits[0], model]), refused('TYPE', /fit\[1\] must be a quantile/));
+    assert.throws(() => toSvg([fits[0], fits[0]]), refused('MISMATCH', /fit\[1\].*0\.5/));
+    assert.throws(() => toSvg([]), refused('LENGTH', /from 1 to 19/));
+  });
+});
+
+describe('a plot of terms', () => {
+  it('has a panel for each, on one scale, with its effect', () => {
+    const svg = toSvg(model);
+    assertSound(svg);
+    const [curve, line, levels] = panelsOf(svg);
+    assert.match(textsOf(svg, 'panel-title').join('|'), /^x, [\d.]+ df\|z\|labels$/);
+    for (const panel of [line, levels])
+      assert.deepEqual(textsOf(panel, 'y-axis'), textsOf(curve, 'y-axis'));
+    assertOn(tracedIn(curve, 'curves'), (at) => model.predict({ x: at }, { terms: ['x'] }), 0.02);
+    assertOn(tracedIn(line, 'curves'), (at) => model.predict({ z: at }, { terms: ['z'] }), 0.02);
+    assert.deepEqual(textsOf(levels, 'x-axis'), ['<a>', 'b & c', 'd']);
+    const band = model.interval({ labels: ['<a>', 'b & c', 'd'] }, { terms: ['labels'] });
+    const read = (part) => heights(pointsOf(partsOf(levels, part)[0])).map(scaleOf(levels, 'y'));
+    assertClose(read('levels'), band.fit, 0.01);
+    assertClose(read('whiskers'), band.lower, 0.01);
+  });
+
+  it('has a rug only where there are rows', () => {
+    const gappy = x.map((at) => (at < 0.5 ? at : at + 1));
+    const svg = toSvg(gam({ ...table, x: gappy }, { y: 'y', terms: ['x', 'labels'] }), {
+      term: 'x',
+    });
+    assert.deepEqual(panelsOf(svg), []);
+    const ticks = partsOf(svg, 'rug').flatMap((path) =>
+      valuesOf(svg, pointsOf(path)).map(([at]) => at),
+    );
+    assert.ok(ticks.length > 100 && ticks.every((at) => at < 0.51 || at > 1.49));
+  });
+
+  it('draws a curve for each level, over its own rows', () => {
+    const side = Array.from(x, (at, i) => (at < 0.5 && i % 2 ? 'early' : 'all'));
+    const fit = gam({ x, y, side }, { y: 'y', terms: [{ smooth: 'x', by: 'side' }] });
+    const svg = toSvg(fit, { term: 'x by side' });
+    assert.deepEqual(textsOf(svg, 'legend'), ['side', 'all', 'early']);
+    const early = tracedIn(svg, 'curves', 0);
+    assertOn(early, (at) => fit.predict({ x: at, side: 'early' }, { terms: ['x by side'] }));
+    assertBetween(early.at(-1)[0], 0.45, 0.501);
+  });
+
+  it('draws a tensor as contours with its sites, or a slice of three margins', () => {
+    const {
+      x: [a, b, c],
+      y: height,
+    } = surface(400, 3);
+    const margins = ['a', 'b', 'c'].map((smooth) => ({ smooth, knots: 4 }));
+    const fitOf = (tensor) => gam({ a, b, c, height }, { y: 'height', terms: [{ tensor }] });
+    const flat = fitOf(margins.slice(0, 2));
+    const svg = toSvg(flat);
+    assertClose(heights(tracedIn(svg, 'sites')), b, 0.003);
+    const inner = partsOf(svg, 'contours')
+      .slice(1)
+      .map((region) =>
+        valuesOf(svg, pointsOf(region)).filter((point) =>
+          point.every((at) => at > 0.05 && at < 0.95),
+        ),
+      );
+    assert.ok(inner.flat().length > 100);
+    for (const points of inner.filter(({ length }) => length > 0)) {
+      const effects = points.map((point) =>
+        flat.predict({ a: point[0], b: point[1] }, { terms: ['a*b'] }),
+      );
+      assertBetween(Math.max(...effects) - Math.min(...effects), 0, 0.02);
+    }
+    const slice = toSvg(fitOf(margins), { slice: { column: 0, at: 0.25 } });
+    assert.match(headingOf(slice), /slice at a = 0.25/);
+    assert.deepEqual(textsOf(slice, 'labels'), ['b', 'c']);
+  });
+
+  it('needs no rows, and gives each group its own panels', () => {
+    const loaded = loadFit(model.toJSON());
+    const svg = toSvg(
+      new Map([
+        ['kept', model],
+        ['loaded', loaded],
+      ]),
+      { term: 'x' },
+    );
+    assert.match(textsOf(svg, 'panel-title').join('|'), /^kept: x.*\|loaded: x/);
+    assert.deepEqual(
+      panelsOf(svg).map((panel) => panel.includes('"rug"')),
+      [true, false],
+    );
+    assert.equal(panelsOf(toSvg(loaded)).length, 3);
+  });
+
+  it('stays small with many levels and many panels', () => {
+    const many = sine(quickOrLong(3000, 30_000));
+    const id = many.x.map((_, i) => Math.floor(i / 3));
+    const fit = gam(
+      { ...many, id },
+      { y: 'y', terms: [{ smooth: 'x', knots: 10 }, { random: 'id' }] },
+    );
+    assertSound(toSvg(fit));
+    const svg = toSvg(new Map(Array.from({ length: 40 }, (_, i) => [i, fit])));
+    assertSound(svg);
+    assert.match(headingOf(svg), /first \d+ of 80 panels/);
+  });
+
+  for (const [options, code, message] of [
+    [{ term: 'w' }, 'OPTION', /term must be .*'x'/],
+    [{ xRange: [0, 1] }, 'OPTION', /xRange .*one term/],
+    [{ yScale: 'log' }, 'OPTION', /yScale/],
+    [{ xType: { w: 'time' } }, 'OPTION', /each field of xType/],
+    [{ data: { x, y } }, 'OPTION', /data must be/],
+    [{ show: 'diagnostics', width: 240, height: 160 }, 'RANGE', /4 panels/],
+  ])
+    it(`refuses ${Object.keys(options)}`, () =>
+      assert.throws(() => toSvg(model, options), refused(code, message)));
+});
+
+describe('diagnostics', () => {
+  const panelsFor = (fit) => panelsOf(toSvg(fit, { show: 'diagnostics' }));
+  const plain = (values) => gam({ x, values }, { y: 'values', terms: [{ smooth: 'x', knots: 8 }] });
+
+  it('follow their lines when the model is right', () => {
+    const [residuals, normal, spread, neighbours] = panelsFor(model).map(dotsOf);
+    const standard = model.residuals().map((value) => value / Math.sqrt(model.dispersion));
+    assertClose(heights(residuals), standard, 0.01);
+    assertOn(
+      normal.filter(([at]) => Math.abs(at) < 2),
+      (at) => at,
+      0.15,
+    );
+    for (const ratio of heights(spread)) assertBetween(ratio, 0.7, 1.3);
+    for (const correlation of heights(neighbours)) assertBetween(correlation, -0.15, 0.15);
+  });
+
+  it('show uneven and correlated noise', () => {
+    const spread = heights(dotsOf(panelsFor(plain(x.map((at, i) => 5 * at + at * noise[i])))[2]));
+    assert.ok(spread.at(-1) > 4 * spread[0]);
+    const order = [...x.keys()].sort((a, b) => x[a] - x[b]);
+    const linked = noise.slice();
+    order.slice(1).forEach((row, k) => (linked[row] += 0.7 * linked[order[k]]));
+    assertBetween(dotsOf(panelsFor(plain(linked))[3])[0][1], 0.55, 0.8);
+  });
+
+  it("show a quantile's share of the rows, and need the rows", () => {
+    const shares = heights(dotsOf(panelsFor(autoSpline(x, y, { quantile: 0.8 }))[1]));
+    assertBetween(shares.reduce((sum, share) => sum + share) / shares.length, 0.76, 0.84);
+    assert.throws(() => panelsFor(loadFit(model.toJSON())), refused('UNAVAILABLE', /rows/));
+  });
+});
