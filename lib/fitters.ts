@@ -1,9 +1,9 @@
 // The four fitters, on this thread and in the background.
 import type { BigSplineFit } from './fits/big-spline-fit.js';
-import type { BigTpsFit } from './fits/big-tps-fit.js';
+import type { BigTpsFit, ReadsArraysAs } from './fits/big-tps-fit.js';
 import type { OrdSplineFit } from './fits/ord-spline-fit.js';
 import type { SmoothSplineFit } from './fits/smooth-spline-fit.js';
-import type { Column, LevelColumn, Table, TableOptions } from './input/types.js';
+import type { Column, Field, LevelColumn, Table, TableOptions } from './input/types.js';
 import { bigSplineModel, type BigSplineOptions } from './models/big-spline.js';
 import { bigTpsModel, type BigTpsOptions } from './models/big-tps.js';
 import { ordSplineModel, type OrdSplineOptions } from './models/ord-spline.js';
@@ -12,6 +12,15 @@ import { smoothSplineModel, type SmoothSplineOptions } from './models/smooth-spl
 import { fitLater } from './run/async.js';
 import type { AsyncOptions } from './run/background.js';
 import { fitNow } from './run/sync.js';
+
+/** A plain array is a column to a curve and a point to a surface. With an unknown count of columns, it may be used as either. */
+type PlateOver<X> = (X extends readonly [unknown, unknown, ...unknown[]]
+  ? ReadsArraysAs<number>
+  : X extends readonly [unknown]
+    ? unknown
+    : ReadsArraysAs<number & Float64Array>) &
+  BigTpsFit;
+type Several<Item> = readonly Item[] | readonly [Item, Item];
 
 /**
  * Fits a spline on a few knots to any number of rows, in memory that does not grow with them.
@@ -77,11 +86,20 @@ export function smoothSplineAsync(...args: unknown[]): Promise<SmoothSplineFit> 
 }
 
 /**
- * Fits a thin-plate spline over one to three columns, which should be in comparable units.
+ * Fits a thin-plate spline over one to three columns, which should share a unit unless `standardize` is set.
  *
  * It minimises `sum w (y - f(x))^2 + n lambda c'Kc`, where K is the kernel at the knots, in x's own
  * units. Weights are used as given.
  */
+export function bigTps<X extends Several<Column>>(
+  x: X,
+  y: Column,
+  options?: BigTpsOptions,
+): PlateOver<X>;
+export function bigTps<T extends Table>(
+  table: T,
+  options: TableOptions<T, BigTpsOptions, readonly [Field<T>, Field<T>, Field<T>?]>,
+): ReadsArraysAs<number> & BigTpsFit;
 export function bigTps(
   x: Column | readonly Column[],
   y: Column,
@@ -96,6 +114,15 @@ export function bigTps(...args: unknown[]): BigTpsFit {
 }
 
 /** `bigTps` in the background, with the same result. Leave the input alone until it settles. */
+export function bigTpsAsync<X extends Several<Column>>(
+  x: X,
+  y: Column,
+  options?: BigTpsOptions & AsyncOptions,
+): Promise<PlateOver<X>>;
+export function bigTpsAsync<T extends Table>(
+  table: T,
+  options: TableOptions<T, BigTpsOptions & AsyncOptions, readonly [Field<T>, Field<T>, Field<T>?]>,
+): Promise<ReadsArraysAs<number> & BigTpsFit>;
 export function bigTpsAsync(
   x: Column | readonly Column[],
   y: Column,

@@ -18,9 +18,10 @@ const VALUES = words(`
 const EVERY_FIT = `model n lambda df sigma rss gcv rSquared aic bic warnings knots coefficients covarianceRoot
   cells data dateColumns predict interval fitted residuals design summary toJSON toString`;
 const MEMBERS = {
-  bigSpline: 'type range rounding integrate pieces',
-  smoothSpline: 'spar ratio tolerance loocv iterations monotone range integrate pieces system',
-  bigTps: 'dimensions rank range rounding integrate pieces',
+  bigSpline: 'type range rounding integrate pieces crossings extrema',
+  smoothSpline:
+    'spar ratio tolerance loocv iterations monotone range integrate pieces crossings extrema system',
+  bigTps: 'dimensions rank range rounding spans integrate pieces crossings extrema',
   ordSpline: 'levels monotone',
 };
 

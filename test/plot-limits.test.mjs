@@ -104,9 +104,9 @@ describe("a plot's axes", () => {
     }
   });
 
-  it('follow the data when the band is boundless', () => {
+  it('follow the data when there is no band to draw', () => {
     const almostExact = smoothSpline([1, 2, 3, 4, 5], [1, 3, 2, 5, 4], { df: 4.98 });
-    assert.ok(almostExact.interval(2).upper > 1e20);
+    assert.ok(Number.isNaN(almostExact.interval(2).upper));
     assertClose(
       dotsOf(toSvg(almostExact)).map(([, value]) => value),
       [1, 3, 2, 5, 4],

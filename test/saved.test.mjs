@@ -9,7 +9,11 @@ import { observed, resealed, sortedKeys } from './support/saved.mjs';
 
 const all = samples();
 const sums = accumulator('bigSpline', { range: [0, 1] }).add([0, 0.3, 1], [1, 2, 0]);
-const kinds = { fit: [loadFit, all.smoothSpline.fit()], accumulator: [loadAccumulator, sums] };
+// Each is of the newest format version.
+const kinds = {
+  fit: [loadFit, all['standardized bigTps'].fit()],
+  accumulator: [loadAccumulator, sums],
+};
 
 describe('saving', () => {
   itHoldsFor(
@@ -32,6 +36,11 @@ describe('saving', () => {
       }
     },
   );
+
+  it('writes a fit in format version 1 unless it is standardized', () => {
+    for (const { fit, options } of Object.values(all))
+      assert.equal(fit().toJSON().version, options.standardize ? 2 : 1);
+  });
 
   it('keeps the numbers that JSON has no words for', () => {
     const fit = smoothSpline([1, 2, 3], [1, 5, 2], { lambda: 0 });

@@ -9,6 +9,7 @@ import {
 import { native } from '../native.js';
 import { requireSavedArray } from '../saved/envelope.js';
 import {
+  curveCrossings,
   curveView,
   type DerivativeOption,
   type EffectOption,
@@ -18,6 +19,7 @@ import {
 import { curveGrid, DenseCurve, keepEffect, Posterior } from './dense.js';
 import { CurveEvaluator, WHOLE } from './evaluator.js';
 import { Fit } from './fit.js';
+import { extremaOf, type Extremum } from './landmarks.js';
 import { type Pieces, piecesOf } from './pieces.js';
 import {
   type Attachments,
@@ -112,6 +114,21 @@ export class BigSplineFit extends Fit<
   /** The exact integral of the curve from a to b, which may lie outside the data. */
   integrate(a: Numeric, b: Numeric): number {
     return integrateCurve(this.#curve, a, b);
+  }
+
+  /** Every x in `range` where the curve, or its derivative, equals y, ascending. */
+  crossings(y: Numeric, options?: DerivativeOption): Float64Array {
+    return curveCrossings(
+      this.#curve,
+      { range: this.range, highestDerivative: SHAPES[this.type].highestDerivative },
+      y,
+      options,
+    );
+  }
+
+  /** The peaks and troughs inside `range`, in ascending order of x. */
+  extrema(): Extremum[] {
+    return extremaOf(this.#curve.table(WHOLE), this.range);
   }
 
   /** The curve as polynomials, for use without this library. */

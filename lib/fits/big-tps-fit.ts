@@ -9,7 +9,9 @@ import { integerFrom, type Options, POSITIVE, requireNumber } from '../options/c
 import { requireSavedArray } from '../saved/envelope.js';
 import {
   coordinateOf,
+  curveCrossings,
   curveView,
+  type DerivativeOption,
   type EffectOption,
   integrateCurve,
   locateOnCurve,
@@ -18,9 +20,11 @@ import {
 import { curveGrid, DenseCurve, evenGrid, DenseSurface, Posterior } from './dense.js';
 import { CurveEvaluator, type Effect, type View, WHOLE } from './evaluator.js';
 import { Fit, type Location, splitColumns } from './fit.js';
+import { extremaOf, type Extremum } from './landmarks.js';
 import { type Pieces, piecesOf } from './pieces.js';
 import { keepPlateEffect, type PlateFrame, toOwnUnits } from './plate-terms.js';
 import { type Attachments, checkCommonState, checkTerms, type FitState } from './state.js';
+import type { BandOptions, Interval, NewRowOptions } from './types.js';
 
 export interface BigTpsState extends FitState, PlateFrame {
   /** min and max of each column in turn. */
@@ -28,6 +32,8 @@ export interface BigTpsState extends FitState, PlateFrame {
   readonly rounding?: Float64Array;
   readonly rank: number;
   readonly terms: Float64Array;
+  /** If present, each column of x was divided by its own, and so are `knots`, `centre` and `scale`. */
+  readonly spans?: Float64Array;
 }
 
 export interface PartialOption {
@@ -54,6 +60,11 @@ export function checkBigTpsState(state: BigTpsState): void {
   requireNumber('scale', state.scale, POSITIVE);
   requireSavedArray('range', state.range, 2 * dimensions);
   if (state.rounding !== undefined) requireSavedArray('rounding', state.rounding, dimensions);
+  if (state.spans !== undefined) {
+    requireNumber('the columns of a standardized fit', dimensions, integerFrom(2));
+    for (const span of requireSavedArray('spans', state.spans, dimensions))
+      requireNumber('each span', span, POSITIVE);
+  }
   checkTerms(state.terms, knots + dimensions + 1);
 }
 
@@ -97,12 +108,24 @@ function locate(x: unknown, dimensions: number): Location {
   });
 }
 
+function dividedBy<Where extends Location>(
+  spans: Float64Array | undefined,
+  location: Where,
+): Where {
+  if (!spans) return location;
+  return location.map((x, axis) =>
+    typeof x === 'number' ? x / spans[axis] : x.map((value) => value / spans[axis]),
+  ) as Location as Where;
+}
+
 /** A grid over the bounding box, and the knots, where the fit can bend most. */
-function bandGrid({ range, knots }: BigTpsState, dimensions: number): Points {
+function bandGrid({ range, knots, spans }: BigTpsState, dimensions: number): Points {
   if (dimensions === 1) return [curveGrid(range[0], range[1], knots)];
   const side = dimensions === 2 ? 50 : 18;
   return splitColumns(knots, dimensions).map((column, axis) => {
-    const ticks = evenGrid(range[2 * axis], range[2 * axis + 1], side);
+    const ticks = evenGrid(range[2 * axis], range[2 * axis + 1], side).map(
+      (x) => x / (spans?.[axis] ?? 1),
+    );
     const grid = Array.from(
       { length: side ** dimensions },
       (_, i) => ticks[Math.floor(i / side ** axis) % side],
@@ -113,6 +136,12 @@ function bandGrid({ range, knots }: BigTpsState, dimensions: number): Points {
 
 type Point = Value | readonly [Value, Value] | readonly [Value, Value, Value];
 type Which = PartialOption & EffectOption;
+
+/** How a fit of a known number of columns reads a plain array of numbers. */
+export interface ReadsArraysAs<Result> {
+  predict(x: readonly Value[], options?: Which): Result;
+  interval(x: readonly Value[], options?: Which & BandOptions & NewRowOptions): Interval<Result>;
+}
 
 /** What `bigTps` returns. It takes x as the fitter did, and a surface takes one point as `[a, b]`. */
 export class BigTpsFit extends Fit<Point, Column | readonly Column[], Float64Array[], Which> {
@@ -125,11 +154,13 @@ export class BigTpsFit extends Fit<Point, Column | readonly Column[], Float64Arr
   readonly range: readonly (readonly [number, number])[];
   /** The step of each column, or false. */
   readonly rounding: readonly number[] | false;
+  /** With `standardize`, what each column was divided by. */
+  readonly spans: readonly number[] | undefined;
   readonly #curve: CurveEvaluator | undefined;
 
   /** @internal */
   constructor(state: BigTpsState, attachments: Attachments) {
-    const { knots, rank, range } = state;
+    const { knots, rank, range, spans } = state;
     const dimensions = state.centre.length;
     const count = knots.length / dimensions;
     const posterior = new Posterior(state.terms, count + dimensions + 1);
@@ -150,16 +181,20 @@ export class BigTpsFit extends Fit<Point, Column | readonly Column[], Float64Arr
     const expansion =
       dimensions === 1
         ? new DenseCurve({ ...model, basis: { family: 'plate', knots } })
-        : new DenseSurface({ ...model, basis: { knots, dimensions } });
+        : new DenseSurface({ ...model, basis: { knots, dimensions }, spans });
     const evaluator = expansion instanceof DenseCurve ? new CurveEvaluator(expansion) : expansion;
     super(state, attachments, {
       expansion,
       evaluator,
       viewOptions: ['derivative', 'effect'],
       viewOf: (options) => viewOf(options, dimensions),
-      locate: (x) => locate(x, dimensions),
+      locate: (x) => dividedBy(spans, locate(x, dimensions)),
+      positionsOf: (columns) => dividedBy(spans, columns),
       report: (columns) => columns,
-      knots: () => splitColumns(knots, dimensions).map((column) => column.slice()),
+      knots: () =>
+        splitColumns(knots, dimensions).map((column, axis) =>
+          column.map((x) => x * (spans?.[axis] ?? 1)),
+        ),
       details: () => ({ dimensions, knots: count, rank }),
     });
     this.dimensions = dimensions;
@@ -168,6 +203,7 @@ export class BigTpsFit extends Fit<Point, Column | readonly Column[], Float64Arr
       splitColumns(range, dimensions).map(([min, max]) => Object.freeze([min, max] as const)),
     );
     this.rounding = state.rounding ? Object.freeze([...state.rounding]) : false;
+    this.spans = spans && Object.freeze([...spans]);
     this.#curve = evaluator instanceof CurveEvaluator ? evaluator : undefined;
     Object.freeze(this);
   }
@@ -175,6 +211,21 @@ export class BigTpsFit extends Fit<Point, Column | readonly Column[], Float64Arr
   /** For one column: the exact integral of the curve from a to b. */
   integrate(a: Numeric, b: Numeric): number {
     return integrateCurve(this.#requireCurve('integrate'), a, b);
+  }
+
+  /** For one column: every x in `range` where the curve, or its derivative, equals y, ascending. */
+  crossings(y: Numeric, options?: DerivativeOption): Float64Array {
+    return curveCrossings(
+      this.#requireCurve('crossings'),
+      { range: this.range[0], highestDerivative: 3 },
+      y,
+      options,
+    );
+  }
+
+  /** For one column: the peaks and troughs inside `range`, in ascending order of x. */
+  extrema(): Extremum[] {
+    return extremaOf(this.#requireCurve('extrema').table(WHOLE), this.range[0]);
   }
 
   /** For one column: the curve as cubics, for use without this library. */

@@ -3,9 +3,11 @@ import type { CurveTable } from '../../binding.js';
 import { refusal } from '../errors.js';
 import { doublesOf, toNumber } from '../input/numbers.js';
 import { isColumn } from '../input/values.js';
-import { integerFrom, type Options, readChoice, readNumber } from '../options/check.js';
+import { integerFrom, type Options, optionsIn, readChoice, readNumber } from '../options/check.js';
+import { requireKnownOptions } from '../options/names.js';
 import { type CurveEvaluator, type Effect, type View, WHOLE } from './evaluator.js';
 import type { Location } from './fit.js';
+import { crossingsOf } from './landmarks.js';
 import { integralOf } from './pieces.js';
 
 export interface DerivativeOption {
@@ -45,16 +47,27 @@ export function integrateCurve(curve: CurveEvaluator, a: unknown, b: unknown): n
   return integralBetween(curve.table(WHOLE), a, b);
 }
 
+function requireFinite(name: string, given: unknown): number {
+  const value = toNumber(given);
+  if (value !== undefined && Number.isFinite(value)) return value;
+  const code = typeof given === 'number' ? 'ERR_SPLINE_RANGE' : 'ERR_SPLINE_TYPE';
+  throw refusal(code, name, 'a finite number or a Date', given);
+}
+
 export function integralBetween(table: CurveTable, a: unknown, b: unknown): number {
-  const [from, to] = Object.entries({ a, b }).map(([name, limit]) => {
-    const value = toNumber(limit);
-    if (value !== undefined && Number.isFinite(value)) return value;
-    throw refusal(
-      typeof limit === 'number' ? 'ERR_SPLINE_RANGE' : 'ERR_SPLINE_TYPE',
-      name,
-      'a finite number or a Date',
-      limit,
-    );
-  });
-  return integralOf(table, from, to);
+  return integralOf(table, requireFinite('a', a), requireFinite('b', b));
+}
+
+/** The value whose crossings are wanted. */
+export const readLevel = (y: unknown): number => requireFinite('y', y);
+
+export function curveCrossings(
+  curve: CurveEvaluator,
+  { range, highestDerivative }: { range: readonly [number, number]; highestDerivative: number },
+  y: unknown,
+  given: unknown,
+): Float64Array {
+  const options = optionsIn(given);
+  requireKnownOptions('crossings', options, ['derivative']);
+  return crossingsOf(curve.table(curveView(options, highestDerivative)), range, readLevel(y));
 }

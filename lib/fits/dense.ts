@@ -44,6 +44,8 @@ export class Posterior {
 export interface DenseModel<Basis> {
   readonly basis: Basis;
   readonly threads: number | undefined;
+  /** What each column of a surface's x is divided by, before it meets the basis. */
+  readonly spans?: Float64Array;
   /** That of one effect, in the native basis. */
   posteriorOf(effect: Effect): Posterior;
   /** In the documented basis, which `design` goes with. */
@@ -87,9 +89,12 @@ abstract class DenseExpansion<Basis> {
   }
 
   protected nativeView({ effect, derivative }: View, withRoot: boolean): DenseView<Basis> {
-    const { basis, threads } = this.model;
+    const { basis, threads, spans } = this.model;
     const { data, rows } = this.model.posteriorOf(effect);
-    return { basis, posterior: withRoot ? data : data.subarray(0, rows), derivative, threads };
+    const terms = withRoot ? data : data.subarray(0, rows);
+    const posterior =
+      spans && derivative > 0 ? terms.map((term) => term / spans[derivative - 1]) : terms;
+    return { basis, posterior, derivative, threads };
   }
 }
 

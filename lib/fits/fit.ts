@@ -8,13 +8,15 @@ import { type Options, optionsIn } from '../options/check.js';
 import { requireKnownOptions } from '../options/names.js';
 import { BAND_OPTIONS, readBand, requireEnoughDraws } from './band-options.js';
 import { FitBase, printable } from './base.js';
+import { interpolates } from './causes.js';
 import { type Evaluator, type Expansion, type View, WHOLE } from './evaluator.js';
 import { Memo } from './memo.js';
+import { addNoise, readNewWeights, requireNoWeights } from './new-weights.js';
 import { intoOut, readOut, requireNoOut } from './out.js';
 import type { Attachments, FitState, ModelName } from './state.js';
 import { studentMultiplier } from './student.js';
 import { printed, type Summary } from './summary.js';
-import type { BandOptions, Cells, Data, Interval, OutOption } from './types.js';
+import type { BandOptions, Cells, Data, Interval, NewRowOptions, OutOption } from './types.js';
 
 /** Where to evaluate: one point, or columns of points. */
 export type Location = readonly number[] | readonly Float64Array[];
@@ -34,6 +36,8 @@ export interface FitParts<X> {
   report(columns: Float64Array[]): X;
   /** Copies of the knots, as the rows would hold them. */
   knots(): Float64Array[];
+  /** What the fitter multiplied the weights by, if it did. */
+  weightScale?(): number;
   /** What the summary says of this model in particular. */
   details(): Partial<Omit<Summary, 'toString'>> & Pick<Summary, 'knots'>;
 }
@@ -160,18 +164,34 @@ export abstract class Fit<One, Many, X, Which> extends FitBase {
   }
 
   /** The fitted value at x, with its standard error and a band around it. */
-  interval(x: One, options?: Which & BandOptions): Interval<number>;
-  interval(x: Many, options?: Which & BandOptions): Interval;
+  interval(x: One, options?: Which & BandOptions & NewRowOptions): Interval<number>;
+  interval(x: Many, options?: Which & BandOptions & NewRowOptions): Interval;
   interval(x: unknown, given?: unknown): Interval<number> | Interval {
     const options = optionsIn(given);
-    requireKnownOptions('interval', options, [...this.#parts.viewOptions, ...BAND_OPTIONS]);
+    requireKnownOptions('interval', options, [
+      ...this.#parts.viewOptions,
+      ...BAND_OPTIONS,
+      'weights',
+    ]);
     const view = this.#parts.viewOf(options);
     const location = this.#parts.locate(x);
+    const columns = columnsAt(location);
+    const scale = this.#bandScale(view, options);
+    if (scale.noise === 0) requireNoWeights(options.weights);
+    const weights =
+      options.weights === undefined
+        ? undefined
+        : readNewWeights(options.weights, columns[0].length);
     const band = this.#parts.evaluator.interval(view, {
-      x: columnsAt(location),
+      x: columns,
       threads: this.#attachments.threads,
-      ...this.#bandScale(view, options),
+      ...scale,
+      noise: weights ? 0 : scale.noise,
     });
+    if (weights) {
+      const sigma = this.sigma / Math.sqrt(this.#parts.weightScale?.() ?? 1);
+      addNoise(band, weights, { ...scale, sigma });
+    }
     if (!isPoint(location)) return band;
     return { fit: band.fit[0], se: band.se[0], lower: band.lower[0], upper: band.upper[0] };
   }
@@ -252,7 +272,7 @@ export abstract class Fit<One, Many, X, Which> extends FitBase {
       );
     }
     const scale = { sigma: this.sigma, noise: Number(kind === 'prediction'), multiplier: NaN };
-    if (Number.isNaN(this.sigma)) return scale;
+    if (Number.isNaN(this.sigma) || interpolates(this)) return scale;
     const residualDf = this.n - this.df;
     const pointwise = this.#memo.get(`t ${level}`, () => studentMultiplier(level, residualDf));
     if (kind !== 'simultaneous') return { ...scale, multiplier: pointwise };

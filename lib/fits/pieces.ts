@@ -17,8 +17,8 @@ export interface Pieces {
 }
 
 // A native piece is { left, 1 / width, five coefficients in t = (x - left) / width, unused }.
-const SLOTS = 8;
-const [INVERSE_WIDTH, TERMS] = [1, 2];
+export const SLOTS = 8;
+export const [INVERSE_WIDTH, TERMS, ORDER] = [1, 2, 5];
 
 function powersOfX({ pieces }: CurveTable, piece: number, order: number): number[] {
   const start = piece * SLOTS;

@@ -1,5 +1,5 @@
 import type { Chain } from '../../binding.js';
-import { refusal } from '../errors.js';
+import { refusal, splineError } from '../errors.js';
 import type { Column, Numeric, Value } from '../input/types.js';
 import { Matrix } from '../matrix.js';
 import { native } from '../native.js';
@@ -7,9 +7,16 @@ import { FINITE, integerFrom, NOT_NEGATIVE, POSITIVE, requireNumber } from '../o
 import { type Direction, readMonotone } from '../options/common.js';
 import { requireSavedArray } from '../saved/envelope.js';
 import { type BandedSystem, bandedSystem } from './banded-system.js';
-import { curveView, type DerivativeOption, integrateCurve, locateOnCurve } from './curve.js';
+import {
+  curveCrossings,
+  curveView,
+  type DerivativeOption,
+  integrateCurve,
+  locateOnCurve,
+} from './curve.js';
 import { CurveEvaluator, type CurveExpansion, WHOLE } from './evaluator.js';
 import { Fit } from './fit.js';
+import { extremaOf, type Extremum } from './landmarks.js';
 import { Memo } from './memo.js';
 import { type Pieces, piecesOf } from './pieces.js';
 import { type Attachments, checkCommonState, type FitState, requireAscending } from './state.js';
@@ -26,6 +33,8 @@ export interface SmoothSplineState extends FitState {
   readonly tolerance: number;
   readonly loocv: number;
   readonly iterations: number;
+  /** What the weights were multiplied by. Absent where the cells show that there were none. */
+  readonly weightScale?: number;
 }
 
 export interface SmoothSplineCells extends Cells {
@@ -42,6 +51,7 @@ export function checkSmoothSplineState(state: SmoothSplineState): void {
   if (readMonotone({ monotone: state.monotone }) || state.slopes !== undefined)
     requireSavedArray('slopes', state.slopes, size - 1);
   requireNumber('level', state.level, FINITE);
+  if (state.weightScale !== undefined) requireNumber('weightScale', state.weightScale, POSITIVE);
   requireNumber('ratio', state.ratio, POSITIVE);
   requireNumber('tolerance', state.tolerance, NOT_NEGATIVE);
   requireNumber('iterations', state.iterations, integerFrom(0));
@@ -49,6 +59,15 @@ export function checkSmoothSplineState(state: SmoothSplineState): void {
     if (typeof state[name] !== 'number')
       throw refusal('ERR_SPLINE_FORMAT', name, 'a number', state[name]);
   }
+}
+
+function weightScaleOf({ weightScale, cellX, cellWeight }: SmoothSplineState): number {
+  if (weightScale !== undefined) return weightScale;
+  if (cellX && !cellWeight) return 1;
+  throw splineError(
+    'ERR_SPLINE_UNAVAILABLE',
+    "weights for new rows need the average of the fit's own, which the release that saved it did not keep. Fit it again",
+  );
 }
 
 function chainExpansion(state: SmoothSplineState, threads: number | undefined): CurveExpansion {
@@ -103,6 +122,7 @@ export class SmoothSplineFit extends Fit<Value, Column, Float64Array, Derivative
       viewOptions: ['derivative'],
       viewOf: (options) => curveView(options, 3),
       locate: locateOnCurve,
+      weightScale: () => weightScaleOf(state),
       report: ([x]) => x,
       knots: () => [knots.slice()],
       details: () => ({ knots: knots.length, monotone, spar, loocv }),
@@ -139,6 +159,16 @@ export class SmoothSplineFit extends Fit<Value, Column, Float64Array, Derivative
   /** The exact integral of the curve from a to b, which may lie outside the data. */
   integrate(a: Numeric, b: Numeric): number {
     return integrateCurve(this.#curve, a, b);
+  }
+
+  /** Every x in `range` where the curve, or its derivative, equals y, ascending. */
+  crossings(y: Numeric, options?: DerivativeOption): Float64Array {
+    return curveCrossings(this.#curve, { range: this.range, highestDerivative: 3 }, y, options);
+  }
+
+  /** The peaks and troughs inside `range`, in ascending order of x. */
+  extrema(): Extremum[] {
+    return extremaOf(this.#curve.table(WHOLE), this.range);
   }
 
   /** The curve as cubics, for use without this library. */

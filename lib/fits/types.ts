@@ -1,4 +1,5 @@
 // The options and results of a fit's methods.
+import type { Column } from '../input/types.js';
 
 export interface OutOption {
   /** Receives the values in place of a new array. It must be as long as x, and may be x. */
@@ -17,6 +18,11 @@ export interface BandOptions {
   readonly seed?: number | null;
   /** How many curves a simultaneous band simulates. Default 10,000. */
   readonly draws?: number;
+}
+
+export interface NewRowOptions {
+  /** For a prediction band: the new rows' weights, on the scale of those that were fitted. */
+  readonly weights?: number | Column;
 }
 
 /** For a prediction interval, `se` includes the noise of the new row. */

@@ -1,5 +1,6 @@
 // Words the warnings of a fit.
 import type { Estimate, Selection } from '../../binding.js';
+import { gapWarning, mainCause, periodWarning } from './causes.js';
 
 export type WarningCode =
   | 'rows-omitted'
@@ -11,6 +12,13 @@ export type WarningCode =
   | 'monotone-flat'
   | 'rss-imprecise'
   | 'fit-interpolates'
+  | 'noise-correlated'
+  | 'noise-uneven'
+  | 'outliers'
+  | 'curve-overshoots'
+  | 'gap-in-data'
+  | 'period-assumed'
+  | 'axes-unequal'
   | 'knots-too-many'
   | 'level-too-small'
   | 'overdispersion'
@@ -32,6 +40,15 @@ export function omittedWarning(missing: number): Warning {
 
 /** What a model adds to its estimate, for the wording of its warnings. */
 export interface WarningHints {
+  readonly shape: 'curve' | 'levels' | 'surface';
+  /** The number of knots, if the caller left it to the default. */
+  readonly defaultKnots?: number;
+  /** Of a surface's columns, if the caller has not said whether they share a unit. */
+  readonly spans?: readonly number[];
+  /** The range of x, for a curve that may have taken it as its period. */
+  readonly range?: Float64Array;
+  /** Whether an accumulator's sums have left a surface few digits. */
+  readonly blurred?: boolean;
   /** How this fit can be given more knots. */
   readonly moreKnots: string;
   readonly monotone?: boolean;
@@ -63,24 +80,20 @@ export function warningsOf(result: Estimate, settings: Selection, hints: Warning
   if (result.missing) warnings.push(omittedWarning(result.missing));
   if (result.outside)
     warn('rows-omitted', `${rows(result.outside)} left out for lying outside the range`);
-  if (hints.finerRounding !== undefined) {
-    warn(
-      'rounding-too-coarse',
-      `rounding ${hints.rounding} puts nine tenths of the rows in a handful of cells. Set rounding to ` +
-        `${Number(hints.finerRounding.toPrecision(1))} or false and place knots where the data are, or leave out the outlying x`,
-    );
-  }
-  if (result.knotsTooFew && result.converged) {
-    const evidence =
-      result.knotsTooFew === 'df'
-        ? `the fit spends nearly all the degrees of freedom that its knots allow (${result.df.toFixed(1)})`
-        : 'neighbouring residuals go together, so the curve misses structure or the noise is correlated';
-    warn('knots-too-few', `${evidence}. ${hints.moreKnots}`);
-  }
   const flat = hints.monotone === true && result.df < 1 + CONSTANT_DF_SLACK && result.tss > 0;
+  // A constraint against the data, or a wrong period, leaves residuals that mimic the other causes.
+  const cause = flat
+    ? undefined
+    : result.gridStep !== undefined && hints.range
+      ? periodWarning(hints.range, result.gridStep)
+      : mainCause(result, hints, settings);
+  if (cause) warnings.push(cause);
+  if (result.gap && cause?.code !== 'curve-overshoots') warnings.push(gapWarning(result.gap));
   if (flat)
     warn('monotone-flat', 'the constraint leaves only a constant; the data may run the other way');
-  if (result.bound && result.converged && !flat)
+  const explained =
+    cause && hints.search?.[result.bound === 'smooth' ? 'high' : 'low'] === undefined;
+  if (result.bound && result.converged && !flat && !explained)
     warn('lambda-at-bound', boundMessage(result, hints));
   if (!result.converged)
     warn(
@@ -93,7 +106,12 @@ export function warningsOf(result: Estimate, settings: Selection, hints: Warning
       `df ${settings.df} was asked for, and ${result.df.toFixed(4)} is the nearest found`,
     );
   }
-  if (result.impreciseRss) {
+  if (hints.blurred) {
+    warn(
+      'rss-imprecise',
+      'the weights are too unequal, or two knots too close, for one-pass sums to hold, so the surface and its statistics are rough. Fit in one call, or give the accumulator a rounding',
+    );
+  } else if (result.impreciseRss) {
     warn(
       'rss-imprecise',
       'the residuals are too small beside the trend for one-pass sums to measure, so rss, sigma and the intervals are rough. Fit in one call, or subtract the trend first',

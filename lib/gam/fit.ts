@@ -1,10 +1,12 @@
 // The result of gam and autoSpline.
 import type { Columns } from '../../binding.js';
-import { refusal, splineError } from '../errors.js';
+import { splineError } from '../errors.js';
 import { BAND_OPTIONS, readBand, requireEnoughDraws } from '../fits/band-options.js';
 import { FitBase, printable } from '../fits/base.js';
 import { coordinateOf, integralBetween } from '../fits/curve.js';
+import type { Extremum } from '../fits/landmarks.js';
 import { Memo } from '../fits/memo.js';
+import { requireNewWeight, requireNoWeights } from '../fits/new-weights.js';
 import { intoOut, readOut, requireNoOut } from '../fits/out.js';
 import { type Pieces, piecesOf } from '../fits/pieces.js';
 import type { BandOptions, Interval, OutOption } from '../fits/types.js';
@@ -15,6 +17,7 @@ import type { Matrix } from '../matrix.js';
 import { native } from '../native.js';
 import { type Options, optionsIn, readChoice } from '../options/check.js';
 import { requireKnownOptions } from '../options/names.js';
+import { GamCurve } from './curve.js';
 import { GamEvaluator, isOneCurve } from './evaluator.js';
 import { LAWS } from './families.js';
 import { dataOf, describeFields, type FittedField, type GamData } from './fields.js';
@@ -80,6 +83,7 @@ export class GamFit extends FitBase {
   readonly #state: GamState;
   readonly #attachments: GamAttachments;
   readonly #evaluator: GamEvaluator;
+  readonly #curve: GamCurve;
   readonly #reader: RowReader;
   readonly #memo = new Memo();
 
@@ -102,6 +106,7 @@ export class GamFit extends FitBase {
     this.#state = state;
     this.#attachments = attachments;
     this.#evaluator = new GamEvaluator(state, attachments.threads);
+    this.#curve = new GamCurve(state, this.#evaluator);
     this.#reader = new RowReader(state);
     Object.freeze(this);
   }
@@ -181,13 +186,7 @@ export class GamFit extends FitBase {
     const band = readBand(options);
     const isForNewRows = band.kind === 'prediction';
     if (isForNewRows) this.#requireNewRows(view);
-    else if (options.weights !== undefined)
-      throw refusal(
-        'ERR_SPLINE_OPTION',
-        'weights',
-        "left out unless kind is 'prediction'",
-        options.weights,
-      );
+    else requireNoWeights(options.weights);
     if (band.kind === 'simultaneous') requireEnoughDraws(band);
     const rows = this.#read(input, view, isForNewRows);
     const columns = readColumns(rows.columns);
@@ -276,12 +275,22 @@ export class GamFit extends FitBase {
 
   /** The integral of the curve from a to b. The fit must be one curve, with the identity link. */
   integrate(a: NonNullable<Value>, b: NonNullable<Value>): number {
-    return integralBetween(this.#plainCurve('integrate'), a, b);
+    return integralBetween(this.#curve.polynomials('integrate'), a, b);
   }
 
   /** The curve's polynomial pieces. The fit must be one curve, with the identity link. */
   pieces(): Pieces {
-    return piecesOf(this.#plainCurve('pieces'), CUBIC_ORDER);
+    return piecesOf(this.#curve.polynomials('pieces'), CUBIC_ORDER);
+  }
+
+  /** For one curve: every x between its outer knots where it, or its derivative, equals y, ascending. */
+  crossings(y: NonNullable<Value>, options?: Omit<ViewOptions, 'terms'>): Float64Array {
+    return this.#curve.crossings(y, options);
+  }
+
+  /** For one curve: its peaks and troughs on the scale of y, in ascending order of x. */
+  extrema(): Extremum[] {
+    return this.#curve.extrema();
   }
 
   summary(): GamSummary {
@@ -292,15 +301,6 @@ export class GamFit extends FitBase {
     return printable<GamSummary>(
       { ...fields, aic, bic, correlation, terms, findings, warnings },
       printed,
-    );
-  }
-
-  #plainCurve(method: string): ReturnType<GamEvaluator['curve']> {
-    if (isOneCurve(this.#state.mean) && LAWS[this.family].link === 'identity')
-      return this.#evaluator.curve(0);
-    throw splineError(
-      'ERR_SPLINE_UNAVAILABLE',
-      `${method}() needs one curve with the identity link, which is made of polynomials; this fit has ${this.terms.length} terms and family '${this.family}'`,
     );
   }
 
@@ -357,8 +357,6 @@ export class GamFit extends FitBase {
 function divideByRootWeights(noise: Float64Array, rows: NewRows, { weights }: Options): void {
   if (weights === undefined) return;
   readAll(numbersOf(rows.extra(weights, 'weights'), 'weights')).forEach((weight, i) => {
-    if (weight <= 0 || weight === Infinity)
-      throw refusal('ERR_SPLINE_RANGE', `weights[${i}]`, 'finite and above 0', weight);
-    noise[i] /= Math.sqrt(weight);
+    noise[i] /= Math.sqrt(requireNewWeight(weight, i));
   });
 }

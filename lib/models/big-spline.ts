@@ -12,6 +12,7 @@ import type { Column, Numeric } from '../input/types.js';
 import { native } from '../native.js';
 import { readChoice, readNumber, readRange } from '../options/check.js';
 import {
+  ALL_KNOTS,
   commonSettings,
   readSeed,
   requireKnotCount,
@@ -25,9 +26,9 @@ import type { Model } from './model.js';
 export interface BigSplineBasis {
   /** Default `'cubic'`. */
   readonly type?: SplineType;
-  /** A count, positions in x's units, or `'auto'` to add knots until more no longer help. Default 30. */
-  readonly knots?: number | Column | 'auto';
-  /** The width of a cell as a share of the range, or false for the exact fit. Default 0.01. */
+  /** A count, positions in x's units, `'all'`, or `'auto'` to add knots until more no longer help. Default 30. */
+  readonly knots?: number | Column | 'auto' | 'all';
+  /** The width of a cell as a share of the range, or false for the exact fit. Default 0.01, or false with `knots: 'all'`. */
   readonly rounding?: number | false;
   /** Must hold every x. For `'periodic'` it is one period. Default: the data's. */
   readonly range?: readonly [Numeric, Numeric] | Column;
@@ -54,15 +55,20 @@ export const bigSplineModel: Model<BigSplineFit, 'BigSpline'> = {
     const { knots: given = DEFAULT_KNOTS } = options;
     const limit = native.limits.denseKnots;
     const auto = given === 'auto';
+    const all = given === 'all';
     const knots = auto
       ? DEFAULT_KNOTS
-      : typeof given === 'number'
-        ? requireKnotCount(given, limit)
-        : requireKnotPositions(given, limit, "a count, positions or 'auto'");
+      : all
+        ? ALL_KNOTS
+        : typeof given === 'number'
+          ? requireKnotCount(given, limit)
+          : requireKnotPositions(given, limit, "a count, positions, 'all' or 'auto'");
     const counted = typeof knots === 'number';
     const type = readChoice('type', options.type, SPLINE_TYPES) ?? 'cubic';
     const rounding =
-      options.rounding === false ? 0 : (readNumber('rounding', options.rounding, ROUNDING) ?? 0.01);
+      options.rounding === false
+        ? 0
+        : (readNumber('rounding', options.rounding, ROUNDING) ?? (all ? 0 : 0.01));
     const range = readRange(options.range);
     const seed = readSeed(options.seed);
     const settings = {
@@ -86,12 +92,17 @@ export const bigSplineModel: Model<BigSplineFit, 'BigSpline'> = {
             'ERR_SPLINE_OPTION',
             "knots must be a count or positions; 'auto' needs all the rows at once",
           );
-        const drawn = rounding > 0 && counted;
+        if (all && rounding === 0)
+          throw splineError(
+            'ERR_SPLINE_OPTION',
+            "knots must be a count or positions; without a rounding, 'all' needs all the rows at once",
+          );
+        const drawn = rounding > 0 && counted && !all;
         return {
           type,
           range: [...range],
           rounding: rounding > 0 && rounding,
-          knots: counted ? knots : [...knots],
+          knots: all ? 'all' : counted ? knots : [...knots],
           seed: drawn ? seed : undefined,
         };
       },
@@ -99,6 +110,9 @@ export const bigSplineModel: Model<BigSplineFit, 'BigSpline'> = {
         new BigSplineFit(
           {
             ...commonState('bigSpline', result, settings, {
+              shape: 'curve',
+              defaultKnots: options.knots === undefined ? result.knots.length : undefined,
+              range: result.range,
               moreKnots: auto ? LARGER_COUNT : MORE_KNOTS,
               rounding: result.rounding,
               finerRounding: result.finerRounding,

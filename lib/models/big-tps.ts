@@ -11,11 +11,13 @@ import {
   integerFrom,
   type Options,
   POSITIVE,
+  readBoolean,
   readNumber,
   requireList,
   requireNumber,
 } from '../options/check.js';
 import {
+  ALL_KNOTS,
   commonSettings,
   readSeed,
   requireKnotCount,
@@ -28,16 +30,21 @@ import type { Model } from './model.js';
 
 export interface BigTpsBasis {
   /**
-   * A count, an array of coordinate columns, or `{ rows }` with indices from 0.
+   * A count, `'all'`, an array of coordinate columns, or `{ rows }` with indices from 0.
    * Default 30, 100 or 200 for one, two or three columns.
    */
-  readonly knots?: number | Column | readonly Column[] | { readonly rows: Column };
+  readonly knots?: number | 'all' | Column | readonly Column[] | { readonly rows: Column };
   /** The eigenvectors of the knots' kernel matrix to keep: a count, or a share below 1. Default: all. */
   readonly rank?: number;
   /** A step in x's units, one for all columns or one for each, or false. Default false. */
   readonly rounding?: number | readonly number[] | false;
   /** For drawing the knots; `null` draws a new one. Default 1234. */
   readonly seed?: number | null;
+  /**
+   * Divide each column of a surface by its span, for columns in different units. By default nothing is
+   * divided, and very unequal spans draw a warning; `false` says that they are meant.
+   */
+  readonly standardize?: boolean;
 }
 
 export type BigTpsOptions = BigTpsBasis & Smoothness & RowOptions;
@@ -150,10 +157,16 @@ function readKnots(
   given: unknown,
   dimensions: number,
 ): { knots: number | Float64Array; indices?: Float64Array } {
+  if (given === 'all') return { knots: ALL_KNOTS };
   if (typeof given === 'number') return { knots: knotCountOf(given, dimensions) };
   if (isColumn(given)) return { knots: coordinates(given, dimensions) };
   if (!isObject(given))
-    throw refusal('ERR_SPLINE_TYPE', 'knots', 'a count, coordinate columns or { rows }', given);
+    throw refusal(
+      'ERR_SPLINE_TYPE',
+      'knots',
+      "a count, 'all', coordinate columns or { rows }",
+      given,
+    );
   requireKnownOptions('knots', given, ['rows']);
   return {
     knots: new Float64Array(),
@@ -165,7 +178,7 @@ export const bigTpsModel: Model<BigTpsFit, 'BigTps'> = {
   name: 'bigTps',
   suffix: 'BigTps',
   severalColumns: true,
-  basisOptions: ['knots', 'rank', 'rounding', 'seed'],
+  basisOptions: ['knots', 'rank', 'rounding', 'seed', 'standardize'],
   fitOptions: SMOOTHNESS_OPTIONS,
 
   plan(options, dimensions = impliedDimensions(options)) {
@@ -175,7 +188,8 @@ export const bigTpsModel: Model<BigTpsFit, 'BigTps'> = {
     const rank = readRank(options.rank);
     const seed = readSeed(options.seed);
     const { knots, indices } = readKnots(given, dimensions);
-    const settings = { ...common, dimensions, knots, rounding, rank, seed };
+    const standardize = readBoolean('standardize', options.standardize);
+    const settings = { ...common, dimensions, knots, rounding, rank, seed, standardize };
     const counted = typeof knots === 'number';
     return {
       settings,
@@ -193,15 +207,29 @@ export const bigTpsModel: Model<BigTpsFit, 'BigTps'> = {
         }
         return {
           rounding: rounding ? [...rounding] : false,
-          knots: counted ? knots : splitColumns(knots, dimensions).map((column) => [...column]),
+          knots:
+            given === 'all'
+              ? given
+              : counted
+                ? knots
+                : splitColumns(knots, dimensions).map((column) => [...column]),
           rank,
           seed: counted ? seed : undefined,
+          standardize,
         };
       },
       build: (result, attachments) =>
         new BigTpsFit(
           {
             ...commonState('bigTps', result, settings, {
+              shape: dimensions > 1 ? 'surface' : 'curve',
+              defaultKnots:
+                options.knots === undefined ? result.knots.length / dimensions : undefined,
+              spans:
+                standardize === undefined
+                  ? splitColumns(result.range, dimensions).map(([min, max]) => max - min)
+                  : undefined,
+              blurred: result.blurred,
               moreKnots: 'Try more knots, or a higher rank',
             }),
             rounding,
@@ -210,6 +238,7 @@ export const bigTpsModel: Model<BigTpsFit, 'BigTps'> = {
             centre: result.centre,
             scale: result.scale,
             terms: result.posterior,
+            spans: result.spans,
           },
           attachments,
         ),

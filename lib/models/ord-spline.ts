@@ -7,6 +7,7 @@ import type { LevelColumn } from '../input/types.js';
 import { isColumn, valuesOf } from '../input/values.js';
 import { native } from '../native.js';
 import {
+  ALL_KNOTS,
   commonSettings,
   type Monotonicity,
   readMonotone,
@@ -19,8 +20,8 @@ import {
 import type { Model } from './model.js';
 
 export interface OrdSplineBasis {
-  /** A count, or values among the levels. Default 50, or all the levels if there are fewer. */
-  readonly knots?: number | LevelColumn;
+  /** A count, `'all'`, or values among the levels. Default 50, or all the levels if there are fewer. */
+  readonly knots?: number | LevelColumn | 'all';
   /** The values in their order; required for strings. A level may have no rows. Default: ascending. */
   readonly levels?: LevelColumn;
 }
@@ -33,7 +34,7 @@ function knotValues(given: unknown, levels: Levels | undefined): Float64Array {
   const knots = requireKnotPositions(
     values,
     native.limits.denseKnots,
-    'a count or values found in x',
+    "a count, 'all' or values found in x",
   );
   if (knots.length < 2)
     throw refusal('ERR_SPLINE_TOO_FEW', 'knots', 'at least 2 distinct values', given);
@@ -52,9 +53,11 @@ export const ordSplineModel: Model<OrdSplineFit, 'OrdSpline'> = {
     const declared = levels && Array.from<number | string>(levels.values);
     const monotone = readMonotone(options);
     const knots =
-      typeof given === 'number'
-        ? requireKnotCount(given, native.limits.denseKnots)
-        : knotValues(given, levels);
+      given === 'all'
+        ? ALL_KNOTS
+        : typeof given === 'number'
+          ? requireKnotCount(given, native.limits.denseKnots)
+          : knotValues(given, levels);
     const settings = {
       ...commonSettings(options),
       knots,
@@ -69,15 +72,19 @@ export const ordSplineModel: Model<OrdSplineFit, 'OrdSpline'> = {
       fixedOptions: () => ({
         levels: declared,
         knots:
-          typeof knots === 'number'
-            ? knots
-            : Array.from(knots, (knot) => declared?.[knot - 1] ?? knot),
+          given === 'all'
+            ? given
+            : typeof knots === 'number'
+              ? knots
+              : Array.from(knots, (knot) => declared?.[knot - 1] ?? knot),
         monotone,
       }),
       build: (result, attachments) =>
         new OrdSplineFit(
           {
             ...commonState('ordSpline', result, settings, {
+              shape: 'levels',
+              defaultKnots: options.knots === undefined ? result.knots.length : undefined,
               moreKnots: 'Try more knots',
               monotone: monotone !== false,
             }),

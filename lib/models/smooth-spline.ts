@@ -224,6 +224,8 @@ export const smoothSplineModel: Model<SmoothSplineFit, 'SmoothSpline'> = {
         });
         const state: SmoothSplineState = {
           ...commonState('smoothSpline', result, settings, {
+            shape: 'curve',
+            defaultKnots: knots === undefined ? result.knots.length : undefined,
             moreKnots: settings.autoKnots ? LARGER_COUNT : "Try knots: 'auto'",
             monotone: monotone !== false,
             search: settings.search,
@@ -233,6 +235,7 @@ export const smoothSplineModel: Model<SmoothSplineFit, 'SmoothSpline'> = {
           links: result.links,
           level: result.pilot,
           products: result.products,
+          weightScale: result.cells && !result.cells.weight ? undefined : result.weightScale,
           tolerance: result.tolerance,
           loocv: result.loocv,
           iterations: result.iterations,

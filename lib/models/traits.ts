@@ -40,7 +40,7 @@ const TRAITS = {
   bigSpline: {
     drawing: 'curve',
     columns: 1,
-    knotWords: ['auto'],
+    knotWords: ['auto', 'all'],
     effects: true,
     groups: true,
     sums: {
@@ -67,12 +67,13 @@ const TRAITS = {
   bigTps: {
     drawing: 'surface',
     columns: 3,
-    knotWords: [],
+    knotWords: ['all'],
     effects: true,
     groups: true,
     sums: {
-      matchOneCall: ({ knots, rounding }) =>
-        Array.isArray(knots) || (typeof knots !== 'string' && Boolean(rounding)),
+      // Unrounded sums take the spans from the knots, and one call from the rows.
+      matchOneCall: ({ knots, rounding, standardize }) =>
+        rounding ? typeof knots !== 'string' : Array.isArray(knots) && standardize !== true,
       rangeHoldsKnots: false,
     },
     sql: { rounding: "a step in x's units" },
@@ -80,7 +81,7 @@ const TRAITS = {
   ordSpline: {
     drawing: 'steps',
     columns: 1,
-    knotWords: [],
+    knotWords: ['all'],
     effects: false,
     groups: true,
     sums: { matchOneCall: ({ knots }) => typeof knots !== 'string', rangeHoldsKnots: false },

@@ -113,6 +113,9 @@ export function readMonotone(options: Options): Direction | false {
   return monotone === true ? 'increasing' : monotone;
 }
 
+/** The count by which the dense models are asked for a knot at every distinct x. */
+export const ALL_KNOTS = Infinity;
+
 export function requireKnotCount(value: unknown, limit: number, least = 2): number {
   if (typeof value === 'number') requireAtMost('knots', value, limit);
   return requireNumber('knots', value, integerFrom(least));

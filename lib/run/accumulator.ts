@@ -46,7 +46,8 @@ interface Constrained {
 
 interface SumsOptionsOf {
   /** Without rounding, a count of knots is spaced evenly. */
-  bigSpline: Omit<BigSplineBasis, 'knots'> & FixedRange & { readonly knots?: number | Column };
+  bigSpline: Omit<BigSplineBasis, 'knots'> &
+    FixedRange & { readonly knots?: number | Column | 'all' };
   /** A count of knots is spaced evenly, and ties are not pooled. */
   smoothSpline: FixedRange &
     Constrained & { readonly knots: number | Column; readonly tolerance?: 0 };
@@ -112,7 +113,7 @@ export class Accumulator<Name extends ModelName = ModelName> {
     const open =
       model.severalColumns === true &&
       typeof fixed.rounding === 'number' &&
-      typeof (fixed.knots ?? 0) === 'number';
+      (typeof (fixed.knots ?? 0) === 'number' || fixed.knots === 'all');
     if (open)
       this.#fixed = {
         ...this.#planFor(1).fixedOptions(),

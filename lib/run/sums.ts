@@ -27,8 +27,8 @@ export function pushSums(stack: readonly Sums[], sums: Sums, settings: SettingsO
 }
 
 function plateOf(settings: SettingsOf): BigTpsBasisSettings {
-  const { dimensions, knots, rank, seed } = settings as BigTpsBasisSettings;
-  return { dimensions, knots, rank, seed };
+  const { dimensions, knots, rank, seed, standardize } = settings as BigTpsBasisSettings;
+  return { dimensions, knots, rank, seed, standardize };
 }
 
 /** Cross-products may be in different bases, and then need the `settings` that hold their knots. */

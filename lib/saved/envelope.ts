@@ -14,7 +14,11 @@ export interface Saved {
 
 export type SavedKind = 'fit' | 'accumulator';
 
-const VERSIONS: Record<SavedKind, number> = { fit: 1, accumulator: 2 };
+const VERSIONS: Record<SavedKind, number> = { fit: 2, accumulator: 2 };
+
+/** A fit is written in the oldest format that holds it, so that older releases open what they can. */
+const versionOf = (kind: SavedKind, state: object): number =>
+  kind === 'fit' && !('spans' in state && state.spans) ? 1 : VERSIONS[kind];
 const MAX_DEPTH = 6;
 
 export function damaged(kind: SavedKind, detail: string, cause?: unknown): SplineError {
@@ -88,7 +92,7 @@ export function seal(kind: SavedKind, state: object): Saved {
   const content = encode(state);
   return {
     format: `smoothsplines/${kind}`,
-    version: VERSIONS[kind],
+    version: versionOf(kind, state),
     checksum: checksumOf(content),
     content,
   };

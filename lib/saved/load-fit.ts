@@ -1,13 +1,39 @@
 // Opens a saved fit of any model.
 import { refusal } from '../errors.js';
+import type { EffectOption } from '../fits/curve.js';
 import type { FitState } from '../fits/state.js';
-import { GamFit } from '../gam/fit.js';
+import type { Interval, OutOption } from '../fits/types.js';
+import { type GamBandOptions, GamFit, type Point } from '../gam/fit.js';
 import { ADDITIVE_NAMES, type AdditiveName } from '../gam/request.js';
 import { checkState, type GamState } from '../gam/state.js';
+import type { ViewOptions } from '../gam/view.js';
+import type { Table, Value } from '../input/types.js';
 import { type AnyFit, type FitOf, modelNamed } from '../models/registry.js';
 import { type Saved, unseal } from './envelope.js';
 
 type FitByModel = FitOf & Record<AdditiveName, GamFit>;
+
+type AnyView = Omit<ViewOptions, 'derivative'> &
+  EffectOption & { readonly derivative?: ViewOptions['derivative'] | readonly number[] };
+type AnyBand = AnyView & Omit<GamBandOptions, 'derivative'>;
+/** One point of a surface, or a short column of a curve. */
+type Tuple = readonly [Value, Value] | readonly [Value, Value, Value];
+
+/** The calls that some model takes. The fit itself refuses those that are not for it. */
+interface Evaluates {
+  predict(x: Point | string, options?: AnyView): number;
+  predict(x: Tuple, options?: AnyView): number | Float64Array;
+  predict(x: Table, options?: AnyView & OutOption): Float64Array;
+  interval(x: Point | string, options?: AnyBand): Interval<number>;
+  interval(x: Tuple, options?: AnyBand): Interval<number> | Interval;
+  interval(x: Table, options?: AnyBand): Interval;
+}
+
+/**
+ * A fit whose model was not named. It is typed as one of the four with a single lambda, and can be
+ * evaluated as any. Where it may be a `GamFit`, write `loadFit(json) as AnyFit | GamFit` to narrow it.
+ */
+export type LoadedFit = AnyFit & Evaluates;
 
 function restore(content: Record<string, unknown>): AnyFit | GamFit {
   if (!ADDITIVE_NAMES.some((name) => name === content.model)) {
@@ -23,7 +49,7 @@ function restore(content: Record<string, unknown>): AnyFit | GamFit {
  * Restores a fit from `fit.toJSON()` or its text. It predicts the same bits, but has no input rows.
  * Naming the `model` checks it, and types the result.
  */
-export function loadFit(json: Saved | string | object): AnyFit;
+export function loadFit(json: Saved | string | object): LoadedFit;
 export function loadFit<Name extends keyof FitByModel>(
   json: Saved | string | object,
   model: Name,

@@ -10,7 +10,8 @@ BigTpsBasis readBigTpsBasis(const Setting& settings) {
                     readKnots(settings["knots"], 3, limits::kDenseKnots),
                     settings["rank"].optionalNumber().value_or(HUGE_VAL),
                     {},
-                    settings["seed"].number()};
+                    settings["seed"].number(),
+                    settings["standardize"].flag()};
   require(basis.rank > 0, "a positive rank");
   if (settings["rounding"].given()) {
     basis.rounding = settings["rounding"].array(basis.dimensions).toVector();
@@ -29,6 +30,8 @@ Record writeBigTps(const BigTpsResult& result) {
   Record record = writeDenseFit(result.fit, result.diagnostics, result.cells);
   record.set("knots", result.knots.values()).set("rank", result.rank);
   record.set("range", std::move(ends)).set("centre", result.centre).set("scale", result.scale);
+  if (!result.spans.empty()) record.set("spans", result.spans);
+  record.set("blurred", result.blurred);
   return record;
 }
 

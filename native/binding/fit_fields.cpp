@@ -3,6 +3,29 @@
 #include "core/limits.h"
 
 namespace splines {
+namespace {
+
+std::vector<double> endsOf(Range range) { return {range.min, range.max}; }
+
+void writeFindings(const Findings& found, Record& record) {
+  record.set("roundingShare", found.roundingShare).set("noiseGrowth", found.noiseGrowth);
+  record.set("gridStep", found.gridStep).set("sites", found.sites);
+  if (found.gap) record.set("gap", endsOf(*found.gap));
+  if (const auto& overshoot = found.overshoot) {
+    record.set("overshoot", Record().set("value", overshoot->value).set("y", endsOf(overshoot->y)));
+  }
+  if (const auto& outliers = found.outliers) {
+    record.set("outliers", Record().set("rows", outliers->firstRows).set("size", outliers->size));
+  }
+  if (const auto& uneven = found.uneven) {
+    Record fields;
+    fields.set("axis", uneven->axis).set("ratio", uneven->ratio);
+    fields.set("quietAt", uneven->quietAt).set("loudAt", uneven->loudAt);
+    record.set("uneven", std::move(fields));
+  }
+}
+
+}  // namespace
 
 Range readRange(const Setting& range) {
   const Array& ends = range.array(2);
@@ -14,6 +37,7 @@ std::optional<Range> readOptionalRange(const Setting& range) {
 }
 
 Knots readKnots(const Setting& knots, size_t least, size_t most) {
+  if (knots.isNumber() && knots.number() == HUGE_VAL) return {most, {}, true};
   if (knots.isNumber()) return {knots.count(least, most), {}};
   return {0, knots.array().toVector()};
 }
@@ -66,6 +90,7 @@ Record writeEstimate(const Estimate& estimate, const Diagnostics& diagnostics,
   if (diagnostics.knotsTooFew != KnotShortage::kNone) {
     record.set("knotsTooFew", diagnostics.knotsTooFew == KnotShortage::kDf ? "df" : "residuals");
   }
+  writeFindings(diagnostics.findings, record);
   if (!cells) return record;
   Record pooled;
   pooled.set("x", cells->x).set("y", cells->y).set("count", cells->count);

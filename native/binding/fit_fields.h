@@ -9,7 +9,7 @@ namespace splines {
 
 Range readRange(const Setting& range);
 std::optional<Range> readOptionalRange(const Setting& range);
-// A count from `least` to `most`, or positions.
+// A count from `least` to `most`, infinity for all, or positions.
 Knots readKnots(const Setting& knots, size_t least, size_t most);
 Monotone readMonotone(const Setting& monotone);
 RowOptions readRowOptions(const Setting& settings);

@@ -29,7 +29,7 @@ export interface Selection {
   df?: number;
 }
 
-/** A count, or positions that are ascending and distinct. */
+/** A count, Infinity for every distinct x, or positions that are ascending and distinct. */
 export type Knots = number | Float64Array;
 
 export interface BigSplineBasisSettings {
@@ -52,6 +52,7 @@ export interface BigTpsBasisSettings {
   /** One step for each column. */
   rounding?: Float64Array;
   seed: number;
+  standardize?: boolean;
 }
 
 export interface OrdSplineBasisSettings {
@@ -105,7 +106,19 @@ export interface PooledCells {
   weight?: Float64Array;
 }
 
-export interface Estimate extends Tally {
+/** See native/models/findings.h. */
+export interface Findings {
+  overshoot?: { value: number; y: Float64Array };
+  roundingShare?: number;
+  outliers?: { rows: Float64Array; size: number };
+  noiseGrowth?: number;
+  uneven?: { axis: number; quietAt: number; loudAt: number; ratio: number };
+  gap?: Float64Array;
+  gridStep?: number;
+  sites?: number;
+}
+
+export interface Estimate extends Tally, Findings {
   n: number;
   lambda: number;
   df: number;
@@ -140,6 +153,9 @@ export interface BigTpsResult extends DenseEstimate {
   rank: number;
   centre: Float64Array;
   scale: number;
+  /** If present, x was divided by these, and so are `knots`, `centre` and `scale`. */
+  spans?: Float64Array;
+  blurred: boolean;
 }
 
 export interface OrdSplineResult extends DenseEstimate {
@@ -156,6 +172,8 @@ export interface SmoothSplineResult extends Estimate {
   /** The four bands of X'WX, then X'Wy. */
   products: Float64Array;
   ratio: number;
+  /** What the weights were multiplied by, to average 1. */
+  weightScale: number;
   tolerance: number;
   loocv: number;
   iterations: number;

@@ -56,6 +56,7 @@ Record writeSmoothSpline(const SmoothSplineResult& result) {
   record.set("knots", fit.knots).set("links", fit.links).set("products", fit.products);
   record.set("pilot", fit.pilot).set("ratio", fit.ratio).set("loocv", fit.leaveOneOut);
   record.set("tolerance", result.tolerance).set("iterations", fit.estimate.choice.trace.size());
+  record.set("weightScale", fit.weightScale);
   if (!fit.slopes.empty()) record.set("slopes", fit.slopes);
   if (result.trace) record.set("trace", writeTrace(*result.trace));
   return record;

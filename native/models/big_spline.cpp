@@ -4,8 +4,10 @@
 #include "core/limits.h"
 #include "linalg/qr.h"
 #include "models/diagnostics.h"
+#include "models/inspection.h"
 #include "reduce/knot_draw.h"
 #include "reduce/row_checks.h"
+#include "reduce/site_draw.h"
 
 namespace splines {
 namespace {
@@ -15,6 +17,8 @@ constexpr size_t kMostAutomaticKnots = 960;
 constexpr double kKernelGrowthShare = 0.9;
 // An automatic rounding is this share of the gap between even knots.
 constexpr double kCellShareOfGap = 0.1;
+// It is made this much finer again if it still makes much of the residuals.
+constexpr double kLastRefinement = 0.1;
 // Knots that were printed and read back may miss the ends by this share of the range.
 constexpr double kKnotSlack = 1e-9;
 
@@ -44,6 +48,12 @@ std::vector<double> knotsInside(std::vector<double> knots, Range range) {
   return knots;
 }
 
+std::vector<double> distinctOf(std::vector<double> values) {
+  std::sort(values.begin(), values.end());
+  values.erase(std::unique(values.begin(), values.end()), values.end());
+  return values;
+}
+
 CellSums roundRows(RowReader& reader, Range range, double rounding) {
   return poolCells(reader, {gridAxis(range.min, range.width(), rounding, range.min, range.max)});
 }
@@ -64,7 +74,9 @@ Reduced reduceRounded(const BigSplineBasis& options, CellSums cells, Range range
     reduced.cellX.push_back(u == 1 ? range.max
                                    : std::min(range.max, range.min + u * range.width()));
   }
-  reduced.knots = knotCount == 0
+  if (options.knots.all) requireRoomForAll(cells.size());
+  reduced.knots = options.knots.all ? distinctOf(reduced.cellX)
+                  : knotCount == 0
                       ? knotsInside(options.knots.positions, range)
                       : drawKnots(reduced.cellX, range.min, range.max, knotCount, options.seed);
   reduced.basis = bigSplineBasis(options.type, range, reduced.knots);
@@ -85,9 +97,12 @@ Reduced reduce(const BigSplineBasis& options, RowReader& reader, Range range, do
     requireSpread(reader);
     return reduceRounded(options, std::move(cells), range, rounding, knotCount, reader.context());
   }
+  if (options.knots.all) requireSpread(reader);
   Reduced reduced;
-  reduced.knots = knotCount == 0 ? knotsInside(options.knots.positions, range)
-                                 : drawKnots(reader, range.min, range.max, knotCount, options.seed);
+  reduced.knots = options.knots.all ? distinctOf(allSites(reader).values())
+                  : knotCount == 0
+                      ? knotsInside(options.knots.positions, range)
+                      : drawKnots(reader, range.min, range.max, knotCount, options.seed);
   reduced.basis = bigSplineBasis(options.type, range, reduced.knots);
   reduced.rows = reduceRows(reader, reduced.basis.breaks, reduced.basis.order);
   requireSpread(reader);
@@ -122,6 +137,7 @@ BigSplineResult report(const Reduced& reduced, DenseFit fit, const Selection& se
 
 // An accumulator without rounding cannot look at the data first, so it spaces its knots evenly.
 Reduced onFixedKnots(const BigSplineBasis& options, Range range) {
+  require(!options.knots.all, "a count of knots, or their positions");
   Reduced reduced;
   reduced.knots = options.knots.areGiven() ? knotsInside(options.knots.positions, range)
                                            : evenKnots(range.min, range.max, options.knots.count);
@@ -141,7 +157,7 @@ CurveBasis bigSplineBasis(CurveType type, Range range, const std::vector<double>
 BigSplineResult fitBigSpline(const FitOptions<BigSplineBasis>& options, Table& rows,
                              const Context& context) {
   const BigSplineBasis& basis = options.basis;
-  RowReader reader(rows, options.rows, basis.range, Sampling::kKept, context);
+  RowReader reader(rows, options.rows, basis.range, Sampling::kWithRuns, context);
   const Range range = basis.range ? *basis.range : requireSpread(reader);
   const size_t knotCount = basis.knots.count;
   Reduced reduced = reduce(basis, reader, range, basis.rounding, knotCount);
@@ -149,35 +165,53 @@ BigSplineResult fitBigSpline(const FitOptions<BigSplineBasis>& options, Table& r
   const RowBuffer sample = sortedSample(reader.sample());
 
   DenseFit fit;
-  bool structureLeft = false;
+  const auto inspection = [&] {
+    Inspection of{reader, sample.rows(), reader.runs(), fit.estimate};
+    if (reduced.rounding > 0) of.cells = {{range.min, reduced.rounding * range.width(), range.max}};
+    return of;
+  };
+  const auto table = [&] { return meanTable(reduced.basis, fit, 0, context); };
   bool moreWereTried = false;
   if (basis.autoKnots && knotCount > 0) {
     Reduced tried = reduced;
     DenseFit triedFit;
-    KnotTrial trial{};
+    size_t triedCount = 0;
+    size_t keptCount = 0;
     const auto attempt = [&](size_t count) {
       const double finer = basis.autoRounding ? kCellShareOfGap / double(count) : basis.rounding;
       if (count > knotCount) tried = reduce(basis, reader, range, finer, count);
       triedFit = solve(tried, searchingSelection(selection), context);
-      return trial = {gcvOf(triedFit.estimate.rss(), triedFit.estimate.trial.df, selection),
-                      leavesStructure(tried.basis, triedFit, sample.rows(), context),
-                      wantsKnots(tried, triedFit, kKernelGrowthShare), tried.knots.size()};
+      triedCount = count;
+      return KnotTrial{
+          gcvOf(triedFit.estimate.rss(), triedFit.estimate.trial.df, selection),
+          outnumbersKnots(sample.rows(), tried.basis) &&
+              residualsFollowX(sample.rows(), meanTable(tried.basis, triedFit, 0, context),
+                               triedFit.estimate, context),
+          wantsKnots(tried, triedFit, kKernelGrowthShare), tried.knots.size()};
     };
     moreWereTried = growKnots(knotCount, std::max(knotCount, kMostAutomaticKnots), attempt, [&] {
       reduced = tried;
       fit = triedFit;
-      structureLeft = trial.structureLeft;
+      keptCount = triedCount;
     });
+    if (basis.autoRounding && roundingShare(inspection(), table())) {
+      reduced = reduce(basis, reader, range, kLastRefinement * reduced.rounding, keptCount);
+      fit = solve(reduced, searchingSelection(selection), context);
+    }
     if (!selection.searches()) fit = solve(reduced, selection, context);
   } else {
     fit = solve(reduced, selection, context);
-    structureLeft =
-        selection.searches() && leavesStructure(reduced.basis, fit, sample.rows(), context);
   }
+  Findings found = inspectCurve(inspection(), table());
+  found.gap = gapInData(sample.rows(), reduced.knots.data(), reduced.knots.size(), fit.estimate);
+  if (basis.type == CurveType::kPeriodic && !basis.range) found.gridStep = gridStep(sample.rows());
+  if (selection.isUnpenalised() && !reduced.cells) found.sites = distinctAmong(sample.rows());
+  const bool structureLeft = found.structureLeft && outnumbersKnots(sample.rows(), reduced.basis);
   BigSplineResult result =
       report(reduced, std::move(fit), selection, range, structureLeft, moreWereTried);
   result.diagnostics.finerRounding = finerRounding(sample.rows(), range, reduced.rounding);
   result.diagnostics.omitted = tallyOf(reader);
+  result.diagnostics.findings = std::move(found);
   return result;
 }
 
@@ -211,8 +245,15 @@ BigSplineResult solveBigSpline(const SolveOptions<BigSplineBasis>& options,
   BigSplineResult result =
       report(reduced, solve(reduced, selection, context), selection, range, false);
   result.diagnostics.impreciseRss = isImprecise(reduced.rows.floorShare);
-  if (reduced.cells)
-    result.diagnostics.finerRounding = finerRounding(*reduced.cells, basis.rounding);
+  if (!reduced.cells || !result.cells) return result;
+  const Estimate& estimate = result.fit.estimate;
+  result.diagnostics.finerRounding = finerRounding(*reduced.cells, basis.rounding);
+  Findings& found = result.diagnostics.findings;
+  found.roundingShare =
+      roundingShare(*result.cells, basis.rounding * range.width(),
+                    meanTable(reduced.basis, result.fit, 1, context), estimate, context);
+  found.gap = gapInData({{reduced.cellX.data()}, nullptr, nullptr, 1, reduced.cellX.size()},
+                        reduced.knots.data(), reduced.knots.size(), estimate);
   return result;
 }
 

@@ -1,7 +1,9 @@
 #include "models/big_tps.h"
 
 #include "core/limits.h"
+#include "evaluate/surface.h"
 #include "models/diagnostics.h"
+#include "models/inspection.h"
 #include "reduce/site_draw.h"
 
 namespace splines {
@@ -19,12 +21,39 @@ void requireEnoughKnots(const Matrix& knots, const char* what) {
   }
 }
 
-Matrix givenSites(const BigTpsBasis& options, const Context& context) {
+using Spans = std::vector<double>;
+
+bool standardizes(const BigTpsBasis& options) {
+  return options.standardize && options.dimensions > 1;
+}
+
+// Those of the given knots, for sums that cannot look at the rows first.
+Spans knotSpans(const BigTpsBasis& options) {
+  Spans spans;
+  const size_t count = options.knots.positions.size() / options.dimensions;
+  for (size_t axis = 0; axis < options.dimensions && standardizes(options); ++axis) {
+    const simd::ColumnScan ends =
+        simd::kernels().scanColumn(options.knots.positions.data() + axis * count, count);
+    // Knots that do not vary are refused as collinear.
+    spans.push_back(ends.max > ends.min ? ends.max - ends.min : 1);
+  }
+  return spans;
+}
+
+Matrix dividedBy(Matrix sites, const Spans& spans) {
+  for (size_t axis = 0; axis < spans.size(); ++axis) {
+    for (size_t i = 0; i < sites.rows(); ++i) sites(i, axis) /= spans[axis];
+  }
+  return sites;
+}
+
+Matrix givenSites(const BigTpsBasis& options, const Spans& spans, const Context& context) {
   const size_t dimensions = options.dimensions;
   const std::vector<double>& positions = options.knots.positions;
   require(options.knots.areGiven() && positions.size() % dimensions == 0,
           "knots as one column for each dimension");
-  Matrix knots = distinctSites({positions.size() / dimensions, dimensions, positions.data()});
+  Matrix knots = distinctSites(
+      dividedBy({positions.size() / dimensions, dimensions, positions.data()}, spans));
   requireAtMost(knots.rows(), limits::kDenseKnots, "knots");
   requireEnoughKnots(knots, "knots");
   if (spannedDimensions(knots, context) < dimensions) {
@@ -35,19 +64,42 @@ Matrix givenSites(const BigTpsBasis& options, const Context& context) {
   return knots;
 }
 
-Matrix chooseSites(const BigTpsBasis& options, RowReader& reader) {
-  requireVaryingColumns(requireRows(reader), reader.shape().dimensions);
-  if (options.knots.areGiven()) return givenSites(options, reader.context());
-  Matrix knots = drawSites(reader, options.knots.count, options.seed);
+Matrix chooseSites(const BigTpsBasis& options, const Spans& spans, RowReader& reader) {
+  if (options.knots.areGiven()) return givenSites(options, spans, reader.context());
+  const size_t count = options.knots.all ? allSites(reader).rows() : options.knots.count;
+  Matrix knots = drawSites(reader, count, options.seed);
   requireEnoughKnots(knots, "x");
   return knots;
 }
 
 DenseFit fitSurface(const ThinPlate& plate, GramRows rows, const Selection& selection,
                     const Context& context) {
-  return fitDense({std::move(rows.rows), plate.gramToModel(), plate.modelBasis(), plate.nullity(),
-                   rows.floor, rows.pilot},
-                  selection, kLeastPlateSpread, context);
+  const Matrix toRows =
+      rows.assembled ? plate.toAssembledOrder(plate.modelBasis()) : plate.gramToModel();
+  return fitDense(
+      {std::move(rows.rows), toRows, plate.modelBasis(), plate.nullity(), rows.floor, rows.pilot},
+      selection, kLeastPlateSpread, context);
+}
+
+// Rounding moves each cross-product by a share of its columns' norms. That moves the fit by about
+// the share times the sum, over the columns, of a squared norm times a variance.
+bool sumsBlurFit(const Gram& gram, const GramRows& rows, const ThinPlate& plate,
+                 Selection selection, double lambda, const Context& context) {
+  constexpr double kMostMagnification = 1e13;
+  if (rows.leastPivot >= kTrustedPivot || lambda == 0) return false;
+  selection = searchingSelection(selection);
+  selection.lambdas = {lambda};
+  const Matrix root = fitDense({rows.rows, plate.gramToModel(), plate.gramToModel(),
+                                plate.nullity(), rows.floor, 0},
+                               selection, kLeastPlateSpread, context)
+                          .posterior;
+  double magnification = 0;
+  for (size_t k = 1; k < root.columns(); ++k) {
+    for (size_t j = 0; j < root.rows(); ++j) {
+      magnification += gram.products(j, j) * root(j, k) * root(j, k);
+    }
+  }
+  return magnification > kMostMagnification;
 }
 
 // `sites` is at least the number of distinct sites. Without a survey, the ranges are the knots'.
@@ -67,11 +119,49 @@ BigTpsResult reportPlate(const ThinPlate& plate, DenseFit fit, const Selection& 
   return result;
 }
 
-// The reader's rows are `cells`, if those are given. `sampled` reads the original rows, if any.
-BigTpsResult fitSites(const BigTpsBasis& options, const Selection& smoothing, RowReader& reader,
+std::vector<CellAxis> cellAxesOf(const BigTpsBasis& options) {
+  std::vector<CellAxis> axes;
+  for (const double step : options.rounding) axes.push_back({0, step});
+  return axes;
+}
+
+size_t distinctSitesAmong(const Rows& rows) {
+  Matrix sites(rows.count, rows.dimensions);
+  for (size_t axis = 0; axis < rows.dimensions; ++axis) {
+    std::copy_n(rows.x[axis], rows.count, sites.column(axis));
+  }
+  return distinctSites(sites).rows();
+}
+
+Findings inspectPlate(const BigTpsBasis& options, const ThinPlate& plate,
+                      const BigTpsResult& result, RowReader& reader) {
+  const Matrix mean = result.fit.posterior.block(0, 0, plate.columns(), 1);
+  const Predictor predict = [&](const Rows& given, double* fitted) {
+    Rows at{{given.x[0], given.x[1], given.x[2]}, nullptr, nullptr, given.dimensions, given.count};
+    Matrix divided(at.count, result.spans.size());
+    for (size_t axis = 0; axis < result.spans.size(); ++axis) {
+      for (size_t i = 0; i < at.count; ++i) divided(i, axis) = at.x[axis][i] / result.spans[axis];
+      at.x[axis] = divided.column(axis);
+    }
+    evaluateSurface(plate, mean, -1, at, fitted, {}, reader.context());
+  };
+  return inspectSurface({reader, reader.sample(), {}, result.fit.estimate, 1, cellAxesOf(options)},
+                        predict);
+}
+
+// The rows of `source` are `cells`, if those are given. `sampled` reads the original rows, if any.
+BigTpsResult fitSites(const BigTpsBasis& options, const Selection& smoothing, RowReader& source,
                       const CellSums* cells, RowReader* sampled) {
-  const Context& context = reader.context();
-  const ThinPlate plate(chooseSites(options, reader), options.rank, context);
+  const Context& context = source.context();
+  const Survey& survey = requireRows(source);
+  requireVaryingColumns(survey, options.dimensions);
+  Spans spans;
+  for (size_t axis = 0; axis < options.dimensions && standardizes(options); ++axis) {
+    spans.push_back(survey.max[axis] - survey.min[axis]);
+  }
+  std::optional<RowReader> divided;
+  RowReader& reader = spans.empty() ? source : divided.emplace(source.inUnits(spans));
+  const ThinPlate plate(chooseSites(options, spans, reader), options.rank, context);
   const auto sites = double(reader.survey().used);
   const double n = cells != nullptr ? cells->rows() : sites;
   const Selection selection = smoothing.forRows(n, n * plate.penaltyScale());
@@ -82,15 +172,29 @@ BigTpsResult fitSites(const BigTpsBasis& options, const Selection& smoothing, Ro
   };
   if (plate.dimensions() > 1) {
     DenseFit fit = fitSurface(plate, addCells(reduceRows(reader, plate)), selection, context);
-    return reportPlate(plate, std::move(fit), selection, sites, &reader.survey());
+    BigTpsResult result = reportPlate(plate, std::move(fit), selection, sites, &survey);
+    result.spans = spans;
+    if (sampled == nullptr) return result;
+    result.diagnostics.findings = inspectPlate(options, plate, result, *sampled);
+    if (selection.isUnpenalised() && cells == nullptr) {
+      result.diagnostics.findings.sites = distinctSitesAmong(sampled->sample());
+    }
+    return result;
   }
   const CurveBasis basis = plate.curveBasis();
   const IntervalRows rows = addCells(reduceRows(reader, basis.breaks, basis.order));
   BigTpsResult result =
       reportPlate(plate, fitCurve(basis, plate.modelBasis(), rows, selection, context), selection,
                   double(rows.size()), &reader.survey());
-  if (sampled != nullptr && selection.searches() &&
-      leavesStructure(basis, result.fit, sortedSample(sampled->sample()).rows(), context)) {
+  if (sampled == nullptr) return result;
+  const RowBuffer sample = sortedSample(sampled->sample());
+  const Estimate& estimate = result.fit.estimate;
+  Findings& found = result.diagnostics.findings;
+  found = inspectCurve({*sampled, sample.rows(), sampled->runs(), estimate, 1, cellAxesOf(options)},
+                       meanTable(basis, result.fit, 0, context));
+  found.gap = gapInData(sample.rows(), basis.breaks.data(), basis.breaks.size(), estimate);
+  if (selection.isUnpenalised() && cells == nullptr) found.sites = distinctAmong(sample.rows());
+  if (selection.searches() && found.structureLeft && outnumbersKnots(sample.rows(), basis)) {
     result.diagnostics.knotsTooFew = KnotShortage::kResiduals;
   }
   return result;
@@ -138,7 +242,7 @@ BigTpsResult fitBigTps(const FitOptions<BigTpsBasis>& options, Table& rows,
   const BigTpsBasis& basis = options.basis;
   require(basis.dimensions == options.rows.x.size(), "one column of x for each dimension");
   RowReader reader(rows, options.rows, std::nullopt,
-                   basis.dimensions == 1 ? Sampling::kKept : Sampling::kNone, context);
+                   basis.dimensions == 1 ? Sampling::kWithRuns : Sampling::kKept, context);
   requireVaryingColumns(requireRows(reader), basis.dimensions);
   BigTpsResult result = basis.rounding.empty()
                             ? fitSites(basis, options.smoothing, reader, nullptr, &reader)
@@ -152,11 +256,15 @@ SumResult sumBigTps(const SumOptions<BigTpsBasis>& options, Table& rows, const C
   const BigTpsBasis& basis = options.basis;
   RowReader reader(rows, options.rows, std::nullopt, Sampling::kNone, context);
   if (!basis.rounding.empty()) return {roundSites(basis.rounding, reader), tallyOf(reader)};
-  const Matrix knots = givenSites(basis, context);
+  const Spans spans = knotSpans(basis);
+  const Matrix knots = givenSites(basis, spans, context);
   if (knots.columns() == 1) {
     return {sumMoments(reader, PlateFrame(knots).curveBasis().breaks), tallyOf(reader)};
   }
-  return {sumGram(reader, ThinPlate(knots, basis.rank, context)), tallyOf(reader)};
+  const ThinPlate plate(knots, basis.rank, context);
+  if (spans.empty()) return {sumGram(reader, plate), tallyOf(reader)};
+  RowReader divided = reader.inUnits(spans);
+  return {sumGram(divided, plate), tallyOf(reader)};
 }
 
 BigTpsResult solveBigTps(const SolveOptions<BigTpsBasis>& options, const Context& context) {
@@ -166,7 +274,8 @@ BigTpsResult solveBigTps(const SolveOptions<BigTpsBasis>& options, const Context
                     context);
   }
   const auto* gram = std::get_if<Gram>(&options.sums);
-  const ThinPlate plate(givenSites(options.basis, context), options.basis.rank, context,
+  const Spans spans = knotSpans(options.basis);
+  const ThinPlate plate(givenSites(options.basis, spans, context), options.basis.rank, context,
                         gram != nullptr ? std::optional(gram->cardinals) : std::nullopt);
   const Selection selection = options.smoothing.forRows(n, n * plate.penaltyScale());
   if (plate.dimensions() > 1) {
@@ -174,6 +283,13 @@ BigTpsResult solveBigTps(const SolveOptions<BigTpsBasis>& options, const Context
     BigTpsResult result =
         reportPlate(plate, fitSurface(plate, rows, selection, context), selection, n);
     result.diagnostics.impreciseRss = isImprecise(rows.floorShare);
+    result.blurred = sumsBlurFit(sumsOfKind<Gram>(options.sums), rows, plate, selection,
+                                 result.fit.estimate.choice.lambda, context);
+    result.spans = spans;
+    for (size_t axis = 0; axis < spans.size(); ++axis) {
+      Range& range = result.ranges[axis];
+      range = {range.min * spans[axis], range.max * spans[axis]};
+    }
     return result;
   }
   const CurveBasis basis = plate.curveBasis();
@@ -194,8 +310,8 @@ Sums mergePlateSums(const PlateSumsToMerge& options, const Context& context) {
   // The kernels span more than any cardinals, and sums can move only to a smaller span.
   const auto [fewer, more] = std::minmax(first.cardinals, second.cardinals);
   require(options.basis.dimensions > 1, "a surface for cross-products");
-  const ThinPlate plate(givenSites(options.basis, context), options.basis.rank, context,
-                        fewer > 0 ? fewer : more);
+  const ThinPlate plate(givenSites(options.basis, knotSpans(options.basis), context),
+                        options.basis.rank, context, fewer > 0 ? fewer : more);
   return mergeSums({inCardinalsOf(plate, first, context), inCardinalsOf(plate, second, context)},
                    context);
 }

@@ -17,6 +17,7 @@ struct BigTpsBasis {
   double rank;                   // A count of eigenvectors, a share below 1, or infinity for all.
   std::vector<double> rounding;  // A step for each column, or empty.
   double seed;
+  bool standardize;  // Whether each column of a surface is first divided by its span.
 };
 
 struct BigTpsResult {
@@ -28,6 +29,9 @@ struct BigTpsResult {
   std::vector<Range> ranges;
   std::optional<PooledCells> cells;
   Diagnostics diagnostics;
+  // If not empty, x was divided by these, and so are `knots`, `centre` and `scale`.
+  std::vector<double> spans;
+  bool blurred = false;  // Whether sums made in one pass have left the surface few digits.
 };
 
 BigTpsResult fitBigTps(const FitOptions<BigTpsBasis>& options, Table& rows, const Context& context);

@@ -82,12 +82,13 @@ IntervalRows reduceCells(const CellSums& cells, const std::vector<double>& posit
   return rows;
 }
 
-bool leavesStructure(const CurveBasis& basis, const DenseFit& fit, const Rows& sortedSample,
+CurveTable meanTable(const CurveBasis& basis, const DenseFit& fit, int derivative,
                      const Context& context) {
-  const CurveTable table =
-      curveTable(basis, fit.posterior.block(0, 0, fit.posterior.rows(), 1), 0, context);
-  return residualsFollowX(sortedSample, table, fit.estimate,
-                          double(basis.columns.size() - basis.nullity), context);
+  return curveTable(basis, fit.posterior.block(0, 0, fit.posterior.rows(), 1), derivative, context);
+}
+
+bool outnumbersKnots(const Rows& sortedSample, const CurveBasis& basis) {
+  return distinctAmong(sortedSample) > basis.columns.size() - basis.nullity;
 }
 
 }  // namespace splines

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "basis/curve_basis.h"
+#include "evaluate/curve_table.h"
 #include "models/estimate.h"
 #include "reduce/intervals.h"
 
@@ -34,8 +35,10 @@ DenseFit fitCurve(const CurveBasis& basis, const Matrix& modelBasis, const Inter
 IntervalRows reduceCells(const CellSums& cells, const std::vector<double>& positions,
                          const std::vector<double>& breaks, size_t order, const Context& context);
 
-// residualsFollowX for a dense curve.
-bool leavesStructure(const CurveBasis& basis, const DenseFit& fit, const Rows& sortedSample,
+CurveTable meanTable(const CurveBasis& basis, const DenseFit& fit, int derivative,
                      const Context& context);
+
+// Whether the sample has more distinct x than the basis has knots.
+bool outnumbersKnots(const Rows& sortedSample, const CurveBasis& basis);
 
 }  // namespace splines

@@ -1,9 +1,9 @@
-// Signs that a fit has too few knots or too coarse a rounding, and the search of knots: 'auto'.
+// Signs, in x and in df, that a fit's knots or rounding do not suit it; and the search of knots:
+// 'auto'.
 #pragma once
 
 #include <functional>
 
-#include "evaluate/curve_table.h"
 #include "models/estimate.h"
 
 namespace splines {
@@ -12,11 +12,19 @@ namespace splines {
 RowBuffer sortedSample(const Rows& sample);
 // Short runs of neighbours, from all over rows that are already sorted.
 RowBuffer neighbourSample(const Rows& sorted);
+// Longer and fewer runs, in place. None if neighbourSample would hold every row.
+std::vector<Rows> neighbourRuns(const Rows& sorted);
+size_t distinctAmong(const Rows& sorted);
 
-// Whether the residuals of neighbouring rows go together, beyond chance and enough to matter.
-// This sees structure so fine that the basis misses it altogether, which df cannot show.
-bool residualsFollowX(const Rows& sample, const CurveTable& table, const Estimate& estimate,
-                      double knots, const Context& context);
+// Whether what a fit leaves over is too small a share of the variation to be worth a warning.
+bool isNegligible(const Estimate& estimate);
+
+// The widest stretch with neither a knot nor a row, if it is wide, inside the bulk of the rows and
+// beyond chance. The fit has no freedom there, so its band is too narrow. Both lists ascend.
+std::optional<Range> gapInData(const Rows& sorted, const double* knots, size_t knotCount,
+                               const Estimate& estimate);
+// The step of the grid on which the rows lie, if they do and it is coarse.
+std::optional<double> gridStep(const Rows& sorted);
 
 // A fit that spends this share of its df is said to be short of knots.
 constexpr double kSaturatedShare = 0.95;

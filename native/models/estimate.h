@@ -1,6 +1,7 @@
 // What a model with one lambda reports beside its curve.
 #pragma once
 
+#include "models/findings.h"
 #include "reduce/cells.h"
 #include "reduce/row_checks.h"
 #include "solve/search.h"
@@ -16,14 +17,12 @@ struct Estimate {
   double rss() const { return shape.floor + trial.rss; }
 };
 
-// What shows that a fit has too few knots.
-enum class KnotShortage : uint8_t { kNone, kDf, kResiduals };
-
 struct Diagnostics {
   Tally omitted;
   KnotShortage knotsTooFew = KnotShortage::kNone;
   std::optional<double> finerRounding;
   bool impreciseRss = false;
+  Findings findings;
 };
 
 struct PooledCells {

@@ -15,6 +15,7 @@ namespace splines {
 struct Knots {
   size_t count = 0;
   std::vector<double> positions;
+  bool all = false;  // Whether every distinct x is to be a knot, whatever `count` is.
 
   bool areGiven() const { return count == 0; }
 };

@@ -6,8 +6,10 @@
 #include "core/limits.h"
 #include "linalg/qr.h"
 #include "models/diagnostics.h"
+#include "models/inspection.h"
 #include "reduce/knot_draw.h"
 #include "reduce/row_checks.h"
+#include "reduce/site_draw.h"
 #include "solve/staircase.h"
 
 namespace splines {
@@ -49,6 +51,7 @@ class Levels {
 
 std::vector<double> knotRanks(const Knots& knots, const Levels& levels) {
   std::vector<double> ranks;
+  if (knots.all) requireRoomForAll(levels.count());
   if (!knots.areGiven()) {
     for (const size_t index : spacedIndices(levels.count(), knots.count)) {
       ranks.push_back(double(index + 1));
@@ -98,8 +101,28 @@ DenseFit fitMonotone(const CurveBasis& basis, const IntervalRows& rows, double s
   return fit;
 }
 
+Findings inspectLevels(RowReader& reader, const Rows& sample, const Levels& levels,
+                       const CurveTable& table, const Estimate& estimate) {
+  const auto ranksOf = [&](const Rows& rows) {
+    std::vector<double> ranks(rows.count);
+    for (size_t i = 0; i < rows.count; ++i) {
+      const bool repeats = i > 0 && rows.x[0][i] == rows.x[0][i - 1];
+      ranks[i] = repeats ? ranks[i - 1] : levels.rankOf(rows.x[0][i]);
+    }
+    return ranks;
+  };
+  const std::vector<double> ranks = ranksOf(sample);
+  Inspection inspection{reader, sample, reader.runs(), estimate};
+  inspection.sample.x[0] = ranks.data();
+  inspection.predictRows = [&](const Rows& at, double* fitted) {
+    evaluateCurve(table, ranksOf(at).data(), at.count, fitted, {}, reader.context());
+  };
+  return inspectCurve(inspection, table);
+}
+
+// `reader` reads the rows behind the cells, if they are still there.
 OrdSplineResult fitLevels(const OrdSplineBasis& options, const Selection& smoothing,
-                          const CellSums& cells, const Rows& sample, const Context& context) {
+                          const CellSums& cells, RowReader* reader, const Context& context) {
   const Levels levels(options.levelCount, cells);
   const std::vector<double> knots = knotRanks(options.knots, levels);
   const auto count = double(levels.count());
@@ -115,13 +138,12 @@ OrdSplineResult fitLevels(const OrdSplineBasis& options, const Selection& smooth
                      besideIdentity(1, whitening(ordinalRoughnessRoot(basis, context), context)),
                      rows, selection, context);
   Diagnostics diagnostics;
-  if (!monotone && selection.searches() && knots.size() < cells.size()) {
-    std::vector<double> ranks(sample.count);
-    std::transform(sample.x[0], sample.x[0] + sample.count, ranks.begin(),
-                   [&](double value) { return levels.rankOf(value); });
-    Rows ranked = sample;
-    ranked.x[0] = ranks.data();
-    if (leavesStructure(basis, fit, ranked, context)) {
+  if (reader != nullptr) {
+    const RowBuffer sample = sortedSample(reader->sample());
+    diagnostics.findings = inspectLevels(*reader, sample.rows(), levels,
+                                         meanTable(basis, fit, 0, context), fit.estimate);
+    if (diagnostics.findings.structureLeft && !monotone && selection.searches() &&
+        outnumbersKnots(sample.rows(), basis)) {
       diagnostics.knotsTooFew = KnotShortage::kResiduals;
     }
   }
@@ -134,11 +156,10 @@ CellSums poolLevels(RowReader& reader) { return poolCells(reader, {{0, 1, 0, 0, 
 
 OrdSplineResult fitOrdSpline(const FitOptions<OrdSplineBasis>& options, Table& rows,
                              const Context& context) {
-  RowReader reader(rows, options.rows, std::nullopt, Sampling::kKept, context);
+  RowReader reader(rows, options.rows, std::nullopt, Sampling::kWithRuns, context);
   const CellSums cells = poolLevels(reader);
   requireRows(reader);
-  OrdSplineResult result = fitLevels(options.basis, options.smoothing, cells,
-                                     sortedSample(reader.sample()).rows(), context);
+  OrdSplineResult result = fitLevels(options.basis, options.smoothing, cells, &reader, context);
   result.diagnostics.omitted = tallyOf(reader);
   return result;
 }
@@ -151,8 +172,8 @@ SumResult sumOrdSpline(const RowOptions& options, Table& rows, const Context& co
 OrdSplineResult solveOrdSpline(const SolveOptions<OrdSplineBasis>& options,
                                const Context& context) {
   requireRows(options.sums);
-  return fitLevels(options.basis, options.smoothing, sumsOfKind<CellSums>(options.sums),
-                   RowBuffer().rows(), context);
+  return fitLevels(options.basis, options.smoothing, sumsOfKind<CellSums>(options.sums), nullptr,
+                   context);
 }
 
 }  // namespace splines

@@ -2,6 +2,7 @@
 
 #include "core/limits.h"
 #include "models/diagnostics.h"
+#include "models/inspection.h"
 #include "reduce/knot_draw.h"
 #include "reduce/ties.h"
 
@@ -43,14 +44,16 @@ class PooledRows {
  public:
   PooledRows(const SmoothSplineBasis& options, const RowOptions& layout, Table& rows,
              const Context& context)
-      : context_(context), fixedRange_(options.range.has_value()) {
-    RowReader reader(rows, layout, options.range, samplingForSort(rows.rows()), context);
-    sorted_ = sortRows(reader);
-    requireSpread(reader);
-    omitted_ = tallyOf(reader);
+      : context_(context),
+        fixedRange_(options.range.has_value()),
+        reader_(rows, layout, options.range, samplingForSort(rows.rows()), context) {
+    sorted_ = sortRows(reader_);
+    requireSpread(reader_);
+    omitted_ = tallyOf(reader_);
+    if (sorted_.rows.count > RowReader::kSampleRows) sample_ = neighbourSample(sorted_.rows);
     tolerance_ = options.tolerance.value_or(defaultTolerance(sorted_.rows));
     cells_ = poolTies(sorted_, tolerance_, context_);
-    if (!std::isfinite(cells_.within + cells_.totalWeight)) reader.explainOverflow();
+    if (!std::isfinite(cells_.within + cells_.totalWeight)) reader_.explainOverflow();
     if (distinct() < 2) {
       throw Failure("DEGENERATE",
                     "x must take at least 2 distinct values; all are equal within "
@@ -88,11 +91,16 @@ class PooledRows {
   }
 
   bool leavesStructure(const ChainFit& fit) const {
-    if (fit.knots.size() >= distinct()) return false;
-    const BSplines splines(fit.knots);
-    const CurveTable table = curveTable({splines, fit.links}, fit.knots, cells_.pilot, nullptr, 0,
-                                        false, context_.serial());
-    return residualsFollowX(neighbourSample(sorted_.rows).rows(), table, fit.estimate, 0, context_);
+    return fit.knots.size() < distinct() &&
+           residualsFollowX(sample(), tableOf(fit), fit.estimate, context_);
+  }
+
+  Findings inspect(const ChainFit& fit) {
+    Findings found = inspectCurve(
+        {reader_, sample(), neighbourRuns(sorted_.rows), fit.estimate, fit.weightScale},
+        tableOf(fit));
+    found.gap = gapInData(sorted_.rows, fit.knots.data(), fit.knots.size(), fit.estimate);
+    return found;
   }
 
   bool wantsKnots(const ChainFit& fit, double share) const {
@@ -115,9 +123,21 @@ class PooledRows {
   }
 
  private:
+  Rows sample() const {
+    return sorted_.rows.count > RowReader::kSampleRows ? sample_.rows() : sorted_.rows;
+  }
+
+  CurveTable tableOf(const ChainFit& fit) const {
+    const BSplines splines(fit.knots);
+    return curveTable({splines, fit.links}, fit.knots, cells_.pilot, nullptr, 0, false,
+                      context_.serial());
+  }
+
   const Context& context_;
   bool fixedRange_;
+  RowReader reader_;
   SortedRows sorted_;
+  RowBuffer sample_;
   Tally omitted_;
   double tolerance_ = 0;
   TiedCells cells_;
@@ -186,8 +206,9 @@ SmoothSplineResult fitSmoothSpline(const SmoothSplineOptions& options, Table& ro
       basis.autoKnots ? fitAutomatically(pooled, smoothing, selection)
                       : pooled.fit(pooled.knotsFor(basis.knots), smoothing.chain, selection),
       pooled.tolerance(), smoothing.keepTrace);
+  result.diagnostics.findings = pooled.inspect(result.fit);
   if (searchesFreely(smoothing)) {
-    if (pooled.leavesStructure(result.fit)) {
+    if (result.diagnostics.findings.structureLeft && result.fit.knots.size() < pooled.distinct()) {
       result.diagnostics.knotsTooFew = KnotShortage::kResiduals;
     } else if (!basis.autoKnots && pooled.wantsKnots(result.fit, kSaturatedShare)) {
       result.diagnostics.knotsTooFew = KnotShortage::kDf;

@@ -105,7 +105,7 @@ class BlockPooler {
       return means != nullptr && cell < means->size() ? (*means)[cell] : 0;
     };
     block.forChunks([&](Rows chunk) {
-      if (!hasPilot) cells.pilot = pilotOf(chunk);
+      if (!hasPilot) cells.pilot = block.pilot(chunk);
       hasPilot = true;
       findCells(chunk, found);
       if (index_) table.resize(index_->size() * stride);

@@ -3,6 +3,7 @@
 #include "core/aligned.h"
 #include "core/failure.h"
 #include "linalg/products.h"
+#include "linalg/qr.h"
 #include "reduce/pseudo_rows.h"
 
 namespace splines {
@@ -14,6 +15,10 @@ using simd::padToTile;
 constexpr size_t kSlowProducts = 200'000'000;
 // A floor over all the knots' columns gathers more rounding than one over an interval's five.
 constexpr double kTrustedPlateFloor = 100 * kTrustedFloor;
+// A pivot below this has few digits left, whatever the cause.
+constexpr double kLostPivot = 1e-12;
+// Weights within this ratio cannot be the cause of a weak pivot, and the penalty covers the others.
+constexpr double kMostWeightRatio = 1e4;
 
 // Makes the products those of y - shift.
 void raisePilot(Matrix& products, size_t constant, double shift) {
@@ -41,7 +46,7 @@ Gram sumChanged(RowReader& reader, const ThinPlate& plate, const Matrix* change,
     const AlignedZeros changed(change != nullptr ? batch * stride : 0);
     Gram part{Matrix(side, side), plate.constantColumn(), pilot.value_or(0), 0, plate.cardinals()};
     block.forChunks([&](const Rows& chunk) {
-      if (part.rows == 0 && !pilot) part.pilot = pilotOf(chunk);
+      if (part.rows == 0 && !pilot) part.pilot = block.pilot(chunk);
       part.rows += double(chunk.count);
       for (size_t first = 0; first < chunk.count; first += batch) {
         reader.context().checkpoint();
@@ -89,12 +94,53 @@ Matrix changeOf(const ThinPlate& plate) {
 GramRows rowsOf(const GramFactor& factor, const Gram& gram, const ThinPlate& plate) {
   const size_t size = plate.columns();
   const size_t constant = plate.constantColumn();
+  const size_t directions = plate.modelBasis().columns();
   const Matrix& products = gram.products;
   const double centred = products(size, size) - products(size, constant) *
                                                     products(size, constant) /
                                                     products(constant, constant);
   return {Matrix(size + 1, factor.rank, factor.rows.data()).transposed(), gram.pilot,
-          std::max(factor.floor, 0.0), centred > 0 ? factor.floor / centred : 1};
+          std::max(factor.floor, 0.0), centred > 0 ? factor.floor / centred : 1,
+          factor.rank < directions ? 0 : factor.pivots[directions - 1]};
+}
+
+bool hasUnequalWeights(RowReader& reader) {
+  if (!reader.shape().weighted) return false;
+  Range weights{HUGE_VAL, 0};
+  reader.forChunksInOrder([&](const Rows& chunk) {
+    const simd::ColumnScan scan = simd::kernels().scanColumn(chunk.weights, chunk.count);
+    weights = {std::min(weights.min, scan.min), std::max(weights.max, scan.max)};
+  });
+  return weights.max > kMostWeightRatio * weights.min;
+}
+
+// The triangular factor of the assembled rows, which squares nothing.
+GramRows factorAssembled(RowReader& reader, const ThinPlate& plate, double pilot) {
+  constexpr size_t kFactorBlockRows = 1 << 13;
+  const simd::Plate frame = plate.frame();
+  const size_t side = plate.columns() + 1;
+  const Context serial = reader.context().serial();
+  const auto fold = [&](Matrix& factor, const Matrix& rows) {
+    Matrix stacked = factor.padded(side + rows.rows(), side);
+    stacked.place(side, 0, rows);
+    factor = triangularFactor(stacked, serial);
+  };
+  const auto factorBlock = [&](Block& block) {
+    const AlignedZeros assembled(simd::kChunkRows * frame.stride);
+    Matrix factor(side, side);
+    block.forChunks([&](const Rows& chunk) {
+      simd::kernels().assemblePlate(frame, chunk, pilot, assembled.data());
+      fold(factor, Matrix(frame.stride, chunk.count, assembled.data())
+                       .block(0, 0, side, chunk.count)
+                       .transposed());
+    });
+    return factor;
+  };
+  GramRows rows{Matrix(side, side), pilot};
+  rows.assembled = true;
+  reader.reduce({kFactorBlockRows, side * side * sizeof(double), Pace::kSlow}, factorBlock,
+                [&](const Matrix& part) { fold(rows.rows, part); });
+  return rows;
 }
 
 }  // namespace
@@ -116,6 +162,13 @@ void mergeGram(Gram& total, const Gram& part) {
   }
   require(total.cardinals == part.cardinals, "products in the same basis");
   total.rows += part.rows;
+  const auto weightIn = [&](const Gram& gram) {
+    return gram.products(constantColumn, constantColumn);
+  };
+  if (weightIn(total) < kLightShare * weightIn(part)) {
+    raisePilot(total.products, constantColumn, part.pilot - total.pilot);
+    total.pilot = part.pilot;
+  }
   Matrix added = part.products;
   raisePilot(added, constantColumn, total.pilot - part.pilot);
   for (size_t k = 0; k < side * side; ++k) total.products.column(0)[k] += added.column(0)[k];
@@ -145,6 +198,9 @@ GramRows reduceRows(RowReader& reader, const ThinPlate& plate) {
   const Gram gram = sumGram(reader, plate);
   const GramFactor factor = factorGram(gram.products.column(0), size, &context);
   GramRows rows = rowsOf(factor, gram, plate);
+  if (rows.leastPivot < kLostPivot ||
+      (rows.leastPivot < kTrustedPivot && hasUnequalWeights(reader)))
+    return factorAssembled(reader, plate, gram.pilot);
   if (rows.floorShare >= kTrustedPlateFloor || gram.rows == 0) return rows;
 
   // Sum again with the least-squares residual in place of y, and add the fit back afterwards.

@@ -17,11 +17,16 @@ struct Gram {
   size_t cardinals = 0;  // See ThinPlate::cardinals().
 };
 
+// Cross-products place a direction to about 1e-16 over its pivot.
+constexpr double kTrustedPivot = 1e-8;
+
 struct GramRows {
   Matrix rows;  // Pseudo-rows against the same columns.
   double pilot = 0;
   double floor = 0;
-  double floorShare = 1;  // Of the sum of squares that the floor was subtracted from.
+  double floorShare = 1;   // Of the sum of squares that the floor was subtracted from.
+  double leastPivot = 1;   // Over the model's directions. See GramFactor::pivots.
+  bool assembled = false;  // Whether the columns are the assembled ones instead.
 };
 
 Gram sumGram(RowReader& reader, const ThinPlate& plate);
@@ -30,7 +35,9 @@ void mergeGram(Gram& total, const Gram& part);
 Gram inCardinalsOf(const ThinPlate& plate, Gram gram, const Context& context);
 GramRows factorPlateGram(const Gram& gram, const ThinPlate& plate, const Context& context);
 
-// sumGram and factorPlateGram, with a second pass if the residuals are too small for one.
+// sumGram and factorPlateGram, with a second pass if the residuals are too small for one. Where
+// very unequal weights or all but equal knots drown a direction in the cross-products, that pass is
+// a QR factorisation.
 GramRows reduceRows(RowReader& reader, const ThinPlate& plate);
 
 }  // namespace splines

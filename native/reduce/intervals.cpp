@@ -77,6 +77,14 @@ void centre(double* sums) {
   if (sums[0] > 0) raiseMean(sums, sums[kMomentsOfY] / sums[0]);
 }
 
+double totalWeightOf(const Moments& moments) {
+  double weight = 0;
+  for (size_t start = 0; start < moments.sums.size(); start += kMomentSlots) {
+    weight += moments.sums[start];
+  }
+  return weight;
+}
+
 // y as `trend` predicts it: kMaxOrder coefficients in the t of the moments, which is -1 to 1.
 double trendAt(const double* trend, double t) {
   return (((trend[4] * t + trend[3]) * t + trend[2]) * t + trend[1]) * t + trend[0];
@@ -157,7 +165,7 @@ Moments sumAbout(RowReader& reader, const std::vector<double>& breaks, double pi
         }
         chunk.y = residuals;
       } else if (part.rows == 0) {
-        part.pilot = pilotOf(chunk);
+        part.pilot = block.pilot(chunk);
       }
       part.rows += double(chunk.count);
       simd::kernels().addMoments(chunk, part.pilot,
@@ -233,7 +241,14 @@ Moments sumMoments(RowReader& reader, const std::vector<double>& breaks) {
 void mergeMoments(Moments& total, const Moments& part) {
   require(total.sums.size() == part.sums.size(), "moments over the same intervals");
   if (part.rows == 0) return;
-  if (total.rows == 0) total.pilot = part.pilot;
+  if (total.rows == 0) {
+    total.pilot = part.pilot;
+  } else if (totalWeightOf(total) < kLightShare * totalWeightOf(part)) {
+    for (size_t start = 0; start < total.sums.size(); start += kMomentSlots) {
+      if (total.sums[start] > 0) total.sums[start + kMeanSlot] += total.pilot - part.pilot;
+    }
+    total.pilot = part.pilot;
+  }
   total.rows += part.rows;
   for (size_t start = 0; start < total.sums.size(); start += kMomentSlots) {
     double* sums = &total.sums[start];

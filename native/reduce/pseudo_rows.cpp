@@ -58,6 +58,7 @@ GramFactor factorGram(const double* gram, size_t size, const Context* context) {
     factor.rows.insert(factor.rows.end(), row.begin(), row.end());
     taken[pivot] = 1;
     pivots.push_back(pivot);
+    factor.pivots.push_back(best);
   }
   factor.rank = pivots.size();
   factor.solution.resize(size);

@@ -17,6 +17,7 @@ struct GramFactor {
   std::vector<double> rows;      // rank rows of size + 1 entries.
   double floor = 0;              // Rounding can leave it just below 0.
   std::vector<double> solution;  // One b that reaches the floor.
+  std::vector<double> pivots;    // Each as a share of its column's sum of squares.
 };
 
 // A rank-revealing Cholesky factor of the symmetric [X y]' W [X y], of side size + 1. With a

@@ -23,6 +23,16 @@ class RowBuffer {
     y_.push_back(rows.y[index]);
     if (rows.weights != nullptr) weights_.push_back(rows.weights[index]);
   }
+  void append(const Rows& rows) {
+    if (rows.count == 0) return;
+    const auto extend = [&](std::vector<double>& to, const double* from) {
+      to.insert(to.end(), from, from + rows.count);
+    };
+    dimensions_ = rows.dimensions;
+    for (size_t axis = 0; axis < dimensions_; ++axis) extend(x_[axis], rows.x[axis]);
+    extend(y_, rows.y);
+    if (rows.weights != nullptr) extend(weights_, rows.weights);
+  }
   Rows rows() const {
     return {{x_[0].data(), x_[1].data(), x_[2].data()},
             y_.data(),

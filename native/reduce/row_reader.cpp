@@ -126,8 +126,9 @@ size_t RowReader::waveSize(const BlockPlan& plan) const {
 }
 
 bool RowReader::areDoubles(const ColumnView* columns) const {
-  return std::all_of(columns_.begin(), columns_.end(),
-                     [&](size_t column) { return columns[column].type == ColumnType::kFloat64; });
+  return units_.empty() && std::all_of(columns_.begin(), columns_.end(), [&](size_t column) {
+           return columns[column].type == ColumnType::kFloat64;
+         });
 }
 
 Rows RowReader::take(const Stretch& stretch, size_t first, size_t count, double* scratch) const {
@@ -137,7 +138,17 @@ Rows RowReader::take(const Stretch& stretch, size_t first, size_t count, double*
     return stretch.doubles(column, first, count, narrow ? scratch + count * taken++ : nullptr);
   };
   Rows rows{{}, read(options_.y), nullptr, options_.x.size(), count};
-  for (size_t axis = 0; axis < rows.dimensions; ++axis) rows.x[axis] = read(options_.x[axis]);
+  for (size_t axis = 0; axis < rows.dimensions; ++axis) {
+    if (units_.empty()) {
+      rows.x[axis] = read(options_.x[axis]);
+      continue;
+    }
+    double* divided = scratch + count * taken++;
+    const double* x = stretch.doubles(options_.x[axis], first, count, divided);
+    const double unit = units_[axis];
+    for (size_t i = 0; i < count; ++i) divided[i] = x[i] / unit;
+    rows.x[axis] = divided;
+  }
   if (options_.weights) rows.weights = read(*options_.weights);
   return rows;
 }
@@ -154,17 +165,19 @@ void RowReader::run(const BlockPlan& plan, size_t wave,
   Survey total;
   std::vector<Survey> surveys(wave);
   std::vector<RowBuffer> samples(wave);
+  std::vector<RowBuffer> runs(wave);
   const auto sumBlock = [&](const Stretch& rows, size_t slot) {
     Block block(*this, rows);
     sum(block, slot);
     surveys[slot] = block.survey();
-    if (sampling_ == Sampling::kKept && !survey_) samples[slot] = block.sample();
+    if (sampling_ != Sampling::kNone && !survey_) samples[slot] = block.sample();
+    if (sampling_ == Sampling::kWithRuns && !survey_) runs[slot] = block.runs();
   };
   runPass(table_, {columns_, plan.rows, wave, false, plan.pace}, context_, sumBlock,
           [&](size_t slot) {
             total.merge(surveys[slot]);
-            const Rows picked = samples[slot].rows();
-            for (size_t i = 0; i < picked.count; ++i) sample_.push(picked, i);
+            sample_.append(samples[slot].rows());
+            runs_.append(runs[slot].rows());
             merge(slot);
           });
   if (survey_) return;
@@ -197,6 +210,48 @@ Rows RowReader::sample() {
   return sample_.rows();
 }
 
+std::vector<Rows> RowReader::runs() {
+  survey();
+  const Rows all = runs_.rows();
+  std::vector<Rows> runs;
+  for (size_t first = 0; first < all.count; first += kRunRows) {
+    runs.push_back(simd::someRows(all, first, kRunRows));
+  }
+  return runs;
+}
+
+std::vector<size_t> RowReader::firstRowsWhere(
+    size_t most, const std::function<void(const Rows&, double*)>& mark) {
+  const Array widened(kMostColumns * kChunkRows);
+  std::vector<double> marks(kChunkRows);
+  std::vector<size_t> found;
+  forBlocksInOrder([&](const Stretch& rows) {
+    const size_t end = rows.first + rows.count;
+    for (size_t first = rows.first; first < end && found.size() < most; first += kChunkRows) {
+      const Rows chunk = take(rows, first, std::min(kChunkRows, end - first), widened.data());
+      mark(chunk, marks.data());
+      for (size_t i = 0; i < chunk.count && found.size() < most; ++i) {
+        if (marks[i] > 0) found.push_back(table_.callerRow(first + i));
+      }
+    }
+  });
+  return found;
+}
+
+RowReader RowReader::inUnits(const std::vector<double>& units) {
+  require(units.size() == options_.x.size(), "a unit for each column of x");
+  Survey divided = survey();
+  for (size_t axis = 0; axis < units.size(); ++axis) {
+    divided.min[axis] /= units[axis];
+    divided.max[axis] /= units[axis];
+  }
+  RowReader reader(table_, options_, std::nullopt, Sampling::kNone, context_);
+  reader.survey_ = divided;
+  reader.allUsable_ = allUsable_;
+  reader.units_ = units;
+  return reader;
+}
+
 size_t RowReader::samplePosition(size_t k, size_t picks, size_t size, double seed) {
   if (picks >= size) return k;
   const size_t first = k * size / picks;
@@ -204,9 +259,23 @@ size_t RowReader::samplePosition(size_t k, size_t picks, size_t size, double see
   return first + size_t(Random(seed, k).uniform() * double(span));
 }
 
+bool Block::isUsable(const Rows& rows, size_t index) const {
+  for (size_t axis = 0; axis < rows.dimensions; ++axis) {
+    if (!std::isfinite(rows.x[axis][index])) return false;
+  }
+  const double x = rows.x[0][index];
+  return weightOf(rows, index) > 0 && std::isfinite(rows.y[index]) && x >= reader_.bounds_.min &&
+         x <= reader_.bounds_.max;
+}
+
 RowBuffer Block::sample() const {
   const size_t size = reader_.shape().count;
   const size_t count = std::min(size, RowReader::kSampleRows);
+  RowBuffer sample;
+  if (count == size && survey_.used == rows_.count && reader_.areDoubles(rows_.columns)) {
+    sample.append(reader_.take(rows_, rows_.first, rows_.count, nullptr));
+    return sample;
+  }
   const ColumnView& y = rows_.columns[reader_.options_.y];
   const size_t yBytes = bytesOf(y.type);
   std::vector<size_t> picks;
@@ -217,18 +286,47 @@ RowBuffer Block::sample() const {
     picks.push_back(position);
     __builtin_prefetch(static_cast<const char*>(y.data) + (position - rows_.origin) * yBytes);
   }
-  RowBuffer sample;
   sample.reserve(picks.size());
   for (const size_t index : picks) {
     double widened[kMostColumns];
     const Rows row = reader_.take(rows_, index, 1, widened);
-    const double x = row.x[0][0];
-    if (weightOf(row, 0) > 0 && std::isfinite(row.y[0]) && x >= reader_.bounds_.min &&
-        x <= reader_.bounds_.max) {
-      sample.push(row, 0);
-    }
+    if (isUsable(row, 0)) sample.push(row, 0);
   }
   return sample;
+}
+
+RowBuffer Block::runs() const {
+  constexpr size_t kLength = RowReader::kRunRows;
+  const size_t size = reader_.shape().count;
+  RowBuffer runs;
+  for (size_t k = 0; k < RowReader::kRuns && size > RowReader::kSampleRows; ++k) {
+    // Blocks are powers of two, so a run that starts at a multiple of its length lies in one.
+    const size_t first = k * (size / kLength) / RowReader::kRuns * kLength;
+    if (first < rows_.first || first + kLength > rows_.first + rows_.count) continue;
+    double widened[kMostColumns * kLength];
+    const Rows run = reader_.take(rows_, first, kLength, widened);
+    const double* x = run.x[0];
+    bool kept = std::is_sorted(x, x + kLength) || std::is_sorted(x, x + kLength, std::greater<>());
+    for (size_t i = 0; kept && i < kLength; ++i) kept = isUsable(run, i);
+    if (kept) runs.append(run);
+  }
+  return runs;
+}
+
+double Block::pilot(const Rows& chunk) const {
+  constexpr size_t kProbes = 32;
+  double pilot = pilotOf(chunk);
+  if (chunk.weights == nullptr || rows_.count <= kChunkRows) return pilot;
+  double heavy = simd::kernels().scanColumn(chunk.weights, chunk.count).max / kLightShare;
+  for (size_t k = 1; k <= kProbes; ++k) {
+    double widened[kMostColumns];
+    const Rows row = reader_.take(rows_, rows_.first + k * (rows_.count - 1) / kProbes, 1, widened);
+    if (row.weights[0] > heavy && isUsable(row, 0)) {
+      heavy = row.weights[0];
+      pilot = row.y[0];
+    }
+  }
+  return pilot;
 }
 
 void RowReader::throwOnBadRow(const Rows& rows, size_t first) const {
@@ -280,6 +378,12 @@ void RowReader::explainOverflow() {
 }
 
 double pilotOf(const Rows& chunk) {
+  if (const double* w = chunk.weights) {
+    const double heaviest = simd::kernels().scanColumn(w, chunk.count).max;
+    if (std::min({w[0], w[chunk.count / 2], w[chunk.count - 1]}) < kLightShare * heaviest) {
+      return chunk.y[std::find(w, w + chunk.count - 1, heaviest) - w];
+    }
+  }
   const double a = chunk.y[0];
   const double b = chunk.y[chunk.count / 2];
   const double c = chunk.y[chunk.count - 1];

@@ -23,8 +23,8 @@ struct RowOptions {
   bool omitOutside = false;
 };
 
-// Whether the first pass keeps a sample. One-dimensional x only.
-enum class Sampling : uint8_t { kNone, kKept };
+// Whether the first pass keeps a sample, and beside it runs of rows that are neighbours in x.
+enum class Sampling : uint8_t { kNone, kKept, kWithRuns };
 
 struct RowShape {
   size_t count;
@@ -66,10 +66,15 @@ class Block {
   void forChunks(const Visit& visit);
   // Its share of RowReader::sample().
   RowBuffer sample() const;
+  // Its share of RowReader::runs(), end to end.
+  RowBuffer runs() const;
+  // pilotOf(chunk), unless the block has rows far heavier than any of this chunk's.
+  double pilot(const Rows& chunk) const;
   size_t first() const { return rows_.first; }
   const Survey& survey() const { return survey_; }
 
  private:
+  bool isUsable(const Rows& rows, size_t index) const;
   bool passesAsItIs(const Rows& chunk);
   Rows keepUsable(const Rows& chunk, size_t first, Array& kept);
 
@@ -108,14 +113,25 @@ class RowReader {
   // Calls visit(chunk) on one thread, in order.
   void forChunksInOrder(const std::function<void(const Rows&)>& visit);
 
+  // The first rows, as the caller numbers them, to which `mark` gives a positive number. It is
+  // given rows that are not usable too.
+  std::vector<size_t> firstRowsWhere(size_t most,
+                                     const std::function<void(const Rows&, double*)>& mark);
+  // A reader of the same rows, with each column of x divided by its unit. It keeps no sample.
+  RowReader inUnits(const std::vector<double>& units);
+
   // All the rows, usable or not, if they are doubles that stay in memory.
   std::optional<Rows> resident() const;
 
-  // These two make a pass only if there has been none.
+  // These three make a pass only if there has been none.
   const Survey& survey();
   // The usable rows among at most kSampleRows that are spread over the table.
   Rows sample();
   static constexpr size_t kSampleRows = 2048;
+  // Runs of consecutive rows along which x rises or falls. None if the sample holds every row.
+  std::vector<Rows> runs();
+  static constexpr size_t kRuns = 32;
+  static constexpr size_t kRunRows = 32;
   // The kth of `picks` ascending positions below `size`, one from each of `picks` equal strata.
   static size_t samplePosition(size_t k, size_t picks, size_t size, double seed);
 
@@ -142,9 +158,14 @@ class RowReader {
   std::optional<Survey> survey_;
   bool allUsable_ = false;
   RowBuffer sample_;
+  RowBuffer runs_;
+  std::vector<double> units_;
 };
 
-// A value near the y of a chunk, to subtract before summing. One wild y does not move it.
+// A value near the y of a chunk, to subtract before summing. One wild y does not move it, and nor
+// do any number that have next to no weight.
 double pilotOf(const Rows& chunk);
+// Rows with less than this share of another's weight do not set the pilot.
+constexpr double kLightShare = 1e-3;
 
 }  // namespace splines

@@ -1,6 +1,7 @@
 #include "reduce/site_draw.h"
 
 #include "core/failure.h"
+#include "core/limits.h"
 #include "core/random.h"
 #include "linalg/qr.h"
 #include "linalg/svd.h"
@@ -188,6 +189,20 @@ Matrix distinctSites(const Matrix& sites) {
   return Matrix(sites.columns(), index.size(), index.keys().data()).transposed();
 }
 
+Matrix allSites(RowReader& reader) {
+  Matrix sites =
+      withRareSites(reader, Matrix(0, reader.shape().dimensions), limits::kDenseKnots + 1);
+  requireRoomForAll(sites.rows());
+  return sites;
+}
+
+void requireRoomForAll(size_t distinct) {
+  if (distinct <= limits::kDenseKnots) return;
+  throw Failure("LIMIT", "knots: 'all' needs at most " + text(limits::kDenseKnots) +
+                             " distinct x; got at least " + text(distinct) +
+                             ". Pass a count of knots, or use smoothSpline for one column");
+}
+
 size_t spannedDimensions(const Matrix& points, const Context& context) {
   if (points.rows() == 0) return 0;
   const std::vector<double> spread = spreadOf(points, context).values;
@@ -210,13 +225,14 @@ void requireVaryingColumns(const Survey& survey, size_t dimensions) {
 }
 
 void refuseFlatSites(size_t dimensions) {
-  throw Failure("DEGENERATE",
-                dimensions == 1 ? "x must take at least 2 distinct values; all are equal"
-                : dimensions == 2
-                    ? "the sites in x must span a plane; they are collinear (all on one line). "
-                      "Drop a column, or put the columns on comparable scales"
-                    : "the sites in x must span a volume; they are coplanar or collinear (all on "
-                      "one plane or line). Drop a column, or put the columns on comparable scales");
+  throw Failure(
+      "DEGENERATE",
+      dimensions == 1 ? "x must take at least 2 distinct values; all are equal"
+      : dimensions == 2
+          ? "the sites in x must span a plane; they are collinear (all on one line). "
+            "Drop a column, or if their units differ pass standardize: true"
+          : "the sites in x must span a volume; they are coplanar or collinear (all on "
+            "one plane or line). Drop a column, or if their units differ pass standardize: true");
 }
 
 Matrix drawSites(RowReader& reader, size_t count, double seed) {

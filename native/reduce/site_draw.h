@@ -13,6 +13,10 @@ namespace splines {
 // sites do not span their dimensions.
 Matrix drawSites(RowReader& reader, size_t count, double seed);
 
+// Every distinct site of the rows. Throws if there are more than a dense model may have as knots.
+Matrix allSites(RowReader& reader);
+void requireRoomForAll(size_t distinct);
+
 // The distinct rows, in order of first appearance.
 Matrix distinctSites(const Matrix& sites);
 

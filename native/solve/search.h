@@ -33,6 +33,7 @@ struct Selection {
   double sPerLambda = 1;
 
   bool searches() const { return lambdas.empty() && !df; }
+  bool isUnpenalised() const { return lambdas.size() == 1 && lambdas[0] == 0; }
   // The same for a problem of `rows` rows, in which s = scale lambda.
   Selection forRows(double rows, double scale) const {
     Selection sized = *this;

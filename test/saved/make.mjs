@@ -5,9 +5,12 @@ import { samples, someX, summable } from '../support/samples.mjs';
 import { observed } from '../support/saved.mjs';
 
 function record(kind, entries) {
-  const file = new URL(`${kind}s-v${entries[0].saved.toJSON().version}.json`, import.meta.url);
-  const lines = entries.map((entry) => JSON.stringify(entry));
-  if (!existsSync(file)) writeFileSync(file, `[\n${lines.join(',\n')}\n]\n`);
+  const versionOf = ({ saved }) => saved.toJSON().version;
+  for (const version of new Set(entries.map(versionOf))) {
+    const file = new URL(`${kind}s-v${version}.json`, import.meta.url);
+    const lines = entries.filter((entry) => versionOf(entry) === version).map((entry) => JSON.stringify(entry));
+    if (!existsSync(file)) writeFileSync(file, `[\n${lines.join(',\n')}\n]\n`);
+  }
 }
 
 const plain = (value) => (typeof value === 'object' ? Array.from(value, plain) : value);

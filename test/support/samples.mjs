@@ -20,6 +20,12 @@ export function samples(n = 500) {
     'monotone smoothSpline': ['smoothSpline', x, rising, { knots: 20, monotone: true }],
     '1-D bigTps': ['bigTps', stretched([x]), y, { knots: 12 }],
     '2-D bigTps': ['bigTps', stretched(plane.x), plane.y, { knots: 20 }],
+    'standardized bigTps': [
+      'bigTps',
+      [plane.x[0].map((u) => 40 * u), plane.x[1]],
+      plane.y,
+      { knots: 20, standardize: true },
+    ],
     'rounded 3-D bigTps': [
       'bigTps',
       stretched(space.x),

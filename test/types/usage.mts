@@ -33,7 +33,31 @@ fitGroups<'bigSpline', typeof rows, string>('bigSpline', rows, named).fits satis
 >;
 const loaded = loadFit('');
 if (loaded.model === 'smoothSpline') loaded.spar satisfies number;
+loaded.lambda satisfies number;
+loaded satisfies splines.AnyFit;
+loaded.predict(2) satisfies number;
+loaded.predict(x, { derivative: 1 }) satisfies Float64Array;
+loaded.predict({ hour: x, carrier: 'a' }) satisfies Float64Array;
+loaded.interval(new Date(), { level: 0.9 }).upper satisfies number;
+const either = loadFit('') as splines.AnyFit | splines.GamFit;
+if (either instanceof splines.GamFit) either.terms satisfies readonly splines.FittedTerm[];
+else either.lambda satisfies number;
 
+const [point, sites] = [
+  [0.5, 0.5],
+  [x, x],
+];
+bigTps([x, x], y, { standardize: true, knots: 'all' }).predict(point) satisfies number;
+bigTps(sites, y).interval(point).se satisfies number;
+bigTps(rows, { x: ['hour', (row) => row.delay], y: 'delay' }).predict(point) satisfies number;
+(await splines.bigTpsAsync([x, x, x], y)).predict(sites) satisfies Float64Array;
+bigTps(x, y).predict(point) satisfies Float64Array;
+smoothSpline(x, y).interval(x, { kind: 'prediction', weights: x }).se satisfies Float64Array;
+smoothSpline(x, y).crossings(0, { derivative: 1 }) satisfies Float64Array;
+splines.autoSpline(x, y).extrema() satisfies splines.Extremum[];
+
+// @ts-expect-error A point gives one number.
+bigTps([x, x], y).predict(point) satisfies Float64Array;
 // @ts-expect-error lambda and df contradict each other.
 bigSpline(x, y, { lambda: 1, df: 4 });
 // @ts-expect-error So they do in the table form.
