@@ -15,7 +15,7 @@ import { readColumns } from '../input/rows.js';
 import type { Column, Table, Value } from '../input/types.js';
 import type { Matrix } from '../matrix.js';
 import { native } from '../native.js';
-import { type Options, optionsIn, readChoice } from '../options/check.js';
+import { type Options, optionsIn } from '../options/check.js';
 import { requireKnownOptions } from '../options/names.js';
 import { GamCurve } from './curve.js';
 import { GamEvaluator, isOneCurve } from './evaluator.js';
@@ -25,6 +25,7 @@ import type { Label } from './labels.js';
 import { type NewRows, RowReader } from './new-rows.js';
 import { widenToNewRows } from './predictive.js';
 import type { AdditiveName } from './request.js';
+import { readResidualKind, residualsOf } from './residuals.js';
 import type { GamState } from './state.js';
 import { describeTerms, findingsOf, type FittedTerm, type GamSummary, printed } from './summary.js';
 import type { Family } from './types.js';
@@ -241,29 +242,14 @@ export class GamFit extends FitBase {
     return this.#atRows('fitted').fitted;
   }
 
-  residuals(given?: ResidualOptions): Float64Array {
-    const options = optionsIn(given);
-    requireKnownOptions('residuals', options, ['kind']);
-    const kinds =
-      this.quantile === undefined
-        ? (['response', 'pearson', 'deviance'] as const)
-        : (['response'] as const);
-    const kind = readChoice('kind', options.kind, kinds) ?? 'response';
+  residuals(options?: ResidualOptions): Float64Array {
+    const kind = readResidualKind(options, this.#state);
     const { fitted, input, columns } = this.#atRows('residuals');
-    const state = this.#state;
-    const y = readAll(input[state.y]);
-    if (kind === 'response') return fitted.map((mean, i) => y[i] - mean);
-    const weights = state.weights === undefined ? undefined : readAll(input[state.weights]);
-    const variances =
-      state.logVariance && this.#evaluator.relativeVariances(state.logVariance, columns, true);
-    const law = LAWS[this.family];
-    return fitted.map((mean, i) => {
-      const weight = (weights?.[i] ?? 1) / (variances?.[i] ?? 1);
-      if (weight === 0) return 0 * mean;
-      if (kind === 'pearson') return (y[i] - mean) * Math.sqrt(weight / law.variance(mean, state));
-      return (
-        Math.sign(y[i] - mean) * Math.sqrt(Math.max(law.deviance(y[i], mean, weight, state), 0))
-      );
+    const { logVariance } = this.#state;
+    return residualsOf(kind, this.#state, {
+      fitted,
+      input,
+      variances: () => logVariance && this.#evaluator.relativeVariances(logVariance, columns, true),
     });
   }
 
