@@ -23,6 +23,11 @@ export interface Signature<Settings, Result> {
 /** Any number of typed arrays of one length. An operation's settings say which is which. */
 export type Columns = readonly ArrayBufferView[];
 
+/** Gives those rows of every column. The arrays may be reused by the next call. */
+export type ReadWindow = (first: number, count: number) => Columns;
+/** The rows of a blocking call: whole, or read a window at a time on every pass. */
+export type RowSource = [columns: Columns] | [read: ReadWindow, rows: number, columns: number];
+
 /** The operations that can also run once for each group. */
 export type GroupOperations = FitRowOperations & GamFitOperations;
 export type GroupOperation = keyof GroupOperations;
@@ -110,7 +115,7 @@ export interface Limits {
 export type RowCalls = {
   [Name in RowOperation]: (
     settings: RowOperations[Name]['settings'],
-    columns: Columns,
+    ...rows: RowSource
   ) => RowOperations[Name]['result'];
 };
 

@@ -4,11 +4,11 @@ import { join } from 'node:path';
 import type {
   Binding,
   Calls,
-  Columns,
   Operations,
   RowCalls,
   RowOperation,
   RowOperations,
+  RowSource,
 } from '../binding.js';
 import { isSplineError, refusal, splineError } from './errors.js';
 import { loadAddon } from './load.js';
@@ -65,10 +65,10 @@ applyEnvironment(native);
 export function callOverRows<Name extends RowOperation>(
   name: Name,
   settings: RowOperations[Name]['settings'],
-  columns: Columns,
+  ...rows: RowSource
 ): RowOperations[Name]['result'] {
   const calls: RowCalls = native;
-  return calls[name](settings, columns);
+  return calls[name](settings, ...rows);
 }
 
 /** The same for one that takes no rows. */

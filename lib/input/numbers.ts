@@ -5,12 +5,16 @@ import { allocate } from '../native.js';
 import { duckDbNumber } from './duckdb.js';
 import type { TypedArray } from './types.js';
 import { int64At, wordsOf } from './units.js';
-import { unusable, type Values, valuesOf } from './values.js';
+import { isObject, type RowField, unusable, type Values, valuesOf } from './values.js';
 
 export interface Numbers {
   readonly length: number;
   /** Rows `first` to `first + count`, with NaN for a missing value. */
   read(first: number, count: number): Float64Array;
+  /** The same into memory that exists. */
+  readonly readInto?: (first: number, into: Float64Array) => void;
+  /** Whether the values seem to be an array of plain numbers, which is quick to convert. */
+  readonly isPlain?: () => boolean;
   /** The same rows in the caller's own memory, if native code can read them there. */
   readonly view?: (first: number, count: number) => TypedArray;
 }
@@ -56,6 +60,26 @@ function copyWhileNumbers(from: readonly unknown[], first: number, into: Float64
   return into.length;
 }
 
+// The same for a field of an array of rows.
+function copyWhileFields({ rows, name }: RowField, first: number, into: Float64Array): number {
+  for (let i = 0; i < into.length; i++) {
+    const row = rows[first + i];
+    const value = isObject(row) ? row[name] : undefined;
+    if (typeof value !== 'number') return i;
+    into[i] = value;
+  }
+  return into.length;
+}
+
+const PROBES = 64;
+
+function holdsNumbers({ array, length }: Values): boolean {
+  if (!Array.isArray(array) || types.isProxy(array)) return false;
+  for (let k = 0; k < PROBES; k++)
+    if (typeof array[Math.floor((k * length) / PROBES)] !== 'number') return false;
+  return true;
+}
+
 function fill(values: Values, name: string, first: number, into: Float64Array): void {
   const { array } = values;
   const parts = types.isTypedArray(array) ? [array] : values.parts;
@@ -69,7 +93,11 @@ function fill(values: Values, name: string, first: number, into: Float64Array): 
     }
     return;
   }
-  const done = Array.isArray(array) ? copyWhileNumbers(array, first, into) : 0;
+  const done = Array.isArray(array)
+    ? copyWhileNumbers(array, first, into)
+    : values.field
+      ? copyWhileFields(values.field, first, into)
+      : 0;
   for (let i = done; i < into.length; i++) into[i] = convert(values, name, first + i);
 }
 
@@ -92,9 +120,16 @@ export function numbersOf(values: Values, name: string): Numbers {
     requireUnchanged(values, name);
     return count === length ? whole : (whole.subarray(first, first + count) as Whole);
   };
+  const readInto = (first: number, into: Float64Array): void => {
+    requireUnchanged(values, name);
+    fill(values, name, first, into);
+  };
   return {
     length,
     view: isReadable(array) ? (first, count) => part(array, first, count) : undefined,
+    isPlain: () => holdsNumbers(values),
+    // Parts are copied in bulk, and finding them again for each block would cost more.
+    readInto: values.parts ? undefined : readInto,
     read(first, count) {
       if (types.isFloat64Array(array)) return part(array, first, count);
       requireUnchanged(values, name);

@@ -1,6 +1,7 @@
 // Sorts a fitter's arguments into rows and options.
 import type { Columns, RowLayout } from '../../binding.js';
 import { refusal, splineError } from '../errors.js';
+import { allocate } from '../native.js';
 import { type Options, optionsIn } from '../options/check.js';
 import { computedNumbers, type Numbers, numbersOf } from './numbers.js';
 import { fieldsOf, isColumn, isObject, requireLength, type Values, valuesOf } from './values.js';
@@ -137,9 +138,26 @@ export function layoutOf(dimensions: number, weighted: boolean): RowLayout {
   };
 }
 
+/** This many row objects stay in the cache while each of their fields is read. */
+const ROWS_AT_ONCE = 4096;
+
 /** For a blocking call: typed arrays as they are, and any other column converted. */
 export function readColumns(columns: readonly Numbers[]): Columns {
-  return columns.map((column) => column.view?.(0, column.length) ?? column.read(0, column.length));
+  const pending: { readInto: NonNullable<Numbers['readInto']>; into: Float64Array }[] = [];
+  const arrays = columns.map((column) => {
+    const { length, view, readInto } = column;
+    if (view || !readInto || length <= ROWS_AT_ONCE)
+      return view?.(0, length) ?? column.read(0, length);
+    const into = allocate(length);
+    pending.push({ readInto, into });
+    return into;
+  });
+  const length = pending.reduce((most, { into }) => Math.max(most, into.length), 0);
+  for (let first = 0; first < length; first += ROWS_AT_ONCE) {
+    for (const { readInto, into } of pending)
+      readInto(first, into.subarray(first, first + ROWS_AT_ONCE));
+  }
+  return arrays;
 }
 
 export function mapColumns(rows: Rows, length: number, change: (column: Numbers) => Numbers): Rows {

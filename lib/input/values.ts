@@ -5,11 +5,18 @@ import { arrowAccess, arrowValues, isArrowTable, isArrowVector } from './arrow.j
 import { isPolarsFrame, isPolarsSeries, polarsArray } from './polars.js';
 import type { ArqueroTable, TypedArray } from './types.js';
 
+export interface RowField {
+  readonly rows: readonly unknown[];
+  readonly name: string;
+}
+
 export interface Values {
   readonly length: number;
   at(index: number): unknown;
   /** The array behind the values, where there is one that a tight loop can read. */
   readonly array?: TypedArray | readonly unknown[];
+  /** The same for a field of an array of rows. */
+  readonly field?: RowField;
   /** The same in several parts, for an Arrow vector without nulls. */
   readonly parts?: readonly TypedArray[];
   /** Whether the column's type says that its numbers are epoch milliseconds. */
@@ -68,7 +75,7 @@ function rowAccess(rows: readonly unknown[]): TableAccess {
     names: () => Object.keys(at(0)),
     named: (field) =>
       length === 0 || rows.some((_, index) => field in at(index))
-        ? { length, at: (index) => at(index)[field] }
+        ? { length, at: (index) => at(index)[field], field: { rows, name: field } }
         : undefined,
     rows: () => ({ length, at }),
   };

@@ -81,6 +81,7 @@ export const bigSplineModel: Model<BigSplineFit, 'BigSpline'> = {
       settings,
       dimensions: 1,
       passes: 1 + Number(!range) + Number(rounding === 0 && counted),
+      lightPasses: !auto && (rounding > 0 || !counted),
       fixedOptions() {
         if (!range)
           throw splineError(

@@ -30,6 +30,8 @@ export interface Plan<Fit, Suffix extends ModelSuffix = ModelSuffix> {
   readonly knotCountFor?: (distinct: number) => number;
   /** About how many times the rows are read, for reporting progress. */
   readonly passes: number;
+  /** Whether there are at most two, and they do so little that converting the rows outweighs them. */
+  readonly lightPasses?: boolean;
   /** The options that shape the sums, resolved, as plain JSON. Throws if one cannot be fixed ahead. */
   fixedOptions(): Options;
   build(result: ResultOf<Suffix>, attachments: Attachments): Fit;

@@ -69,6 +69,7 @@ export const ordSplineModel: Model<OrdSplineFit, 'OrdSpline'> = {
       encodeX: levels ? (values, name) => levels.ranksOf(values, name) : undeclaredLevels,
       dimensions: 1,
       passes: 1,
+      lightPasses: true,
       fixedOptions: () => ({
         levels: declared,
         knots:

@@ -1,10 +1,13 @@
 // The addon's exports. binding.d.ts types them.
 #include <napi.h>
 
+#include <optional>
+
 #include "binding/columns.h"
 #include "binding/convert.h"
 #include "binding/job.h"
 #include "binding/operation.h"
+#include "binding/window_table.h"
 #include "core/limits.h"
 #include "evaluate/curve_table.h"
 
@@ -22,12 +25,18 @@ class BlockingCall : public Caller {
 
   Napi::Value run(const Operation& operation, const Napi::CallbackInfo& info) {
     PendingValue pending(info[0]);
-    const auto arrays = operation.overRows ? fetchColumns(info[1]) : std::vector<Napi::Value>();
-    const Value values = pending.take(Ownership::kBorrowed);
-    MemoryTable rows = tableOf(arrays);
+    // JavaScript runs between windows, so then nothing may be borrowed from it.
+    const bool windowed = operation.overRows && info[1].IsFunction();
+    const auto arrays =
+        operation.overRows && !windowed ? fetchColumns(info[1]) : std::vector<Napi::Value>();
+    const Value values = pending.take(windowed ? Ownership::kCopied : Ownership::kBorrowed);
+    MemoryTable inPlace = tableOf(arrays);
     const Setting settings(&values, "settings");
     const CpuShare share;
     const Context context(readThreads(settings), this, nullptr);
+    std::optional<WindowTable> windows;
+    if (windowed) windows.emplace(info[1], info[2], info[3], context.threads());
+    Table& rows = windows ? static_cast<Table&>(*windows) : inPlace;
     const Napi::Value result =
         results_.toValue(env_, operation.prepare(settings)->run({rows, context, this}));
     if (parts_.empty()) return result;
