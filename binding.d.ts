@@ -106,6 +106,7 @@ export interface Limits {
   readonly gamCoefficients: number;
   readonly gamLevels: number;
   readonly gamTerms: number;
+  readonly gamCells: number;
   readonly groups: number;
   readonly lambdas: number;
   readonly draws: number;

@@ -18,6 +18,7 @@ export {
   fitGroupsAsync,
   fitSql,
   gam,
+  GamAccumulator,
   gamAsync,
   GamFit,
   loadAccumulator,

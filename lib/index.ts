@@ -13,6 +13,7 @@ export {
   smoothSpline,
   smoothSplineAsync,
 } from './fitters.js';
+export { GamAccumulator } from './gam/accumulator.js';
 export { GamFit } from './gam/fit.js';
 export { autoSpline, autoSplineAsync, gam, gamAsync } from './gam/fitters.js';
 export { Matrix } from './matrix.js';
@@ -36,6 +37,7 @@ export type { Summary } from './fits/summary.js';
 export type { BandOptions, Cells, Data, Interval } from './fits/types.js';
 export type { Warning, WarningCode } from './fits/warnings.js';
 export type { FittedField, GamData } from './gam/fields.js';
+export type { GamAccumulatorOptions } from './gam/accumulator.js';
 export type { GamBandOptions, ResidualOptions } from './gam/fit.js';
 export type { FittedTerm, GamSummary } from './gam/summary.js';
 export type { AutoSplineOptions, Family, GamOptions, Margin, Term } from './gam/types.js';
@@ -50,9 +52,9 @@ export type { RuntimeInfo } from './native.js';
 export type { BasisPolyOptions, PenaltyPolyOptions } from './poly.js';
 export type { AccumulatorOptions } from './run/accumulator.js';
 export type { AsyncOptions } from './run/background.js';
-export type { GroupFits } from './run/groups.js';
+export type { GroupFits } from './run/grouping.js';
 export type { Saved } from './saved/envelope.js';
 export type { LoadedFit } from './saved/load-fit.js';
 export type { SqlDialect } from './sql/dialects.js';
-export type { SqlOptions } from './sql/fit-sql.js';
+export type { GamSqlOptions, SqlOptions } from './sql/fit-sql.js';
 export type { SqlRunner } from './sql/session.js';

@@ -13,7 +13,7 @@ const VALUES = words(`
   bigSpline bigTps ordSpline smoothSpline bigSplineAsync bigTpsAsync ordSplineAsync smoothSplineAsync
   BigSplineFit BigTpsFit OrdSplineFit SmoothSplineFit loadFit defaultKnotCount basisPoly penaltyPoly Matrix
   accumulator Accumulator loadAccumulator fitGroups fitGroupsAsync fitSql runtimeInfo
-  gam gamAsync autoSpline autoSplineAsync GamFit`);
+  gam gamAsync autoSpline autoSplineAsync GamFit GamAccumulator`);
 
 const EVERY_FIT = `model n lambda df sigma rss gcv rSquared aic bic warnings knots coefficients covarianceRoot
   cells data dateColumns predict interval fitted residuals design summary toJSON toString`;

@@ -50,6 +50,14 @@ export function areOwnCodes(values: Values): boolean {
   });
 }
 
+/** How a caller that sees many tables, or many groups, has one read. */
+export interface Reading {
+  /** Sees each column of values first. */
+  readonly wrap?: (values: Values) => Values;
+  /** Whether each field holds labels, once some table has shown it. */
+  readonly kinds: Map<string, boolean>;
+}
+
 interface Entry {
   readonly field: string;
   /** What messages call it. */
@@ -62,13 +70,27 @@ interface Entry {
 
 export class ColumnSet {
   readonly #entries: Entry[] = [];
+  readonly #found = new Map<string, Values>();
 
   /** `lookUp` finds a field's values. `option` is for its messages. */
-  constructor(private readonly lookUp: (field: string, option: string) => Values) {}
+  constructor(
+    private readonly lookUp: (field: string, option: string) => Values,
+    private readonly reading: Reading,
+  ) {}
 
   /** Whether the field holds text or booleans. */
   holdsLabels(field: string, option: string): boolean {
-    return ['string', 'boolean'].includes(typeof firstPresent(this.lookUp(field, option)));
+    const { kinds } = this.reading;
+    const value = kinds.has(field) ? undefined : firstPresent(this.#values(field, option));
+    if (value !== undefined)
+      kinds.set(field, typeof value === 'string' || typeof value === 'boolean');
+    return kinds.get(field) ?? false;
+  }
+
+  #values(field: string, option: string): Values {
+    const values = this.#found.get(field) ?? this.lookUp(field, option);
+    this.#found.set(field, values);
+    return values;
   }
 
   /** The index of a field's column. It is added once for each of its two roles. */
@@ -76,14 +98,15 @@ export class ColumnSet {
     const index = this.#entries.findIndex(
       (entry) => entry.field === field && entry.isLevel === isLevel && entry.name === field,
     );
-    return index >= 0 ? index : this.add(this.lookUp(field, option), field, { isLevel });
+    return index >= 0 ? index : this.add(this.#values(field, option), field, { isLevel });
   }
 
   add(
-    values: Values,
+    given: Values,
     name: string,
     { field = name, isLevel = false, takesFlags = true } = {},
   ): number {
+    const values = this.reading.wrap?.(given) ?? given;
     const first = this.#entries.at(0);
     if (first) requireLength(name, values.length, first.name, first.values.length);
     const encoder = isLevel && !areOwnCodes(values) ? new LabelEncoder(values, name) : undefined;
@@ -95,6 +118,10 @@ export class ColumnSet {
   /** Codes the labels, in steps of about this many rows. `numbers` and `states` wait for it. */
   *encode(rowsAtOnce: number): Generator<void> {
     for (const { encoder } of this.#entries) if (encoder) yield* encoder.steps(rowsAtOnce);
+  }
+
+  encodeNow(): void {
+    Array.from(this.encode(2 ** 24));
   }
 
   get names(): string[] {

@@ -1,9 +1,10 @@
 // The two additive fitters, on this thread and in the background.
 import type { Column, Table } from '../input/types.js';
-import { ASYNC_OPTIONS, type AsyncOptions } from '../run/background.js';
+import type { AsyncOptions } from '../run/background.js';
 import type { GamFit } from './fit.js';
 import { autoSplineRequest, gamRequest } from './request.js';
 import { fitLater, fitNow } from './run.js';
+import type { TableSource } from './stream.js';
 import type { AutoSplineOptions, AutoSplineTableOptions, GamOptions, Outcomes } from './types.js';
 
 /**
@@ -18,13 +19,19 @@ export function gam(...args: unknown[]): GamFit {
   return fitNow(gamRequest(args));
 }
 
+/** `gam` over more rows than memory holds. `source` is called once a pass, and must give the same tables each time. */
+export function gamAsync<T extends Table>(
+  source: TableSource<T>,
+  options: GamOptions<NoInfer<T>> & AsyncOptions,
+): Promise<GamFit>;
 /** `gam` in the background, with the same result. Leave the input alone until it settles. */
+// eslint-disable-next-line @typescript-eslint/unified-signatures -- a function is an object, so a union would infer it as the table.
 export function gamAsync<T extends Table>(
   table: T,
   options: GamOptions<NoInfer<T>> & AsyncOptions,
 ): Promise<GamFit>;
 export async function gamAsync(...args: unknown[]): Promise<GamFit> {
-  return fitLater(gamRequest(args, ASYNC_OPTIONS));
+  return fitLater(gamRequest, args);
 }
 
 /**
@@ -43,10 +50,16 @@ export function autoSplineAsync(
   y: Outcomes,
   options?: AutoSplineOptions & AsyncOptions,
 ): Promise<GamFit>;
+/** The same over more rows than memory holds, as for `gamAsync`. */
+export function autoSplineAsync<T extends Table>(
+  source: TableSource<T>,
+  options: AutoSplineTableOptions<T> & AsyncOptions,
+): Promise<GamFit>;
+// eslint-disable-next-line @typescript-eslint/unified-signatures -- as for gamAsync.
 export function autoSplineAsync<T extends Table>(
   table: T,
   options: AutoSplineTableOptions<T> & AsyncOptions,
 ): Promise<GamFit>;
 export async function autoSplineAsync(...args: unknown[]): Promise<GamFit> {
-  return fitLater(autoSplineRequest(args, ASYNC_OPTIONS));
+  return fitLater(autoSplineRequest, args);
 }

@@ -21,7 +21,15 @@ export function notALevel(value: unknown, name: string): Error {
   return refusal('ERR_SPLINE_TYPE', name, 'a string, a finite number, a boolean or a Date', value);
 }
 
-function compareLabels(a: Label, b: Label): number {
+export function requireFewLevels(name: string, count: number): void {
+  if (count <= native.limits.gamLevels) return;
+  throw splineError(
+    'ERR_SPLINE_LIMIT',
+    `the levels of ${name} must number at most ${native.limits.gamLevels}; got more`,
+  );
+}
+
+export function compareLabels(a: Label, b: Label): number {
   if (typeof a !== typeof b) return typeof a < typeof b ? -1 : 1;
   return a < b ? -1 : Number(a > b);
 }
@@ -82,11 +90,8 @@ export class LabelEncoder {
       code = this.labels.push(label) - 1;
       this.#codeOf.set(label, code);
     }
-    if (code < native.limits.gamLevels) return code;
-    throw splineError(
-      'ERR_SPLINE_LIMIT',
-      `the levels of ${this.name} must number at most ${native.limits.gamLevels}; got more`,
-    );
+    requireFewLevels(this.name, code + 1);
+    return code;
   }
 }
 

@@ -2,7 +2,7 @@
 import type { GamSettings } from '../../binding.js';
 import { refusal, show, splineError } from '../errors.js';
 import { isTableCall, parseCall } from '../input/rows.js';
-import { type FieldReader, fieldsOf, isColumn, type Values, valuesOf } from '../input/values.js';
+import { fieldsOf, isColumn, valuesOf } from '../input/values.js';
 import {
   type Options,
   optionsIn,
@@ -15,7 +15,7 @@ import {
 } from '../options/check.js';
 import { readThreads, ROW_OPTIONS } from '../options/common.js';
 import { requireKnownOptions } from '../options/names.js';
-import { ColumnSet } from './columns.js';
+import { ColumnSet, type Reading } from './columns.js';
 import { FAMILIES } from './families.js';
 import {
   type NamedTerm,
@@ -118,22 +118,16 @@ function readCommon(options: Options): Pick<GamSettings, 'omitMissing' | 'thread
   };
 }
 
-/** Lets a caller see each column of values first, as a fit by groups does. */
-export type Wrap = (values: Values) => Values;
-
-function columnSetOf(read: FieldReader, wrap: Wrap): ColumnSet {
-  const found = new Map<string, Values>();
-  return new ColumnSet((field, option) => {
-    const values = found.get(field) ?? wrap(read(field, option));
-    found.set(field, values);
-    return values;
-  });
-}
+export type ReadRequest = (
+  args: readonly unknown[],
+  extraOptions?: readonly string[],
+  reading?: Reading,
+) => Request;
 
 export function gamRequest(
   args: readonly unknown[],
   extraOptions: readonly string[] = [],
-  wrap: Wrap = (values) => values,
+  reading: Reading = { kinds: new Map() },
 ): Request {
   const read = fieldsOf(args[0]);
   const options = optionsIn(args[1]);
@@ -146,11 +140,11 @@ export function gamRequest(
     );
   requireKnownOptions('gam', options, [...GAM_OPTIONS, ...extraOptions]);
   const outcome = readOutcome(options);
-  const columns = columnSetOf(read, wrap);
+  const columns = new ColumnSet(read, reading);
   const measured = (name: string, source: unknown): number => {
     const values = isColumn(source) ? valuesOf(source, name) : read(source, name);
     const takesFlags = name === 'y' && outcome.family === 'binomial';
-    return columns.add(wrap(values), typeof source === 'string' ? source : name, { takesFlags });
+    return columns.add(values, typeof source === 'string' ? source : name, { takesFlags });
   };
   const optionalField = (name: string, isLevel = false): number | undefined =>
     options[name] === undefined
@@ -198,7 +192,7 @@ export function gamRequest(
 export function autoSplineRequest(
   args: readonly unknown[],
   extraOptions: readonly string[] = [],
-  wrap: Wrap = (values) => values,
+  reading: Reading = { kinds: new Map() },
 ): Request {
   const call = parseCall(args, {});
   const { options } = call;
@@ -212,18 +206,18 @@ export function autoSplineRequest(
     const source = table?.options[name];
     return typeof source === 'string' ? source : name;
   };
-  const columns = new ColumnSet(valuesOf);
+  const columns = new ColumnSet(valuesOf, reading);
   const optional = (name: string, isLevel = false): number | undefined => {
     const source = options[name];
     if (source === undefined) return undefined;
     const values = table && !isColumn(source) ? table.read(source, name) : valuesOf(source, name);
-    return columns.add(wrap(values), name, { field: fieldOf(name), isLevel, takesFlags: false });
+    return columns.add(values, name, { field: fieldOf(name), isLevel, takesFlags: false });
   };
 
   const [x] = (call.x ?? []).map((values) =>
-    columns.add(wrap(values), 'x', { field: fieldOf('x'), takesFlags: false }),
+    columns.add(values, 'x', { field: fieldOf('x'), takesFlags: false }),
   );
-  const y = columns.add(wrap(call.y), 'y', {
+  const y = columns.add(call.y, 'y', {
     field: fieldOf('y'),
     takesFlags: outcome.family === 'binomial',
   });
@@ -249,7 +243,7 @@ export function autoSplineRequest(
     ...outcome,
     y,
     terms: [term],
-    weights: call.weights && columns.add(wrap(call.weights), 'weights', { takesFlags: false }),
+    weights: call.weights && columns.add(call.weights, 'weights', { takesFlags: false }),
     offset: optional('offset'),
     variance: isGaussian ? variance : ('constant' as const),
     correlation: isGaussian ? correlation : 0,
@@ -268,3 +262,8 @@ export function autoSplineRequest(
     keepData: readBoolean('keepData', options.keepData) ?? true,
   };
 }
+
+export const REQUESTS: Readonly<Record<AdditiveName, ReadRequest>> = {
+  gam: gamRequest,
+  autoSpline: autoSplineRequest,
+};

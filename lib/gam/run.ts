@@ -1,52 +1,88 @@
-// Runs a checked request, on this thread or in the background.
-import { setImmediate as nextTurn } from 'node:timers/promises';
+// Runs a request: on this thread, in the background, or over a stream.
 import type { GamResult } from '../../binding.js';
+import type { Numbers } from '../input/numbers.js';
 import { readColumns } from '../input/rows.js';
 import { native } from '../native.js';
+import { optionsIn } from '../options/check.js';
 import {
-  abortError,
+  ASYNC_OPTIONS,
   progressOver,
   readAsyncOptions,
   runInBackground,
+  SNAPSHOT_ROWS,
   snapshotIfSmall,
 } from '../run/background.js';
-import { TURN_MS } from '../run/turns.js';
+import { Pacer, unlessAborted } from '../run/turns.js';
+import type { ColumnState } from './columns.js';
 import { GamFit } from './fit.js';
-import type { Request } from './request.js';
+import type { ReadRequest, Request } from './request.js';
 import { stateOf } from './state.js';
+import { StreamedRows, type TableSource } from './stream.js';
 
 const ENCODED_AT_ONCE = 2 ** 13;
 
-function build(result: GamResult, request: Request): GamFit {
-  const { numbers } = request.columns;
-  return new GamFit(stateOf(result, request), {
-    columns: request.keepData ? () => numbers : undefined,
+/** `input` gives the rows, if the fit is to keep them. */
+export function buildFit(
+  result: GamResult,
+  request: Request,
+  input?: () => readonly Numbers[],
+  states: readonly ColumnState[] = request.columns.states,
+): GamFit {
+  return new GamFit(stateOf(result, request, states), {
+    columns: request.keepData ? input : undefined,
     threads: request.settings.threads,
   });
 }
 
 export function fitNow(request: Request): GamFit {
-  Array.from(request.columns.encode(2 ** 24));
-  return build(native.fitGam(request.settings, readColumns(request.columns.numbers)), request);
+  request.columns.encodeNow();
+  const { numbers } = request.columns;
+  return buildFit(native.fitGam(request.settings, readColumns(numbers)), request, () => numbers);
 }
 
-export async function fitLater(request: Request): Promise<GamFit> {
-  const { signal, onProgress } = readAsyncOptions(request.options);
-  let deadline = performance.now() + TURN_MS;
-  for (const steps = request.columns.encode(ENCODED_AT_ONCE); !steps.next().done;) {
-    if (performance.now() < deadline) continue;
-    await nextTurn();
-    if (signal?.aborted) throw abortError(signal);
-    deadline = performance.now() + TURN_MS;
+/** Roughly, for reporting progress. */
+const passesOf = ({ settings }: Request): number => (settings.family === 'gaussian' ? 4 : 8);
+
+async function fitStream(
+  read: ReadRequest,
+  [source, ...rest]: readonly unknown[],
+): Promise<GamFit> {
+  const requestOf: ConstructorParameters<typeof StreamedRows>[1] = (table, reading) =>
+    read([table, ...rest], ASYNC_OPTIONS, reading);
+  // Refuses bad options before any row is read.
+  requestOf([], { kinds: new Map() });
+  const { signal, onProgress } = readAsyncOptions(optionsIn(rest[0]));
+  const rows = new StreamedRows(source as TableSource<unknown>, requestOf, signal);
+  try {
+    const { request, states } = await unlessAborted(rows.open(), signal);
+    const result = await runInBackground({
+      operation: 'fitGam',
+      settings: request.settings,
+      columns: rows.columns,
+      signal,
+      load: (first) => rows.load(first),
+      onRead: progressOver(passesOf(request) * rows.length, onProgress),
+    });
+    onProgress?.(1);
+    return buildFit(result, request, undefined, states);
+  } finally {
+    // A source that is stuck must not hold back the rejection.
+    rows.close().catch(() => undefined);
   }
+}
+
+export async function fitLater(read: ReadRequest, args: readonly unknown[]): Promise<GamFit> {
+  if (typeof args[0] === 'function') return fitStream(read, args);
+  const request = read(args, ASYNC_OPTIONS);
+  const { signal, onProgress } = readAsyncOptions(request.options);
+  const { numbers } = request.columns;
+  // Few rows are copied before the call returns, so it must not wait for a turn first.
+  if (numbers[0].length <= SNAPSHOT_ROWS) request.columns.encodeNow();
+  else await new Pacer(signal).run(request.columns.encode(ENCODED_AT_ONCE));
+  const columns = snapshotIfSmall(numbers);
+  const onRead = progressOver(passesOf(request) * numbers[0].length, onProgress);
   const { settings } = request;
-  const columns = snapshotIfSmall(request.columns.numbers);
-  const passes = settings.family === 'gaussian' ? 4 : 8;
-  const onRead = progressOver(passes * columns[0].length, onProgress);
-  const fit = build(
-    await runInBackground({ operation: 'fitGam', settings, columns, signal, onRead }),
-    request,
-  );
+  const result = await runInBackground({ operation: 'fitGam', settings, columns, signal, onRead });
   onProgress?.(1);
-  return fit;
+  return buildFit(result, request, () => numbers);
 }

@@ -115,7 +115,11 @@ function modelStateOf(
 /** Squares of normal noise have this dispersion. */
 const SQUARES_DISPERSION = 2;
 
-export function stateOf(result: GamResult, request: Request): GamState {
+export function stateOf(
+  result: GamResult,
+  request: Request,
+  columns: readonly ColumnState[],
+): GamState {
   const { settings } = request;
   const { n, mean, logVariance } = result;
   const { df } = mean;
@@ -135,7 +139,7 @@ export function stateOf(result: GamResult, request: Request): GamState {
     model: request.model,
     family,
     quantile: settings.family === 'quantile' ? settings.shape : undefined,
-    columns: request.columns.states,
+    columns,
     y: settings.y,
     weights: settings.weights,
     offset: settings.offset,

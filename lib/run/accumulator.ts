@@ -3,6 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Sums, Tally } from '../../binding.js';
 import { refusal, show, splineError } from '../errors.js';
 import type { ModelName } from '../fits/state.js';
+import { GamAccumulator, type GamAccumulatorOptions } from '../gam/accumulator.js';
 import { numbersOf } from '../input/numbers.js';
 import {
   isTableCall,
@@ -311,11 +312,35 @@ export function accumulator<Name extends ModelName>(
   options: AccumulatorOptions<Name>,
 ): Accumulator<Name>;
 export function accumulator(model: 'ordSpline'): Accumulator<'ordSpline'>;
-export function accumulator(model: ModelName, options?: unknown): Accumulator {
-  return new Accumulator(model, optionsIn(options));
+export function accumulator(model: 'gam', options: GamAccumulatorOptions): GamAccumulator;
+export function accumulator(
+  model: ModelName | 'gam',
+  options?: unknown,
+): Accumulator | GamAccumulator {
+  const given = optionsIn(options);
+  return model === 'gam' ? new GamAccumulator(given) : new Accumulator(model, given);
 }
 
-/** Restores an accumulator from `sums.toJSON()` or its text. */
-export function loadAccumulator(json: Saved | string | object): Accumulator {
-  return unseal('accumulator', json, (state, version) => Accumulator.restore(state, version));
+/** Restores an accumulator from `sums.toJSON()` or its text. Naming the `model` checks it, and types the result. */
+export function loadAccumulator(json: Saved | string | object): Accumulator;
+export function loadAccumulator(json: Saved | string | object, model: 'gam'): GamAccumulator;
+export function loadAccumulator<Name extends ModelName>(
+  json: Saved | string | object,
+  model: Name,
+): Accumulator<Name>;
+export function loadAccumulator(
+  json: Saved | string | object,
+  model?: unknown,
+): Accumulator | GamAccumulator {
+  const sums = unseal('accumulator', json, (state, version) =>
+    state.model === 'gam' ? GamAccumulator.restore(state) : Accumulator.restore(state, version),
+  );
+  // `texts.map(loadAccumulator)` passes an index.
+  if (typeof model !== 'string' || sums.model === model) return sums;
+  throw refusal(
+    'ERR_SPLINE_MISMATCH',
+    'the saved accumulator',
+    `one of model '${model}'`,
+    sums.model,
+  );
 }

@@ -1,12 +1,12 @@
 // Runs a native operation on a background thread, and lets it read the rows between turns of the event loop.
 import type { GroupBatch, Job, JobEvent, RowOperation, RowOperations } from '../../binding.js';
-import { refusal, type SplineError, splineError } from '../errors.js';
+import { refusal } from '../errors.js';
 import { type Numbers, numbersOf, readAll } from '../input/numbers.js';
 import { isObject, valuesOf } from '../input/values.js';
 import { fromNative, native } from '../native.js';
 import { type Options, readFunction } from '../options/check.js';
 import { enqueue, giveWay, leave } from './queue.js';
-import { takeStep } from './turns.js';
+import { abortError, takeStep } from './turns.js';
 
 export interface AsyncOptions {
   /** Aborting rejects the promise at once, with an `AbortError` whose `cause` is the signal's reason. */
@@ -31,11 +31,7 @@ export function readAsyncOptions(options: Options): AsyncOptions {
   };
 }
 
-export function abortError(signal: AbortSignal): SplineError {
-  return splineError('ERR_SPLINE_ABORTED', 'the fit was aborted', signal.reason);
-}
-
-const SNAPSHOT_ROWS = 2 ** 14;
+export const SNAPSHOT_ROWS = 2 ** 14;
 
 /** Few rows are copied before the call returns, so the caller may reuse their arrays at once. */
 export function snapshotIfSmall(columns: readonly Numbers[]): readonly Numbers[] {
@@ -64,6 +60,8 @@ export interface Task<Name extends RowOperation> {
   /** At least one, and all of one length. */
   readonly columns: readonly Numbers[];
   readonly signal: AbortSignal | undefined;
+  /** For rows that arrive in their own time: resolves to how many from `first` can now be read. */
+  readonly load?: (first: number) => Promise<number>;
   /** Hears of each further `count` rows that a pass has read. */
   readonly onRead?: (count: number) => void;
   readonly onPart?: (batch: GroupBatch) => void;
@@ -115,12 +113,16 @@ export function runInBackground<Name extends RowOperation>(
     };
     const convert = (wanted: readonly Numbers[], first: number, end: number): void => {
       const rows = Math.max(FEWEST_ROWS, Math.floor(CONVERTED_AT_ONCE / wanted.length));
-      const count = Math.min(end - first, rows);
-      const step = (): void => {
-        job?.supply(wanted.map((column) => column.read(first, count)));
-        if (first + count < end) convert(wanted, first + count, end);
+      const supply = (ready: number): void => {
+        const count = Math.min(end - first, rows, ready);
+        const step = (): void => {
+          job?.supply(wanted.map((column) => column.read(first, count)));
+          if (first + count < end) convert(wanted, first + count, end);
+        };
+        takeStep(guarded(step));
       };
-      takeStep(guarded(step));
+      if (task.load) task.load(first).then(supply, fail);
+      else supply(rows);
     };
     const listen = (...[event, detail]: JobEvent<RowOperations[Name]['result']>): void => {
       if (event === 'borrow') {

@@ -2,7 +2,6 @@
 import { refusal, splineError } from '../errors.js';
 import { duckDbDigits } from '../input/duckdb.js';
 import { type Numbers, readAll, requireUnchanged, toNumber } from '../input/numbers.js';
-import { mapColumns, type Rows } from '../input/rows.js';
 import type { Values } from '../input/values.js';
 import { allocate, native } from '../native.js';
 import { requireAtMost } from '../options/check.js';
@@ -74,12 +73,11 @@ export class GroupKeys {
   }
 }
 
-/** Gives the rows of any one group. The rows are split only when the first is asked for. */
-export function rowsByGroup(
-  rows: Rows,
+/** Takes any one group's rows from a column. The rows are split only when the first is asked for. */
+export function groupPicker(
   numbers: Float64Array,
   groups: number,
-): (group: number) => Rows {
+): (group: number, column: Numbers) => Numbers {
   let members: Uint32Array[] | undefined;
   const whole = new Map<Numbers, Float64Array>();
   // Converting the whole column again for every group would take quadratic time.
@@ -96,9 +94,9 @@ export function rowsByGroup(
       if (numbers[i] >= 0) lists[numbers[i]][--sizes[numbers[i]]] = i;
     return lists;
   };
-  return (group) => {
+  return (group, column) => {
     const indices = (members ??= listMembers())[group];
-    return mapColumns(rows, indices.length, (column) => ({
+    return {
       length: indices.length,
       read(first, count) {
         const values = column.view?.(0, column.length) ?? converted(column);
@@ -106,6 +104,6 @@ export function rowsByGroup(
           Number(values[index]),
         );
       },
-    }));
+    };
   };
 }

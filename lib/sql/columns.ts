@@ -1,6 +1,7 @@
 // Asks the engine for the types of the columns, and turns each column into doubles.
 import { splineError } from '../errors.js';
-import type { Request, SqlColumn } from './request.js';
+import type { Dialect } from './dialects.js';
+import type { Request, SqlColumn, SqlSource } from './request.js';
 import type { Session } from './session.js';
 
 export interface Columns {
@@ -10,21 +11,37 @@ export interface Columns {
   readonly text: string | undefined;
 }
 
-export async function findColumns(session: Session, request: Request): Promise<Columns> {
-  const { dialect, from, x, y, weights, ordinal, levels } = request;
-  const named = new Map(x.map((column, axis) => [`x${axis}`, column])).set('y', y);
-  if (weights) named.set('w', weights);
+/** By our names for the columns. */
+export async function columnTypes(
+  session: Session,
+  { dialect, from }: SqlSource,
+  named: ReadonlyMap<string, SqlColumn>,
+): Promise<Map<string, string>> {
   const asked = Array.from(named, ([name, { sql }]) => [name, dialect.typeOf(sql, from)] as const);
   const types = await session.onlyRow(`SELECT ${session.list(Object.fromEntries(asked))}`);
+  return new Map(asked.map(([name]) => [name, types.text(name)]));
+}
+
+/** SQL for a double, with NaN for NULL; undefined if the type holds no numbers. */
+export function toDouble(dialect: Dialect, type: string, sql: string): string | undefined {
+  const convert = dialect.numbers.find(([pattern]) => pattern.test(type))?.[1];
+  return convert && `coalesce(${convert(sql)}, ${dialect.literal(NaN)})`;
+}
+
+export async function findColumns(session: Session, request: Request): Promise<Columns> {
+  const { dialect, x, y, weights, ordinal, levels } = request;
+  const named = new Map(x.map((column, axis) => [`x${axis}`, column])).set('y', y);
+  if (weights) named.set('w', weights);
+  const types = await columnTypes(session, request, named);
 
   const missing = dialect.literal(NaN);
   const doubles = new Map<string, SqlColumn>();
   let text: string | undefined;
   for (const [name, { label, sql }] of named) {
-    const type = types.text(name);
-    const toDouble = dialect.numbers.find(([pattern]) => pattern.test(type))?.[1];
-    if (toDouble) {
-      doubles.set(name, { label, sql: `coalesce(${toDouble(sql)}, ${missing})` });
+    const type = types.get(name) ?? '';
+    const double = toDouble(dialect, type, sql);
+    if (double) {
+      doubles.set(name, { label, sql: double });
     } else if (!ordinal || name !== 'x0') {
       throw splineError(
         'ERR_SPLINE_TYPE',

@@ -1,6 +1,7 @@
 // Why a row is not used. The rules are those of native/reduce/row_reader.cpp.
 import { type SplineError, splineError } from '../errors.js';
 import type { Columns } from './columns.js';
+import type { Dialect } from './dialects.js';
 import type { Request } from './request.js';
 
 export interface Fault {
@@ -15,7 +16,7 @@ export interface Fault {
   readonly error?: (count: number, example: number) => SplineError;
 }
 
-const inRows = (count: number): string => `in ${count} ${count === 1 ? 'row' : 'rows'}`;
+export const inRows = (count: number): string => `in ${count} ${count === 1 ? 'row' : 'rows'}`;
 
 function outsideFault(request: Request, range: Float64Array): Fault {
   const { literal } = request.dialect;
@@ -42,10 +43,24 @@ function outsideFault(request: Request, range: Float64Array): Fault {
 
 /** A row has the first fault whose test it meets. */
 export function faultsOf(request: Request, columns: Columns, range?: Float64Array): Fault[] {
-  const { dialect, weights, plan } = request;
+  const faults = valueFaults(
+    request.dialect,
+    columns.doubles,
+    request.plan.settings.omitMissing === true,
+  );
+  return range ? [...faults, outsideFault(request, range)] : faults;
+}
+
+/** Infinite and missing values, and weights that are not positive. */
+export function valueFaults(
+  dialect: Dialect,
+  doubles: Columns['doubles'],
+  omitMissing: boolean,
+): Fault[] {
+  const weights = doubles.get('w');
   const infinite: Fault[] = [];
   const missing: Fault[] = [];
-  for (const [column, { label }] of columns.doubles) {
+  for (const [column, { label }] of doubles) {
     infinite.push({
       column,
       test: (value) => `abs(${value}) = ${dialect.literal(Infinity)}`,
@@ -60,11 +75,10 @@ export function faultsOf(request: Request, columns: Columns, range?: Float64Arra
     missing.push({
       column,
       test: dialect.isNaN,
-      ...(plan.settings.omitMissing ? { tally: 'missing' } : { error }),
+      ...(omitMissing ? { tally: 'missing' } : { error }),
     });
   }
-  const outside = range ? [outsideFault(request, range)] : [];
-  if (!weights) return [...infinite, ...missing, ...outside];
+  if (!weights) return [...infinite, ...missing];
   const negative: Fault = {
     column: 'w',
     test: (w) => `${w} < 0`,
@@ -76,7 +90,7 @@ export function faultsOf(request: Request, columns: Columns, range?: Float64Arra
       ),
   };
   const weightless: Fault = { column: 'w', test: (w) => `${w} = 0`, tally: 'weightless' };
-  return [...infinite, negative, ...missing, weightless, ...outside];
+  return [...infinite, negative, ...missing, weightless];
 }
 
 /** The rows that a statement did not use, by fault. */

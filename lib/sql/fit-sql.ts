@@ -1,5 +1,7 @@
 // Fits to rows that stay in a database: the engine pools them, and only the cells come back.
 import { refusal, show, splineError } from '../errors.js';
+import type { GamFit } from '../gam/fit.js';
+import type { InteractionTerm, Margin, SmoothTerm, TensorTerm, Term } from '../gam/types.js';
 import type { Column } from '../input/types.js';
 import type { BigSplineBasis } from '../models/big-spline.js';
 import type { BigTpsBasis } from '../models/big-tps.js';
@@ -13,6 +15,8 @@ import type { SmoothnessOf } from '../run/accumulator.js';
 import { emptySums, fitFromSums } from '../run/sums.js';
 import { findColumns } from './columns.js';
 import type { SqlDialect } from './dialects.js';
+import { fitGamSql } from './gam-fit.js';
+import type { SqlFamily } from './gam-request.js';
 import { findRange, sumCells } from './passes.js';
 import { readRequest } from './request.js';
 import { Session, type SqlRunner } from './session.js';
@@ -71,6 +75,26 @@ export type SqlOptions<Name extends SqlModelName> = (FromTable | FromQuery) &
   BasisOf[Name] &
   SmoothnessOf[Name];
 
+/** A share of the field's range, or `false`. Default 0.01. */
+interface Rounded {
+  readonly rounding?: number | false;
+}
+type SqlMargins = readonly (string | (Exclude<Margin, string> & Rounded))[];
+type SqlTerm =
+  | Term
+  | (SmoothTerm & Rounded)
+  | (Omit<TensorTerm, 'tensor'> & { readonly tensor: SqlMargins })
+  | (Omit<InteractionTerm, 'interaction'> & { readonly interaction: SqlMargins });
+
+export type GamSqlOptions = (FromTable | FromQuery) &
+  SqlRowOptions & {
+    readonly terms: readonly SqlTerm[];
+    readonly family?: SqlFamily;
+    /** The name of a column. */
+    readonly offset?: string;
+    readonly criterion?: 'reml' | 'gcv';
+  };
+
 function readModel(name: unknown): Model<unknown> {
   const able = modelsThat(({ sql }) => sql).filter(isClassic);
   if (MODEL_NAMES.filter(isClassic).some((model) => model === name && !able.includes(model))) {
@@ -88,13 +112,19 @@ export function fitSql<Name extends SqlModelName>(
   run: SqlRunner,
   options: SqlOptions<Name>,
 ): Promise<FitOf[Name]>;
+export function fitSql(model: 'gam', run: SqlRunner, options: GamSqlOptions): Promise<GamFit>;
 export async function fitSql(name: unknown, run: unknown, options: unknown): Promise<unknown> {
-  const model = readModel(name);
+  const model = name === 'gam' ? undefined : readModel(name);
   if (typeof run !== 'function')
     throw refusal('ERR_SPLINE_TYPE', 'run', 'a function from SQL to its rows', run);
+  if (!model) return fitGamSql(run as SqlRunner, optionsIn(options));
   const request = readRequest(model, optionsIn(options));
 
-  const session = new Session(run as SqlRunner, request);
+  const session = new Session(run as SqlRunner, request, [
+    ...request.x,
+    request.y,
+    request.weights,
+  ]);
   const source = { session, request, columns: await findColumns(session, request) };
   let { plan } = request;
   if (request.needsRange) {

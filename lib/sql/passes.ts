@@ -5,9 +5,9 @@ import type { Pooling } from '../models/model.js';
 import { native } from '../native.js';
 import { FINITE, integerFrom, requireAtMost, requireNumber } from '../options/check.js';
 import { type Fault, FaultCounts, faultsOf } from './faults.js';
-import { Pieces } from './pieces.js';
+import { type Piece, Pieces } from './pieces.js';
 import type { ResultRow } from './result-row.js';
-import { cellStatement, rangeStatement, type Source } from './statements.js';
+import { cellStatement, type Engine, rangeStatement, type Source } from './statements.js';
 
 /** If the engine has this many rows to return, it is first asked how many. */
 const UNCOUNTED_ROWS = 100_000;
@@ -28,8 +28,8 @@ interface Scan {
 }
 
 /** Visits the groups of rows that are used, and counts the others. */
-async function scan(
-  { session }: Source,
+export async function scan(
+  { session }: Engine,
   sql: string,
   faults: readonly Fault[],
   visit: (row: ResultRow, group: Group) => void,
@@ -71,62 +71,90 @@ function keyOf({ request, columns }: Source, row: ResultRow): number[] {
   return [levels.requireRank(level, x[0].label)];
 }
 
-async function readPieces(
-  source: Source,
+/** How one kind of model has its cells summed. `Extras` is whatever else it keeps of them. */
+export interface CellReader<Extras> {
+  readonly faults: readonly Fault[];
+  readonly dimensions: number;
+  readonly weighted: boolean;
+  /** Whether the sums are made again where the spread within the cells has lost its digits. */
+  readonly refines: boolean;
+  statement(width?: number): string;
+  /** Throws if this many cells are too many to send. */
+  requireFew(cells: number): void;
+  start(): Extras;
+  keyOf(row: ResultRow, extras: Extras, piece: Omit<Piece, 'key'>): number[];
+}
+
+type Read<Extras> = Scan & { pieces: Pieces; extras: Extras };
+
+async function readPieces<Extras>(
+  source: Engine,
+  reader: CellReader<Extras>,
   sql: string,
-  faults: readonly Fault[],
-  width: number | undefined,
-): Promise<Scan & { pieces: Pieces }> {
-  const { x, weights } = source.request;
-  const pieces = new Pieces(x.length);
-  const scanned = await scan(source, sql, faults, (row, group) => {
-    const weight = weights ? row.double('weight') : group.count;
+  width?: number,
+): Promise<Read<Extras>> {
+  const pieces = new Pieces(reader.dimensions);
+  const extras = reader.start();
+  const scanned = await scan(source, sql, reader.faults, (row, { count, low, high }) => {
+    const weight = reader.weighted ? row.double('weight') : count;
     const squares = row.double('squares');
     if (weight <= 0) throw row.refuse('weight', 'above 0');
     if (squares < 0) throw row.refuse('squares', 'at least 0');
-    pieces.add({
-      ...{ count: group.count, low: group.low, high: group.high, weight, squares },
-      key: keyOf(source, row),
-      centre: width === undefined ? 0 : row.double('band') * width,
-      total: row.double('total'),
-    });
+    const centre = width === undefined ? 0 : row.double('band') * width;
+    const piece = { count, low, high, weight, squares, centre, total: row.double('total') };
+    pieces.add(Object.assign(piece, { key: reader.keyOf(row, extras, piece) }));
   });
-  return { ...scanned, pieces };
+  return { ...scanned, pieces, extras };
 }
 
 /** The first sums. Too many cells are refused before they are sent. */
-async function readWithinLimit(
-  source: Source,
-  sql: string,
-  faults: readonly Fault[],
-): Promise<Scan & { pieces: Pieces }> {
+async function readWithinLimit<Extras>(
+  source: Engine,
+  reader: CellReader<Extras>,
+): Promise<Read<Extras>> {
   const { session } = source;
-  const first = await readPieces(source, `${sql}\nLIMIT ${UNCOUNTED_ROWS}`, faults, undefined);
+  const sql = reader.statement();
+  const first = await readPieces(source, reader, `${sql}\nLIMIT ${UNCOUNTED_ROWS}`);
   if (first.size < UNCOUNTED_ROWS) return first;
   first.unused.tally();
   const counted = await session.onlyRow(
     `SELECT ${session.list({ cells: 'count(*)' })} FROM (${sql}) AS cells WHERE ${session.alias('status')} = 0`,
   );
-  const cells = counted.number('cells', integerFrom(0));
-  requireAtMost('the distinct values or occupied cells of x', cells, native.limits.cells);
-  return readPieces(source, sql, faults, undefined);
+  reader.requireFew(counted.number('cells', integerFrom(0)));
+  return readPieces(source, reader, sql);
 }
 
 /** Every number comes from the last statement, so rows that change meanwhile are never mixed. */
-export async function sumCells(
-  source: Source,
-  settings: Pooling,
-): Promise<{ cells: CellSums; tally: Tally }> {
-  const faults = faultsOf(source.request, source.columns, settings.range);
-  let read = await readWithinLimit(source, cellStatement(source, faults, settings), faults);
+export async function readCells<Extras>(
+  source: Engine,
+  reader: CellReader<Extras>,
+): Promise<{ cells: CellSums; tally: Tally; extras: Extras }> {
+  let read = await readWithinLimit(source, reader);
   for (let refinements = 0; ; refinements++) {
     const { missing, outside } = read.unused.tally();
     if (read.pieces.size === 0) throw read.unused.noRows();
     const cells = read.pieces.toCells();
     requireNumber('the number of rows', cells.n, COUNT);
-    const width = read.pieces.betterWidth(cells);
+    const width = reader.refines ? read.pieces.betterWidth(cells) : undefined;
     if (width === undefined || refinements === MOST_REFINEMENTS)
-      return { cells, tally: { missing, outside } };
-    read = await readPieces(source, cellStatement(source, faults, settings, width), faults, width);
+      return { cells, tally: { missing, outside }, extras: read.extras };
+    read = await readPieces(source, reader, reader.statement(width), width);
   }
+}
+
+export function sumCells(
+  source: Source,
+  settings: Pooling,
+): Promise<{ cells: CellSums; tally: Tally }> {
+  const { request, columns } = source;
+  const faults = faultsOf(request, columns, settings.range);
+  return readCells(source, {
+    ...{ faults, dimensions: request.x.length, weighted: !!request.weights, refines: true },
+    statement: (width) => cellStatement(source, faults, settings, width),
+    requireFew(cells) {
+      requireAtMost('the distinct values or occupied cells of x', cells, native.limits.cells);
+    },
+    start: () => undefined,
+    keyOf: (row) => keyOf(source, row),
+  });
 }

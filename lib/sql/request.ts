@@ -22,11 +22,14 @@ export interface SqlColumn {
   readonly sql: string;
 }
 
-export interface Request<Fit = unknown> {
+export interface SqlSource {
   readonly dialect: Dialect;
   /** What follows FROM. */
   readonly from: string;
   readonly where: string | undefined;
+}
+
+export interface Request<Fit = unknown> extends SqlSource {
   readonly x: readonly SqlColumn[];
   readonly y: SqlColumn;
   readonly weights: SqlColumn | undefined;
@@ -65,7 +68,19 @@ function readSource(options: Options, dialect: Dialect): string {
   return parts.map((part) => dialect.identifier(requireText('table', part, rule))).join('.');
 }
 
-function readColumn(option: string, value: unknown, dialect: Dialect): SqlColumn {
+export function readSqlSource(options: Options): SqlSource {
+  const dialect =
+    DIALECTS[requireChoice('dialect', options.dialect, Object.keys(DIALECTS) as SqlDialect[])];
+  const from = readSource(options, dialect);
+  const { where } = options;
+  return {
+    dialect,
+    from,
+    where: where === undefined ? undefined : bracketed('where', where, 'a condition in SQL'),
+  };
+}
+
+export function readColumn(option: string, value: unknown, dialect: Dialect): SqlColumn {
   const name = requireText(option, value, 'the name of a column');
   return { label: `${option} (column ${JSON.stringify(name)})`, sql: dialect.identifier(name) };
 }
@@ -93,10 +108,9 @@ export function readRequest<Fit>(model: Model<Fit>, options: Options): Request<F
     ...new Set([...SQL_OPTIONS, ...model.basisOptions, ...model.fitOptions]),
     ...['missing', 'threads', ...(ranged ? ['outside'] : [])],
   ]);
-  const dialect =
-    DIALECTS[requireChoice('dialect', options.dialect, Object.keys(DIALECTS) as SqlDialect[])];
-  const { where, weights, levels } = options;
-  const from = readSource(options, dialect);
+  const source = readSqlSource(options);
+  const { dialect } = source;
+  const { weights, levels } = options;
   const x = readX(model, options.x, dialect);
   const plan = model.plan(options, x.length);
   requireRounded(model, plan);
@@ -105,8 +119,7 @@ export function readRequest<Fit>(model: Model<Fit>, options: Options): Request<F
   (needsRange ? model.plan({ ...options, range: [0, 1] }) : plan).fixedOptions();
   if (!needsRange) emptySums(model, plan);
   return {
-    ...{ dialect, from, x, needsRange, plan },
-    where: where === undefined ? undefined : bracketed('where', where, 'a condition in SQL'),
+    ...{ ...source, x, needsRange, plan },
     y: readColumn('y', options.y, dialect),
     weights: weights === undefined ? undefined : readColumn('weights', weights, dialect),
     ordinal: traitsOf(model.name).drawing === 'steps',

@@ -1,6 +1,6 @@
 // Runs statements through the caller's function.
 import { isObject } from '../input/values.js';
-import type { Request } from './request.js';
+import type { SqlColumn, SqlSource } from './request.js';
 import { badResult, ResultRow } from './result-row.js';
 
 /** One object for each row, keyed by column name. A number may be a string or a BigInt. */
@@ -14,10 +14,11 @@ export class Session {
 
   constructor(
     private readonly runner: SqlRunner,
-    { x, y, weights, where = '' }: Request,
+    { where = '' }: SqlSource,
+    columns: Iterable<SqlColumn | undefined>,
   ) {
     // In ClickHouse an alias hides the column of that name, in every part of the statement.
-    const theirs = [...x, y, weights].map((column) => column?.sql).join() + where;
+    const theirs = Array.from(columns, (column) => column?.sql).join() + where;
     for (let i = 1; theirs.toLowerCase().includes(this.#prefix); i++) this.#prefix = `spline${i}_`;
   }
 

@@ -4,13 +4,18 @@ import type { Pooling } from '../models/model.js';
 import type { Columns } from './columns.js';
 import type { Dialect } from './dialects.js';
 import type { Fault } from './faults.js';
-import type { Request } from './request.js';
+import type { Request, SqlSource } from './request.js';
 import type { Session } from './session.js';
 
-type Expressions = Record<string, string>;
+export type Expressions = Record<string, string>;
 
-export interface Source {
+/** Where statements are run, and what they read. */
+export interface Engine {
   readonly session: Session;
+  readonly request: SqlSource;
+}
+
+export interface Source extends Engine {
   readonly request: Request;
   readonly columns: Columns;
 }
@@ -22,12 +27,12 @@ const mapValues = (
   Object.fromEntries(Object.entries(values).map(([name, sql]) => [name, change(sql, name)]));
 
 /** A SELECT whose values are built up in steps. */
-class Statement {
+export class Statement {
   /** SQL for each value of the last step. */
   values: Expressions = {};
   #from: string;
 
-  constructor(private readonly source: Source) {
+  constructor(private readonly source: Engine) {
     const { from, where } = source.request;
     this.#from = where ? `${from}\nWHERE ${where}` : from;
   }
@@ -41,12 +46,12 @@ class Statement {
     return this.values;
   }
 
-  /** One row for each group, with its `count`. All but `status` and `text` are doubles. */
+  /** One row for each group, with its `count`. All are doubles, but `status` and those named `text...`. */
   grouped(keys: Expressions, aggregates: Expressions): string {
     const { session, request } = this.source;
     const { output, subquery } = request.dialect;
     const shown = mapValues({ ...keys, ...aggregates }, (sql, name) =>
-      name === 'status' || name === 'text' ? sql : output(sql),
+      name === 'status' || name.startsWith('text') ? sql : output(sql),
     );
     const list = session.list({ ...shown, count: 'count(*)' });
     const groups = Object.entries(keys).map(([name, sql]) =>
@@ -57,28 +62,35 @@ class Statement {
 }
 
 /** The engines' own rounding functions disagree about halves. This is exact, and never gives -0. */
-function roundHalfEven({ choose }: Dialect, value: string): string {
+export function roundHalfEven({ choose }: Dialect, value: string): string {
   const below = `floor(${value})`;
   const part = `${value} - ${below}`;
   const up = `${part} > 0.5 OR (${part} = 0.5 AND floor(${below} / 2) * 2 <> ${below})`;
   return `${below} + ${choose([[up, '1']], '0')}`;
 }
 
-/** Starts a statement whose values are the columns and `status`. */
-function checkedRows(source: Source, faults: readonly Fault[]): Statement {
-  const { doubles, text } = source.columns;
-  const statement = new Statement(source);
-  const columns = statement.step({
+function valuesOf({ doubles, text }: Columns): Expressions {
+  return {
     ...Object.fromEntries(Array.from(doubles, ([name, { sql }]) => [name, sql])),
     ...(text && { text }),
-  });
+  };
+}
+
+/** Starts a statement whose values are the columns and `status`. */
+export function checkedRows(
+  source: Engine,
+  values: Expressions,
+  faults: readonly Fault[],
+): Statement {
+  const statement = new Statement(source);
+  const columns = statement.step(values);
   const tests = faults.map(({ column, test }, i) => [test(columns[column]), `${i + 1}`] as const);
   statement.step({ ...columns, status: source.request.dialect.choose(tests, '0') });
   return statement;
 }
 
 /** `value` in a row that is used. A row with a fault has the value at fault, if that is of use. */
-function valueOrExample(
+export function valueOrExample(
   { choose }: Dialect,
   value: string,
   row: Expressions,
@@ -92,7 +104,7 @@ function valueOrExample(
 
 /** For each status: `count`, and the `low` and `high` of x. */
 export function rangeStatement(source: Source, faults: readonly Fault[]): string {
-  const statement = checkedRows(source, faults);
+  const statement = checkedRows(source, valuesOf(source.columns), faults);
   const row = statement.values;
   const { status, x } = statement.step({
     status: row.status,
@@ -122,8 +134,8 @@ export function cellStatement(
   width?: number,
 ): string {
   const { dialect, x, weights } = source.request;
-  const { choose, literal, product } = dialect;
-  const statement = checkedRows(source, faults);
+  const { choose, literal } = dialect;
+  const statement = checkedRows(source, valuesOf(source.columns), faults);
   const row = statement.values;
   const ifUsed = (value: string, otherwise = literal(0)): string =>
     choose([[`${row.status} = 0`, value]], otherwise);
@@ -143,17 +155,25 @@ export function cellStatement(
   if (source.columns.text) keys.text = used.text;
   for (const name of axes)
     keys[name] = settings.rounding ? roundHalfEven(dialect, used[name]) : used[name];
-  let r = used.y;
-  if (width !== undefined) {
-    keys.band = `floor(${used.y} / ${literal(width)} + 0.5)`;
-    r = `(${used.y} - ${keys.band} * ${literal(width)})`;
-  }
-  const weighted = weights ? product(used.w, r) : r;
-  return statement.grouped(keys, {
-    ...(weights && { weight: `sum(${used.w})` }),
+  const { band, sums } = sumsOfY(dialect, used, width);
+  return statement.grouped({ ...keys, ...band }, sums);
+}
+
+/** The key for the band of y, if there is a `width`, and the sums of `used.y` under any `used.w`. */
+export function sumsOfY(
+  { literal, product }: Dialect,
+  used: Expressions,
+  width: number | undefined,
+): { band: Expressions; sums: Expressions } {
+  const band = width === undefined ? undefined : `floor(${used.y} / ${literal(width)} + 0.5)`;
+  const r = width === undefined ? used.y : `(${used.y} - ${band} * ${literal(width)})`;
+  const weighted = used.w ? product(used.w, r) : r;
+  const sums = {
+    ...(used.w && { weight: `sum(${used.w})` }),
     total: `sum(${weighted})`,
     squares: `sum(${product(weighted, r)})`,
     low: `min(${used.shown})`,
     high: `max(${used.shown})`,
-  });
+  };
+  return { band: band ? { band } : {}, sums };
 }

@@ -75,6 +75,8 @@ export interface GamSettings extends Threaded {
   /** For one curve: the df to reach, and whether few rows are kept from a rough curve. */
   df?: number;
   gentle: boolean;
+  /** If the rows are cells: the columns of their counts, and of their sums of squares about y. */
+  pooling?: { count: number; within: number };
 }
 
 /** See TermSummary in native/gam/solver.h. */
@@ -127,6 +129,15 @@ export interface GamResult {
   hasShares: boolean;
 }
 
+/** See native/gam/mergeable.h. */
+export interface GamSums extends NativeModel {
+  n: number;
+  centre: number;
+  products: Float64Array;
+  levelProducts: Float64Array;
+  columnSums: Float64Array;
+}
+
 export interface GamQuery extends Threaded {
   model: NativeModel;
   names: readonly string[];
@@ -169,6 +180,8 @@ export interface GamFitOperations {
 }
 
 export interface GamRowOperations {
+  /** Without a usable row, all but `missing` is empty. */
+  sumGam: Signature<GamSettings, GamSums & { missing: number }>;
   /** `fit` is absent with `out`, and the rest are empty without a band. */
   gamValues: Signature<GamValuesSettings, Record<'fit' | 'se' | 'lower' | 'upper', Float64Array>>;
   gamBand: Signature<GamQuery & Draws & { posterior: GamPosterior }, { multiplier: number }>;
@@ -181,6 +194,7 @@ interface RawColumns extends Threaded {
 }
 
 export interface GamOperations {
+  solveGam: Signature<{ sums: GamSums; criterion: 'reml' | 'gcv' } & Threaded, GamResult>;
   gamCovariance: Signature<
     { model: NativeModel; posterior: GamPosterior } & Threaded,
     GamCovariance

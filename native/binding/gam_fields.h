@@ -6,6 +6,9 @@
 
 namespace splines::gam {
 
+// Where no table is read, a column may be any.
+constexpr size_t kAnyColumns = size_t{1} << 20;
+
 std::vector<std::string> readNames(const Setting& settings);
 // An index below `columns`, or nothing.
 std::optional<size_t> readOptionalColumn(const Setting& column, size_t columns);

@@ -1,8 +1,11 @@
 #include "binding/gam_fields.h"
 #include "gam/fit.h"
+#include "gam/mergeable.h"
 
 namespace splines::gam {
 namespace {
+
+constexpr Word<Criterion> kGamCriteria[] = {{"reml", Criterion::kReml}, {"gcv", Criterion::kGcv}};
 
 void readNoise(const Setting& settings, GamOptions& options) {
   constexpr Word<Correlation> kCorrelations[] = {{"ar1", Correlation::kEstimated},
@@ -31,7 +34,6 @@ GamOptions readGamOptions(const Setting& settings) {
       {"poisson", Family::kPoisson},   {"negativeBinomial", Family::kNegativeBinomial},
       {"gamma", Family::kGamma},       {"inverseGaussian", Family::kInverseGaussian},
       {"student", Family::kStudent},   {"quantile", Family::kQuantile}};
-  constexpr Word<Criterion> kCriteria[] = {{"reml", Criterion::kReml}, {"gcv", Criterion::kGcv}};
   GamOptions options;
   options.names = readNames(settings);
   const size_t columns = options.names.size();
@@ -42,10 +44,14 @@ GamOptions readGamOptions(const Setting& settings) {
   options.terms = readTerms(settings["terms"], columns);
   options.family = settings["family"].choice(kFamilies);
   options.shape = settings["shape"].optionalNumber();
-  options.selection.criterion = settings["criterion"].choice(kCriteria);
+  options.selection.criterion = settings["criterion"].choice(kGamCriteria);
   options.selection.df = settings["df"].optionalNumber();
   options.gentle = settings["gentle"].flag();
   readNoise(settings, options);
+  if (const Setting pooling = settings["pooling"]; pooling.given()) {
+    options.pooling = {pooling["count"].count(0, columns - 1),
+                       pooling["within"].count(0, columns - 1)};
+  }
 
   const double shape = options.shape.value_or(1);
   require(shape > 0 && shape < (options.family == Family::kQuantile ? 1 : HUGE_VAL),
@@ -102,9 +108,33 @@ Record writeGamResult(const GamResult& result) {
   return record;
 }
 
+Record writeMergeableSums(const MergeableSums& sums) {
+  List terms;
+  for (const Term& term : sums.model.terms) terms.emplace_back(writeTerm(term));
+  Record record;
+  record.set("terms", std::move(terms)).set("eliminated", sums.model.eliminated);
+  record.set("n", sums.rows).set("missing", sums.missing).set("centre", sums.centre);
+  record.set("products", sums.products)
+      .set("levelProducts", sums.levelProducts)
+      .set("columnSums", sums.columnSums);
+  return record;
+}
+
+SolveOptions readSolveOptions(const Setting& settings) {
+  const Setting sums = settings["sums"];
+  return {{readModel(sums, kAnyColumns), double(sums["n"].count(1, kMostExact)), 0,
+           sums["centre"].number(), sums["products"].array(), sums["levelProducts"].array(),
+           sums["columnSums"].array()},
+          settings["criterion"].choice(kGamCriteria)};
+}
+
 }  // namespace
 }  // namespace splines::gam
 
 splines::Operations splines::gamOperations() {
-  return {operation<gam::readGamOptions, gam::fitGam, gam::writeGamResult>("fitGam")};
+  return {
+      operation<gam::readGamOptions, gam::fitGam, gam::writeGamResult>("fitGam"),
+      operation<gam::readGamOptions, gam::sumGam, gam::writeMergeableSums>("sumGam"),
+      operation<gam::readSolveOptions, gam::solveGam, gam::writeGamResult>("solveGam"),
+  };
 }

@@ -6,9 +6,6 @@
 namespace splines::gam {
 namespace {
 
-// Where no table is read, a column may be any.
-constexpr size_t kAnyColumns = size_t{1} << 20;
-
 Query readQuery(const Setting& settings) {
   Query query;
   query.names = readNames(settings);

@@ -23,6 +23,8 @@ constexpr size_t kGamBSplines = 9990;
 constexpr size_t kGamLevels = 1'000'000;
 // Each pair of terms has a table, and each pair of lambdas a second derivative.
 constexpr size_t kGamTerms = 500;
+// The joint cells that a database may send for one model.
+constexpr size_t kGamCells = 5'000'000;
 constexpr size_t kGroups = 1'000'000;
 constexpr size_t kLambdas = 100'000;
 constexpr size_t kDraws = 1'000'000;

@@ -129,7 +129,7 @@ void BandedBasis::addBlock(Band& band, const CellBlock& block) const {
   }
 }
 
-BandedSums BandedBasis::assemble(const Sums& sums) {
+BandedSums BandedBasis::assemble(const WorkingProblem& sums) {
   const Coarsening coarsening(sums.plain.design().parts()[1].splines[0]->spline(), spline_);
   if (shares_.empty()) {
     shares_ = coarsening.vector(sums.plain.columnSums());
@@ -147,7 +147,7 @@ BandedSums BandedBasis::assemble(const Sums& sums) {
       sums.lagged ? coarsening.blocks(sums.lagged->halfBlocks()) : std::vector<CellBlock>();
   for (size_t cell = 0; cell < spline_.cells(); ++cell) join(cell, cell);
   for (const CellBlock& block : links) join(block.rowCell, block.columnCell);
-  const auto gramOf = [&](const CrossProducts& products, const std::vector<CellBlock>& blocks) {
+  const auto gramOf = [&](const Products& products, const std::vector<CellBlock>& blocks) {
     BandedGram gram{Band(ends), toOwn(coarsening.vector(products.response())), products.squares()};
     for (const CellBlock& block : blocks) addBlock(gram.band, block);
     return gram;

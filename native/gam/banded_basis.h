@@ -27,7 +27,7 @@ class BandedBasis {
   const std::vector<SparseRow>& penalty() const { return penalty_; }
 
   // The sums' knots must include ours. The first sums also say how to centre the curve.
-  BandedSums assemble(const Sums& sums);
+  BandedSums assemble(const WorkingProblem& sums);
 
   // Of the raw coefficients up to any levels, padding included.
   size_t rawSize() const { return 1 + ties_.size() + Design::kPadding; }

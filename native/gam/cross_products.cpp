@@ -101,13 +101,13 @@ void CrossProducts::add(const Placement& rows, size_t first, size_t count, const
   }
 }
 
-void CrossProducts::addColumnSums(const Placement& rows) {
+void CrossProducts::addColumnSums(const Placement& rows, const double* repeats) {
   hasColumnSums_ = true;
   for (const size_t index : layout_->summed_) {
     const Part& part = design().parts()[index];
     if (!part.sumsToOne() || part.eliminated) continue;
     addScaled(index, layout_->responseStarts_[index] + part.cells * part.width, rows, 0,
-              rows.count(), nullptr);
+              rows.count(), repeats);
   }
 }
 

@@ -9,24 +9,9 @@
 #include <map>
 
 #include "gam/placement.h"
+#include "gam/products.h"
 
 namespace splines::gam {
-
-// [X z]' W [X z] in the raw coefficients, or in any others.
-struct Gram {
-  Matrix dense;
-  Matrix withLevels;             // A column for each eliminated level.
-  std::vector<double> levels;    // Their diagonal block.
-  std::vector<double> response;  // X'Wz: the dense coefficients, then the levels.
-  double squares = 0;            // z'Wz
-};
-
-// The block that joins the B-splines of one cell with those of another.
-struct CellBlock {
-  size_t rowCell;
-  size_t columnCell;
-  QuadSquare values;
-};
 
 // Where each table lies.
 class ProductLayout {
@@ -63,7 +48,7 @@ class ProductLayout {
   size_t size_ = 0;
 };
 
-class CrossProducts {
+class CrossProducts : public Products {
  public:
   explicit CrossProducts(std::shared_ptr<const ProductLayout> layout)
       : layout_(std::move(layout)), sums_(layout_->size()) {}
@@ -72,21 +57,20 @@ class CrossProducts {
   void add(const Placement& rows, size_t first, size_t count, const double* weights,
            const double* responses);
   // Notes the unweighted sums of the columns, which add() yields by itself only without weights.
-  void addColumnSums(const Placement& rows);
+  // `repeats` is null, or says how many rows each stands for.
+  void addColumnSums(const Placement& rows, const double* repeats);
   // Adds x[i] x[i - 1]' and its transpose, times links[i - 1], for each row but the first.
   void addLinks(const Placement& rows, const double* links, const double* z);
   void addSquares(double squares) { squares_ += squares; }
   void merge(const CrossProducts& other);
   void clear();
 
-  const Design& design() const { return layout_->design(); }
-  Gram gram() const;
-  std::vector<double> response() const;
-  double squares() const { return squares_; }
-  // For the parts that sum to 1.
-  std::vector<double> columnSums() const;
-  // X'WX of one curve is the sum of these and their transposes.
-  std::vector<CellBlock> halfBlocks() const;
+  const Design& design() const override { return layout_->design(); }
+  Gram gram() const override;
+  std::vector<double> response() const override;
+  double squares() const override { return squares_; }
+  std::vector<double> columnSums() const override;
+  std::vector<CellBlock> halfBlocks() const override;
 
  private:
   using Table = ProductLayout::Table;

@@ -31,7 +31,7 @@ size_t lowestOf(const std::vector<double>& scores) {
 
 }  // namespace
 
-void CurveSolver::load(const Sums& sums) {
+void CurveSolver::load(const WorkingProblem& sums) {
   noteSizes(sums);
   sums_ = basis_.assemble(sums);
   problem_ = std::make_unique<BandedProblem>(sums_.plain.band, basis_.penalty());

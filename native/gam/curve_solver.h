@@ -15,7 +15,7 @@ class CurveSolver : public Solver {
   CurveSolver(const Margin& margin, const Context& context) : Solver(context), basis_(margin) {}
 
   // The sums' knots must include ours.
-  void load(const Sums& sums) override;
+  void load(const WorkingProblem& sums) override;
   double penalty(const std::vector<double>& own, const std::vector<double>& lambdas) const override;
   double squares(const std::vector<double>& own) const override;
   Posterior posterior() override;

@@ -22,8 +22,8 @@ Data::Data(Table& table, const SurveyOptions& options, const std::vector<size_t>
            const Context& context)
     : options_(options),
       survey_(surveyRows(table, options, context)),
-      all_(table, options.weights, survey_.usable, context),
-      clumps_(table.columns()) {
+      all_(table, options.columns.size(), options.weights, survey_.usable, context),
+      clumps_(options.columns.size()) {
   std::vector<Range> ranges;
   for (const size_t column : smoothed) {
     const Range range{survey_.columns[column].min, survey_.columns[column].max};
@@ -54,7 +54,7 @@ Model Data::resolve(std::vector<Term> terms) const {
   Model model{std::move(terms), std::nullopt};
   for (size_t j = 0; j < model.terms.size(); ++j) {
     Term& term = model.terms[j];
-    if (term.mayBeLinear && sites(term.margins[0]).distinct() <= 2) {
+    if (term.mayBeLinear && distinctValues(clumps_[term.margins[0].column]) <= 2) {
       term = {TermKind::kLinear, {}, {}, {}, term.margins[0].column};
     }
     if (term.levelColumn) term.levels = survey_.columns[*term.levelColumn].levels;

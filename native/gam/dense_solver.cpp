@@ -18,7 +18,7 @@ constexpr double kGcvDifference = 1e-3;
 
 }  // namespace
 
-Gram DenseSolver::inModelBasis(const CrossProducts& products, bool definite) const {
+Gram DenseSolver::inModelBasis(const Products& products, bool definite) const {
   const Gram raw = products.gram();
   const MatrixView back = MatrixView(basis_.toRaw).transposed();
   const size_t side = raw.dense.rows();
@@ -92,7 +92,7 @@ void DenseSolver::dropRepeatedColumns() {
   }
 }
 
-void DenseSolver::load(const Sums& sums) {
+void DenseSolver::load(const WorkingProblem& sums) {
   noteSizes(sums);
   system_.reset();
   rho_ = 0;

@@ -12,7 +12,7 @@ class DenseSolver : public Solver {
  public:
   using Solver::Solver;
 
-  void load(const Sums& sums) override;
+  void load(const WorkingProblem& sums) override;
   double penalty(const std::vector<double>& own, const std::vector<double>& lambdas) const override;
   double squares(const std::vector<double>& own) const override;
   Posterior posterior() override;
@@ -27,7 +27,7 @@ class DenseSolver : public Solver {
 
   Solution solveAt(const Selection& selection, bool scoreOnly) override;
 
-  Gram inModelBasis(const CrossProducts& products, bool definite) const;
+  Gram inModelBasis(const Products& products, bool definite) const;
   // The plain products of the unpenalised columns, and those columns.
   std::pair<Matrix, std::vector<size_t>> unpenalisedGram() const;
   void dropRepeatedColumns();

@@ -75,6 +75,7 @@ struct Frame::Owned {
 Frame::Frame(Columns columns, const Context& context)
     : owned_(std::make_shared<Owned>(std::move(columns))),
       table_(&owned_->table),
+      columns_(table_->columns()),
       rows_(table_->rows()),
       context_(&context) {}
 

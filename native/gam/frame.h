@@ -40,14 +40,15 @@ class Frame {
  public:
   static constexpr size_t kBlockRows = size_t{1} << 15;
 
-  Frame(Table& table, std::optional<size_t> weights, size_t usable, const Context& context)
-      : table_(&table), weights_(weights), rows_(usable), context_(&context) {}
+  // Only the table's first `columns` count.
+  Frame(Table& table, size_t columns, std::optional<size_t> weights, size_t usable,
+        const Context& context)
+      : table_(&table), columns_(columns), weights_(weights), rows_(usable), context_(&context) {}
   // Every row of `columns` must be usable.
   Frame(Columns columns, const Context& context);
 
   size_t rows() const { return rows_; }
-  size_t columns() const { return table_->columns(); }
-  Table& table() const { return *table_; }
+  size_t columns() const { return columns_; }
   const Context& context() const { return *context_; }
 
   // Sums blocks of rows in parallel, each into a part from make(), and calls merge(part) in order.
@@ -91,6 +92,7 @@ class Frame {
   struct Owned;
   std::shared_ptr<Owned> owned_;
   Table* table_;
+  size_t columns_;
   std::optional<size_t> weights_;
   size_t rows_;
   const Context* context_;

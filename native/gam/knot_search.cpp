@@ -122,6 +122,7 @@ Fitted growKnots(Data& data, const Frame& frame, Problem problem, Fitted fitted)
       once.effort.mostPasses = 1;
       trial = continued(frame, once, fitted);
       fitted.passes = trial.passes;
+      fitted.moreKnotsFailed = true;
       return trial.solution.score < fitted.solution.score - kWorthwhileGain;
     };
     if (!helps()) {
@@ -166,9 +167,9 @@ Problem Problem::freed() const {
 // Few rows can each have a knot. Among more, a fit never has the df to need that.
 Sites finestSites(const Data& data, const Frame& frame, const Problem& problem) {
   constexpr double kRowsWithOwnKnots = 241;
-  const auto rows = double(frame.rows());
-  const double wanted = problem.hasGivenSmoothness() ? HUGE_VAL : std::max(rows, kRowsWithOwnKnots);
   const bool isSample = frame.rows() < data.all().rows();
+  const double rows = isSample ? double(frame.rows()) : data.survey().rows;
+  const double wanted = problem.hasGivenSmoothness() ? HUGE_VAL : std::max(rows, kRowsWithOwnKnots);
   return data.sites(problem.model.terms[0].margins[0])
       .thinned(std::min(
           {rungBelow(wanted), problem.mostKnots, isSample ? kMostSampleKnots : kMostKnots}));

@@ -34,7 +34,7 @@ Rung climbLadder(const Sums& sums, const Sites& finest, const Margin& margin,
     Rung rung{margin, nullptr, {}};
     rung.margin.knots = finest.thinned(count).positions();
     rung.solver = std::make_shared<CurveSolver>(rung.margin, context);
-    rung.solver->load(sums);
+    rung.solver->load(sums.problem());
     return rung;
   };
   const auto hasRoom = [&](size_t count, double df) {

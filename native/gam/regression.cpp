@@ -159,7 +159,7 @@ class Regression {
       if (solves_ >= kFreshSolves || lastChange_ < fitted_.solution.df)
         selection.start = fitted_.solution.lambdas;
       if (solves_ >= followed && !selection.df) selection.lambdas = fitted_.solution.lambdas;
-      fitted_.solver->load(sums);
+      fitted_.solver->load(sums.problem());
       return fitted_.solver->solve(selection);
     }
     if (effort_.ladder != nullptr) {
@@ -171,12 +171,8 @@ class Regression {
       fitted_.solver = std::move(rung.solver);
       return std::move(rung.solution);
     }
-    if (model_.isOneCurve() && (!target_.links || target_.links->alongCurve)) {
-      fitted_.solver = std::make_shared<CurveSolver>(model_.terms[0].margins[0], frame_.context());
-    } else {
-      fitted_.solver = std::make_shared<DenseSolver>(frame_.context());
-    }
-    fitted_.solver->load(sums);
+    fitted_.solver = solverFor(model_, target_.links, frame_.context());
+    fitted_.solver->load(sums.problem());
     return fitted_.solver->solve(selection_);
   }
 
@@ -262,6 +258,13 @@ class Regression {
 };
 
 }  // namespace
+
+std::shared_ptr<Solver> solverFor(const Model& model, const std::optional<Links>& links,
+                                  const Context& context) {
+  if (!model.isOneCurve() || (links && !links->alongCurve))
+    return std::make_shared<DenseSolver>(context);
+  return std::make_shared<CurveSolver>(model.terms[0].margins[0], context);
+}
 
 void addPseudoRows(Loss& loss, double rows, double coefficients) {
   if (!canSeparate(loss.family)) return;

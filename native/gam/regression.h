@@ -21,6 +21,7 @@ struct Fitted {
   size_t passes = 0;
   bool converged = true;
   bool separated = false;
+  bool moreKnotsFailed = false;  // Whether more automatic knots were tried, and did not help.
 
   const Model& model() const { return predictor.design->model(); }
 };
@@ -40,6 +41,9 @@ struct Effort {
 
 Fitted regress(const Frame& frame, Target target, const Model& model, Selection selection,
                const Effort& effort);
+
+std::shared_ptr<Solver> solverFor(const Model& model, const std::optional<Links>& links,
+                                  const Context& context);
 
 // Draws y towards the middle by half a row for each of `coefficients`.
 void addPseudoRows(Loss& loss, double rows, double coefficients);

@@ -175,7 +175,12 @@ std::vector<std::vector<Clump>> findClumps(const Frame& frame, const std::vector
   return found;
 }
 
-Sites::Sites(const std::vector<Clump>& clumps, Range range) : distinct_(clumps.size()) {
+size_t distinctValues(const std::vector<Clump>& clumps) {
+  const auto isOneValue = [](const Clump& clump) { return clump.least == clump.greatest; };
+  return std::all_of(clumps.begin(), clumps.end(), isOneValue) ? clumps.size() : SIZE_MAX;
+}
+
+Sites::Sites(const std::vector<Clump>& clumps, Range range) {
   std::vector<double> x{range.min};
   std::vector<double> valuesBefore{0};
   double values = 0;
@@ -184,7 +189,6 @@ Sites::Sites(const std::vector<Clump>& clumps, Range range) : distinct_(clumps.s
       x.push_back(clump.least);
       valuesBefore.push_back(values);
     }
-    if (clump.least < clump.greatest) distinct_ = SIZE_MAX;
     if (clump.least < range.max) values += clump.least < clump.greatest ? clump.rows : 1;
   }
   x.push_back(range.max);
@@ -213,7 +217,6 @@ Sites::Sites(const std::vector<Clump>& clumps, Range range) : distinct_(clumps.s
 Sites Sites::thinned(size_t count) const {
   if (count >= size()) return *this;
   Sites kept;
-  kept.distinct_ = distinct_;
   size_t next = 0;
   for (size_t k = 0; k < count; ++k) {
     const double target = (double(k) + kNudge) / double(count - 1);

@@ -22,6 +22,9 @@ struct Clump {
 std::vector<std::vector<Clump>> findClumps(const Frame& frame, const std::vector<size_t>& columns,
                                            const std::vector<Range>& ranges);
 
+// SIZE_MAX if they are too many to tell.
+size_t distinctValues(const std::vector<Clump>& clumps);
+
 class Sites {
  public:
   // The first and last sites are the ends of `range`.
@@ -29,8 +32,6 @@ class Sites {
 
   size_t size() const { return positions_.size(); }
   const std::vector<double>& positions() const { return positions_; }
-  // How many distinct values the data have, or SIZE_MAX if they are too many to tell.
-  size_t distinct() const { return distinct_; }
   // At most `count` of the sites, both ends among them.
   Sites thinned(size_t count) const;
 
@@ -39,7 +40,6 @@ class Sites {
 
   std::vector<double> positions_;
   std::vector<double> measures_;  // Rising from 0 to 1.
-  size_t distinct_ = 0;
 };
 
 }  // namespace splines::gam

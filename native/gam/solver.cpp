@@ -7,7 +7,7 @@
 
 namespace splines::gam {
 
-void Solver::noteSizes(const Sums& sums) {
+void Solver::noteSizes(const WorkingProblem& sums) {
   rows_ = sums.rows;
   links_ = sums.links;
   leastSquares_ = 1e-14 * std::abs(sums.plain.squares()) + 1e-300;

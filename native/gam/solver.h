@@ -76,7 +76,7 @@ class Solver {
   virtual ~Solver() = default;
 
   // The first sums must yield the column sums.
-  virtual void load(const Sums& sums) = 0;
+  virtual void load(const WorkingProblem& sums) = 0;
   Solution solve(const Selection& selection);
 
   // These two take coefficients in the solver's basis: b'Sb, and b'X'WXb.
@@ -101,7 +101,7 @@ class Solver {
   double links_ = 0;
   double leastSquares_ = 0;  // Below this, a sum of squares is rounding error.
 
-  void noteSizes(const Sums& sums);
+  void noteSizes(const WorkingProblem& sums);
 
  private:
   Solution scoreAt(Selection selection, double rho, bool scoreOnly);

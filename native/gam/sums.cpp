@@ -1,6 +1,7 @@
 #include "gam/sums.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace splines::gam {
 namespace {
@@ -17,6 +18,29 @@ void addLossSums(LossSums& total, const LossSums& more) {
   total.shapeWeight += more.shapeWeight;
   total.leastLink = std::min(total.leastLink, more.leastLink);
   total.greatestLink = std::max(total.greatestLink, more.greatestLink);
+}
+
+// The spread within cells adds to Pearson's statistic, over the family's variance at the fit.
+// Beyond the Gaussian, what it adds to the deviance does not depend on the fit, and is left to the
+// caller.
+void addWithin(const Target& target, const Chunk& chunk, const simd::LossRows& rows,
+               LossSums& sums) {
+  if (!target.pooling) return;
+  const Family family = target.loss.family;
+  const double* within = chunk.columns[target.pooling->within];
+  double total = 0;
+  for (size_t i = 0; i < chunk.count; ++i) {
+    if (family == Family::kGaussian || within[i] == 0) {
+      total += within[i];
+    } else if (rows.link != nullptr) {
+      const double link = rows.link[i] + (rows.offset ? rows.offset[i] : 0);
+      total += within[i] * (family == Family::kGamma     ? std::exp(-2 * link)
+                            : family == Family::kPoisson ? std::exp(-link)
+                                                         : 2 + 2 * std::cosh(link));
+    }
+  }
+  sums.pearson += total;
+  if (family == Family::kGaussian) sums.deviance += total;
 }
 
 // One value for each column of the table; empty for no row.
@@ -47,9 +71,12 @@ class Summer {
     const simd::LossRows rows = weigh(chunk, sums.loss);
     const bool unweighted =
         target_.loss.family == Family::kGaussian && !rows.prior && !rows.logSpread;
-    sums.rows += double(chunk.count);
+    const double* repeats = target_.pooling ? chunk.columns[target_.pooling->count] : nullptr;
+    sums.rows +=
+        repeats ? std::accumulate(repeats, repeats + chunk.count, 0.0) : double(chunk.count);
+    addWithin(target_, chunk, rows, sums.loss);
     sums.plain.add(placement_, 0, chunk.count, unweighted ? nullptr : rows.weights, rows.responses);
-    if (options_.columnSums && !unweighted) sums.plain.addColumnSums(placement_);
+    if (options_.columnSums && !unweighted) sums.plain.addColumnSums(placement_, repeats);
     if (target_.links) addLinks(chunk);
     if (options_.earlierLoss != nullptr) {
       LossSums earlier = noLossSums();
@@ -173,7 +200,7 @@ class Summer {
 class LossSummer {
  public:
   LossSummer(const Target& target, const Predictor& fit, std::optional<double> dispersion)
-      : loss_(target.loss),
+      : target_(target),
         dispersion_(dispersion),
         reader_(target),
         constant_(fit.design->model().terms.empty()),
@@ -186,9 +213,11 @@ class LossSummer {
     simd::LossRows rows = reader_.read(chunk);
     rows.link = constant_ ? intercept_.data : fit_.valuesAt(chunk);
     rows.weights = rows.responses = unused_.data;
-    simd::kernels().gam->evaluateLoss(loss_, rows, totals.sums);
+    simd::kernels().gam->evaluateLoss(target_.loss, rows, totals.sums);
+    addWithin(target_, chunk, rows, totals.sums);
     if (dispersion_)
-      totals.saturated += simd::kernels().gam->saturatedLikelihood(loss_, rows, *dispersion_);
+      totals.saturated +=
+          simd::kernels().gam->saturatedLikelihood(target_.loss, rows, *dispersion_);
   }
 
   LossTotals totals;
@@ -196,7 +225,7 @@ class LossSummer {
  private:
   RowValues intercept_;
   RowValues unused_;
-  const Loss& loss_;
+  const Target& target_;
   std::optional<double> dispersion_;
   TargetRows reader_;
   bool constant_;

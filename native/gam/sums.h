@@ -36,6 +36,9 @@ struct Sums {
   double rows = 0;
   double links = 0;
 
+  WorkingProblem problem() const {
+    return {plain, lagged ? &*lagged : nullptr, ends ? &*ends : nullptr, rows, links};
+  }
   void merge(const Sums& other);
   void clear();
 };

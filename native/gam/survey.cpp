@@ -39,8 +39,8 @@ class Surveyor {
   }
 
   void read(const Stretch& block, const Pass& pass) {
-    ChunkReader reader(table_.columns(), pass.columns);
-    std::vector<simd::ColumnScan> scans(table_.columns());
+    ChunkReader reader(levels_.size(), pass.columns);
+    std::vector<simd::ColumnScan> scans(levels_.size());
     const size_t end = block.first + block.count;
     for (size_t row = block.first; row < end; row += simd::kGamRows) {
       Chunk chunk = reader.read(block, row, std::min(simd::kGamRows, end - row));
@@ -55,6 +55,7 @@ class Surveyor {
 
   void merge(const Surveyor& other) {
     survey_.usable += other.survey_.usable;
+    survey_.rows += other.survey_.rows;
     survey_.missing += other.survey_.missing;
     survey_.weight += other.survey_.weight;
     for (size_t k = 0; k < levels_.size(); ++k) {
@@ -71,9 +72,9 @@ class Surveyor {
   }
 
   Survey finish() {
-    for (size_t k = 0; k < levels_.size(); ++k) {
+    for (size_t k = 0; k < levels_.size() && survey_.usable > 0; ++k) {
       ColumnSurvey& column = survey_.columns[k];
-      column.mean = std::clamp(column.mean / double(survey_.usable), column.min, column.max);
+      column.mean = std::clamp(column.mean / survey_.rows, column.min, column.max);
       column.weightedMean =
           std::clamp(column.weightedMean / survey_.weight, column.min, column.max);
       if (!levels_[k]) continue;
@@ -155,17 +156,22 @@ class Surveyor {
   void add(const Chunk& chunk, const std::vector<simd::ColumnScan>& scans) {
     survey_.usable += chunk.count;
     survey_.weight += options_.weights ? scans[*options_.weights].sum : double(chunk.count);
+    survey_.rows += options_.repeats ? scans[*options_.repeats].sum : double(chunk.count);
     for (size_t k = 0; k < scans.size(); ++k) {
       const double* values = chunk.columns[k];
-      double weighted = scans[k].sum;
-      if (options_.weights) {
-        const double* weights = chunk.columns[*options_.weights];
+      const auto sumBy = [&](std::optional<size_t> column) {
+        if (!column) return scans[k].sum;
+        const double* factors = chunk.columns[*column];
         const size_t whole = chunk.count / simd::kTile * simd::kTile;
-        simd::kernels().multiplyRows(values, whole, 1, weights, &weighted);
-        for (size_t i = whole; i < chunk.count; ++i) weighted += weights[i] * values[i];
-      }
-      widen(survey_.columns[k], scans[k], weighted);
-      if (levels_[k]) levels_[k]->add(values, nullptr, chunk.count, options_.columns[k].name);
+        double sum = 0;
+        simd::kernels().multiplyRows(values, whole, 1, factors, &sum);
+        return std::inner_product(values + whole, values + chunk.count, factors + whole, sum);
+      };
+      widen(survey_.columns[k], {scans[k].min, scans[k].max, sumBy(options_.repeats)},
+            sumBy(options_.weights));
+      if (!levels_[k]) continue;
+      levels_[k]->add(values, options_.repeats ? chunk.columns[*options_.repeats] : nullptr,
+                      chunk.count, options_.columns[k].name);
     }
   }
 
@@ -186,8 +192,8 @@ class Surveyor {
 }  // namespace
 
 Survey surveyRows(Table& table, const SurveyOptions& options, const Context& context) {
-  require(options.columns.size() == table.columns(), "a rule for each column");
-  const Frame frame(table, options.weights, table.rows(), context);
+  require(options.columns.size() <= table.columns(), "a column for each name");
+  const Frame frame(table, options.columns.size(), options.weights, table.rows(), context);
   Pass pass = frame.passFor(frame.allColumns(), 0);
   // Each block's levels are merged on one thread, so blocks are long.
   pass.blockRows = 4 * Frame::kBlockRows;
@@ -200,7 +206,8 @@ Survey surveyRows(Table& table, const SurveyOptions& options, const Context& con
         parts[slot]->read(block, pass);
       },
       [&](size_t slot) { total.merge(*parts[slot]); });
-  if (total.sums().usable == 0) refuseNoRows(table.rows(), total.sums().missing);
+  if (total.sums().usable == 0 && !options.allowNoRows)
+    refuseNoRows(table.rows(), total.sums().missing);
   return total.finish();
 }
 

@@ -21,6 +21,8 @@ struct SurveyOptions {
   std::vector<ColumnRule> columns;
   std::optional<size_t> weights;
   bool omitMissing = false;
+  std::optional<size_t> repeats;  // The column that says how many rows each stands for.
+  bool allowNoRows = false;
 };
 
 // Over the usable rows.
@@ -36,6 +38,7 @@ struct ColumnSurvey {
 struct Survey {
   size_t usable = 0;
   size_t missing = 0;
+  double rows = 0;  // The usable ones, with their repeats.
   double weight = 0;
   std::vector<ColumnSurvey> columns;
 };

@@ -18,6 +18,7 @@ std::vector<size_t> Target::columns() const {
     for (const size_t column : predictor.design->columns()) columns.push_back(column);
   };
   if (misfit) addOf(misfit->fit);
+  if (pooling) columns.insert(columns.end(), {pooling->count, pooling->within});
   if (trend) addOf(*trend);
   if (logSpread) addOf(*logSpread);
   for (const auto& column : {weights, offset, links ? links->series : std::nullopt}) {

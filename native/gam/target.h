@@ -17,6 +17,13 @@ struct Links {
   bool alongCurve = false;       // Whether the model is one curve, and its x orders the rows.
 };
 
+// The columns of a table whose rows are cells of other rows. y is then a cell's weighted mean, and
+// the weight is its total.
+struct Pooling {
+  size_t count;
+  size_t within;  // The weighted sum of squares about the mean.
+};
+
 struct Target {
   Loss loss{};
   size_t y = 0;
@@ -25,6 +32,7 @@ struct Target {
   std::optional<Predictor> trend;      // Subtracted from y, to keep the sums' digits.
   std::optional<Predictor> logSpread;  // See LossRows.
   std::optional<Links> links;
+  std::optional<Pooling> pooling;
   std::shared_ptr<const Misfit> misfit;  // If set, it supplies y and the weights.
 
   std::vector<size_t> columns() const;

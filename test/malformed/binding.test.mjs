@@ -27,6 +27,9 @@ function useAdditiveModels() {
     exercise(fit, table);
     api.loadFit(fit.toJSON());
   }
+  const ranged = { ...margins[0], range: [0, 1] };
+  for (const terms of [[ranged], [ranged, { linear: 'b' }, { random: 'g' }]])
+    api.accumulator('gam', { y: 'y', terms }).add(table).fit();
   exercise(api.autoSpline(x[0], y, { knots: 5 }), x[0]);
 }
 

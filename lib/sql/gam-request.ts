@@ -1,0 +1,108 @@
+// Checks the arguments of fitSql for gam, and works out what the engine must group by.
+import { refusal, show, splineError } from '../errors.js';
+import { GAM_OPTIONS, gamRequest, type Request as GamRequest } from '../gam/request.js';
+import { requireField } from '../gam/terms.js';
+import { isObject } from '../input/values.js';
+import { type Options, readChoice, readNumber, type Rule } from '../options/check.js';
+import { requireKnownOptions } from '../options/names.js';
+import { readSqlSource, type SqlSource } from './request.js';
+
+export const SQL_FAMILIES = ['gaussian', 'binomial', 'poisson', 'gamma'] as const;
+export type SqlFamily = (typeof SQL_FAMILIES)[number];
+
+const FIT_OPTIONS = [
+  'y',
+  'terms',
+  'weights',
+  'offset',
+  'family',
+  'criterion',
+  'missing',
+  'threads',
+];
+const SHARE: Rule = {
+  text: 'a share of the range, above 0 and at most 1, or false',
+  holds: (v) => v > 0 && v <= 1,
+};
+const DEFAULT_ROUNDING = 0.01;
+
+export interface GamSqlRequest extends SqlSource {
+  readonly family: SqlFamily;
+  readonly y: string;
+  readonly weights: string | undefined;
+  /** gam's options for the table of cells, without `rounding` and `weights`. */
+  readonly options: Options;
+  /** What the terms ask of each field; 0 for none. Where they differ, the finest. */
+  readonly roundings: ReadonlyMap<string, number>;
+  /** The model, given which fields hold text. */
+  resolve(kinds: Map<string, boolean>): GamRequest;
+}
+
+/** Takes `rounding` out of the smooths, and notes it. */
+function withoutRounding(term: unknown, name: string, roundings: Map<string, number>): unknown {
+  const note = (field: unknown, share: number): void => {
+    if (typeof field === 'string') roundings.set(field, Math.min(share, roundings.get(field) ?? 1));
+  };
+  if (!isObject(term) || Array.isArray(term)) {
+    note(term, DEFAULT_ROUNDING);
+    return term;
+  }
+  for (const kind of ['tensor', 'interaction']) {
+    const margins = term[kind];
+    if (!Array.isArray(margins)) continue;
+    return {
+      ...term,
+      [kind]: margins.map((margin, k) =>
+        withoutRounding(margin, `${name}.${kind}[${k}]`, roundings),
+      ),
+    };
+  }
+  if (term.smooth === undefined) return term;
+  const { rounding, ...rest } = term;
+  note(
+    term.smooth,
+    rounding === false ? 0 : (readNumber(`${name}.rounding`, rounding, SHARE) ?? DEFAULT_ROUNDING),
+  );
+  return rest;
+}
+
+export function readGamRequest(given: Options): GamSqlRequest {
+  const beyond = GAM_OPTIONS.find(
+    (name) => !FIT_OPTIONS.includes(name) && name !== 'keepData' && given[name] !== undefined,
+  );
+  if (beyond || (given.family !== undefined && !SQL_FAMILIES.includes(given.family as SqlFamily))) {
+    throw splineError(
+      'ERR_SPLINE_OPTION',
+      `fitSql fits the mean of ${SQL_FAMILIES.map(show).join(', ')} with even, independent noise, since only those can be pooled into cells; ` +
+        `got ${beyond ?? `family ${show(given.family)}`}. For any other, give gamAsync a function that streams the rows`,
+    );
+  }
+  requireKnownOptions('fitSql of gam', given, [
+    'dialect',
+    'table',
+    'query',
+    'where',
+    ...FIT_OPTIONS,
+  ]);
+  const roundings = new Map<string, number>();
+  const terms = Array.isArray(given.terms)
+    ? Array.from(given.terms, (term: unknown, j) => withoutRounding(term, `terms[${j}]`, roundings))
+    : given.terms;
+  const { y, offset, family, criterion, missing, threads } = given;
+  const options = { y: requireField('y', y), terms, offset, family, criterion, missing, threads };
+  const resolve = (kinds: Map<string, boolean>): GamRequest =>
+    gamRequest([[], options], [], { kinds });
+  if (
+    resolve(new Map())
+      .columns.states.slice(1)
+      .some(({ field }) => field === y)
+  )
+    throw refusal('ERR_SPLINE_OPTION', 'y', 'a column that no term or offset uses', y);
+  return {
+    ...readSqlSource(given),
+    ...{ options, roundings, resolve },
+    y: options.y,
+    family: readChoice('family', family, SQL_FAMILIES) ?? 'gaussian',
+    weights: given.weights === undefined ? undefined : requireField('weights', given.weights),
+  };
+}

@@ -1,0 +1,102 @@
+#include "gam/options.h"
+
+#include <algorithm>
+#include <limits>
+
+namespace splines::gam {
+namespace {
+
+// Squares of anything within these stay far from overflow and underflow.
+constexpr double kLeastSize = 1e-100;
+constexpr double kMostSize = 1e100;
+
+void restrict(ColumnRule& column, double low, double high, const std::string& rule) {
+  column.rule += (column.rule.empty() ? "" : " and ") + rule;
+  column.low = std::max(column.low, low);
+  column.high = std::min(column.high, high);
+}
+
+void restrictY(ColumnRule& y, Family family) {
+  const double tiny = std::numeric_limits<double>::min();
+  if (family == Family::kBinomial) {
+    restrict(
+        y, 0, 1,
+        "from 0 to 1 for family 'binomial' (give successes as a share, and the trials as weights)");
+  }
+  if (family == Family::kPoisson) restrict(y, 0, HUGE_VAL, "at least 0 for family 'poisson'");
+  if (family == Family::kNegativeBinomial)
+    restrict(y, 0, HUGE_VAL, "at least 0 for family 'negativeBinomial'");
+  if (family == Family::kGamma) restrict(y, tiny, HUGE_VAL, "above 0 for family 'gamma'");
+  if (family == Family::kInverseGaussian)
+    restrict(y, tiny, HUGE_VAL, "above 0 for family 'inverseGaussian'");
+}
+
+}  // namespace
+
+SurveyOptions rulesOf(const GamOptions& options) {
+  SurveyOptions rules{{}, options.weights, options.omitMissing, std::nullopt};
+  if (options.pooling) rules.repeats = options.pooling->count;
+  for (const std::string& name : options.names) rules.columns.push_back({name});
+  restrictY(rules.columns[options.y], options.family);
+  if (options.noise.ordering.series) rules.columns[*options.noise.ordering.series].isLevel = true;
+  for (const std::vector<Term>* terms : {&options.terms, &options.noise.varianceTerms}) {
+    for (const Term& term : *terms) {
+      if (term.levelColumn) rules.columns[*term.levelColumn].isLevel = true;
+      for (const Margin& margin : term.margins) {
+        ColumnRule& column = rules.columns[margin.column];
+        if (!margin.range || (column.low >= margin.range->min && column.high <= margin.range->max))
+          continue;
+        restrict(
+            column, margin.range->min, margin.range->max,
+            "within the range [" + text(margin.range->min) + ", " + text(margin.range->max) + "]");
+      }
+    }
+  }
+  return rules;
+}
+
+std::vector<size_t> smoothedColumns(const GamOptions& options) {
+  std::vector<size_t> columns;
+  for (const std::vector<Term>* terms : {&options.terms, &options.noise.varianceTerms}) {
+    for (const Term& term : *terms) {
+      for (const Margin& margin : term.margins) {
+        if (std::count(columns.begin(), columns.end(), margin.column) == 0)
+          columns.push_back(margin.column);
+      }
+    }
+  }
+  return columns;
+}
+
+void requireModestSizes(const Survey& survey, const GamOptions& options) {
+  const auto requireSize = [&](size_t column, double size, const char* what) {
+    if (size == 0 || (size >= kLeastSize && size <= kMostSize)) return;
+    throw Failure("RANGE", std::string(what) + options.names[column] +
+                               " must be from 1e-100 to 1e100; got " + text(size) + ". Rescale it");
+  };
+  const ColumnSurvey& y = survey.columns[options.y];
+  requireSize(options.y, y.max - y.min, "the spread of ");
+  if (options.weights)
+    requireSize(*options.weights, survey.columns[*options.weights].mean, "the mean of ");
+  for (const Term& term : options.terms) {
+    if (!term.numberColumn || term.margins.empty()) continue;
+    const ColumnSurvey& by = survey.columns[*term.numberColumn];
+    requireSize(*term.numberColumn, std::max(-by.min, by.max), "the size of ");
+  }
+}
+
+Target targetOf(const Survey& survey, const GamOptions& options) {
+  Target target;
+  target.y = options.y;
+  target.weights = options.weights;
+  target.offset = options.offset;
+  target.pooling = options.pooling;
+  target.loss.family = options.family;
+  target.loss.shape = options.shape.value_or(1);
+  if (options.family != Family::kGaussian) return target;
+  target.loss.level = survey.columns[options.y].weightedMean -
+                      (options.offset ? survey.columns[*options.offset].weightedMean : 0);
+  return target;
+}
+
+}  // namespace splines::gam

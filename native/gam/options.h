@@ -1,0 +1,31 @@
+// What a caller asks of gam, and what that asks of the rows.
+#pragma once
+
+#include "gam/gaussian.h"
+
+namespace splines::gam {
+
+struct GamOptions {
+  std::vector<std::string> names;  // Of the table's columns.
+  size_t y = 0;
+  std::optional<size_t> weights;
+  std::optional<size_t> offset;
+  std::optional<Pooling> pooling;
+  bool omitMissing = false;
+  std::vector<Term> terms;
+  Family family = Family::kGaussian;
+  std::optional<double> shape;  // A quantile's tau, or a given theta.
+  Selection selection;          // Its lambdas are taken from the terms.
+  NoiseOptions noise;
+  bool gentle = false;  // Whether few rows are kept from a rough curve.
+};
+
+SurveyOptions rulesOf(const GamOptions& options);
+// Those that have knots.
+std::vector<size_t> smoothedColumns(const GamOptions& options);
+// Throws if the sums would overflow or underflow.
+void requireModestSizes(const Survey& survey, const GamOptions& options);
+// y, its weights and its offset, under the options' loss.
+Target targetOf(const Survey& survey, const GamOptions& options);
+
+}  // namespace splines::gam

@@ -1,0 +1,211 @@
+// An additive model from its definition: a whole model matrix in the values at the knots, explicit
+// constraints, and an inverse. It shares nothing with the library.
+import { dot, inverse, table } from './plain.mjs';
+
+const transposed = (matrix) => table(matrix[0].length, matrix.length, (i, j) => matrix[j][i]);
+export const times = (left, right) => {
+  const columns = transposed(right);
+  return left.map((row) => columns.map((column) => dot(row, column)));
+};
+const identity = (size) => table(size, size, (i, j) => Number(i === j));
+const outer = (slow, fast) => slow.flatMap((a) => fast.map((b) => a * b));
+const kronecker = (slow, fast) => slow.flatMap((a) => fast.map((b) => outer(a, b)));
+
+/** The second derivatives m at the knots solve B m = D values, and the penalty is m'Bm. */
+function cubic({ knots, type }) {
+  const periodic = type === 'periodic';
+  const span = knots.at(-1) - knots[0];
+  const cells = knots.length - 1;
+  const size = periodic ? cells : cells + 1;
+  const width = (j) => (knots[((j + cells) % cells) + 1] - knots[(j + cells) % cells]) / span;
+  const [mass, bends] = [identity(size), table(size, size, () => 0)];
+  for (let j = Number(!periodic); j < cells; j++) {
+    const [left, right] = [width(j - 1), width(j)];
+    mass[j][j] = (left + right) / 3;
+    bends[j][j] -= 1 / left + 1 / right;
+    for (const [k, h] of [
+      [(j + size - 1) % size, left],
+      [(j + 1) % size, right],
+    ]) {
+      if (periodic || (k > 0 && k < cells)) mass[j][k] += h / 6;
+      bends[j][k] += 1 / h;
+    }
+  }
+  const second = times(inverse(mass), bends);
+  const basis = (x) => {
+    const j = Math.min(
+      cells - 1,
+      knots.findLastIndex((knot) => knot <= x),
+    );
+    const h = width(j);
+    const t = (x - knots[j]) / span / h;
+    const [next, u] = [(j + 1) % size, 1 - t];
+    return second[j].map(
+      (m, k) =>
+        u * Number(k === j) +
+        t * Number(k === next) +
+        (h * h * ((u ** 3 - u) * m + (t ** 3 - t) * second[next][k])) / 6,
+    );
+  };
+  return { basis, penalty: times(transposed(bends), second) };
+}
+
+/** Orthonormal columns that are orthogonal to the sums of these rows, by one reflection. */
+function centring(rows) {
+  const v = transposed(rows).map((column) => column.reduce((sum, value) => sum + value));
+  v[0] += Math.sign(v[0]) * Math.hypot(...v);
+  return table(
+    v.length,
+    v.length - 1,
+    (i, j) => Number(i === j + 1) - (2 * v[i] * v[j + 1]) / dot(v, v),
+  );
+}
+
+function centred({ rows, penalties }) {
+  const z = centring(rows);
+  return {
+    rows: times(rows, z),
+    penalties: penalties.map((penalty) => times(transposed(z), times(penalty, z))),
+  };
+}
+
+function marginOf(margin, data) {
+  const { basis, penalty } = cubic(margin);
+  return { rows: Array.from(data[margin.smooth], basis), penalties: [penalty] };
+}
+
+function product(margins) {
+  const sizes = margins.map(({ rows }) => rows[0].length);
+  return {
+    rows: margins[0].rows.map((_, i) => margins.map(({ rows }) => rows[i]).reduce(outer)),
+    penalties: margins.map(({ penalties }, k) =>
+      sizes.map((size, j) => (j === k ? penalties[0] : identity(size))).reduce(kronecker),
+    ),
+  };
+}
+
+function indicators(values) {
+  const levels = [...new Set(values)].sort();
+  return Array.from(values, (value) => levels.map((level) => Number(level === value)));
+}
+
+function termOf(term, data) {
+  if (term.linear) return { rows: Array.from(data[term.linear], (x) => [x]), penalties: [] };
+  if (term.factor) return centred({ rows: indicators(data[term.factor]), penalties: [] });
+  if (term.random) {
+    const rows = indicators(data[term.random]);
+    return { rows, penalties: [identity(rows[0].length)] };
+  }
+  if (term.tensor) return centred(product(term.tensor.map((margin) => marginOf(margin, data))));
+  if (term.interaction)
+    return product(term.interaction.map((margin) => centred(marginOf(margin, data))));
+  const by = data[term.by];
+  if (by instanceof Float64Array) {
+    const { rows, penalties } = marginOf(term, data);
+    return { rows: rows.map((row, i) => outer([by[i]], row)), penalties };
+  }
+  const { rows, penalties } = centred(marginOf(term, data));
+  const levels = indicators(by ?? rows.map(() => 0));
+  return {
+    rows: rows.map((row, i) => outer(levels[i], row)),
+    penalties: [kronecker(identity(levels[0].length), penalties[0])],
+  };
+}
+
+/** For a link and a y: the mean, its slope in the link, and the variance function. */
+const LAWS = {
+  gaussian: (link) => [link, 1, 1],
+  binomial: (link, mu = 1 / (1 + Math.exp(-link))) => [mu, mu * (1 - mu), mu * (1 - mu)],
+  poisson: (link, mu = Math.exp(link)) => [mu, mu, mu],
+  negativeBinomial: (link, mu = Math.exp(link)) => [mu, mu, mu + (mu * mu) / THETA],
+  gamma: (link, mu = Math.exp(link)) => [mu, mu, mu ** 2],
+};
+export const THETA = 2;
+
+function logDeterminant(matrix) {
+  const rows = matrix.map((row) => [...row]);
+  return rows.reduce((sum, pivot, k) => {
+    for (const row of rows.slice(k + 1))
+      for (let j = row.length - 1; j >= k; j--) row[j] -= (row[k] / pivot[k]) * pivot[j];
+    return sum + Math.log(pivot[k]);
+  }, 0);
+}
+
+/** Every term has its `lambda` as a list. Rows are in the order of time. */
+export function plainGam(
+  data,
+  { y, terms, family = 'gaussian', weights, offset, correlation = 0, series },
+) {
+  const parts = terms.map((term) => termOf(term, data));
+  const design = parts[0].rows.map((_, i) => [1, ...parts.flatMap(({ rows }) => rows[i])]);
+  const size = design[0].length;
+  const penalty = table(size, size, () => 0);
+  const starts = [1];
+  parts.forEach(({ rows, penalties }, j) => {
+    const start = starts[j];
+    starts.push(start + rows[0].length);
+    penalties.forEach((block, k) =>
+      block.forEach((row, r) =>
+        row.forEach((value, c) => (penalty[start + r][start + c] += terms[j].lambda[k] * value)),
+      ),
+    );
+  });
+  const linked = (i) => i > 0 && data[series]?.[i] === data[series]?.[i - 1];
+  const whiten = (rows) =>
+    rows.map((row, i) =>
+      linked(i)
+        ? row.map(
+            (value, j) => (value - correlation * rows[i - 1][j]) / Math.sqrt(1 - correlation ** 2),
+          )
+        : row,
+    );
+
+  let links = design.map((_, i) => data[offset]?.[i] ?? 0);
+  for (let step = 0; ; step++) {
+    const working = whiten(
+      design.map((row, i) => {
+        const [mu, slope, variance] = LAWS[family](links[i]);
+        const response =
+          links[i] -
+          (data[offset]?.[i] ?? 0) +
+          Math.min((data[y][i] - mu) / slope, step < 4 && family !== 'gaussian' ? 2 : Infinity);
+        return outer([slope * Math.sqrt((data[weights]?.[i] ?? 1) / variance)], [...row, response]);
+      }),
+    );
+    const products = times(transposed(working), working);
+    const system = table(size, size, (i, j) => products[i][j] + penalty[i][j]);
+    const covariance = inverse(system);
+    const b = covariance.map((row) => dot(row, products[size]));
+    const next = design.map((row, i) => dot(row, b) + (data[offset]?.[i] ?? 0));
+    const moved = Math.max(...next.map((link, i) => Math.abs(link - links[i])));
+    links = next;
+    if (family !== 'gaussian' && moved > 1e-10 && step < 200) continue;
+
+    const shares = covariance.map((row, j) => dot(row, products[j]));
+    const df = shares.reduce((sum, share) => sum + share);
+    const pearson = working.reduce((sum, row) => sum + (row[size] - dot(b, row)) ** 2, 0);
+    const dispersion =
+      family === 'gaussian' || family === 'gamma' ? pearson / (design.length - df) : 1;
+    const quadratic = (matrix, vector) =>
+      dot(
+        vector,
+        matrix.map((row) => dot(row, vector)),
+      );
+    const ownPart = (row, j) =>
+      row.map((value, k) => (k >= starts[j] && k < starts[j + 1] ? value : 0));
+    return {
+      ...{ df, dispersion, pearson, links, penalty },
+      se: design.map((row) => Math.sqrt(dispersion * quadratic(covariance, row))),
+      termDf: terms.map((_, j) =>
+        dot(
+          ownPart(shares, j),
+          shares.map(() => 1),
+        ),
+      ),
+      effects: terms.map((_, j) => design.map((row) => dot(ownPart(row, j), b))),
+      minimum: pearson + quadratic(penalty, b),
+      logDeterminant: logDeterminant(system),
+      jacobian: design.filter((_, i) => linked(i)).length * Math.log(1 - correlation ** 2),
+    };
+  }
+}
