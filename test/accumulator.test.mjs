@@ -204,36 +204,41 @@ describe('the basis of saved cross-products', () => {
     return loadAccumulator(resealed(saved, { ...saved.content, options }));
   }
 
-  for (const [title, narrow, wide, tolerance] of [
-    ['kernels or cardinals', 1e-5, 0.1, 1e-6],
-    // Knots a ten-millionth apart leave any cross-products two digits.
-    ['how many cardinals', 1e-12, 1e-5, 0.05],
-  ]) {
-    it(`survives loading, adding and merging where rounding decides ${title}`, () => {
-      const gaps = straddle(narrow, wide);
-      for (const [gap, other] of [gaps, gaps.toReversed()]) {
-        const curveOf = (sums) => sums.fit({ lambda: 1e-4 }).predict(x);
-        const half = () => fromElsewhere(gap, other, ...rows(0, 300));
-        assertClose(
-          curveOf(fromElsewhere(gap, other, x, y)),
-          curveOf(start(other).add(x, y)),
-          tolerance,
-        );
-        // Merged sums keep the directions that both have, which are those of the narrower gap.
-        const expected = curveOf(start(gaps[0]).add(x, y));
-        assertClose(curveOf(half().add(...rows(300))), expected, tolerance);
-        assertClose(
-          curveOf(
-            start(gap)
-              .add(...rows(300))
-              .merge(half()),
-          ),
-          expected,
-          tolerance,
-        );
-      }
-    });
-  }
+  const curveOf = (sums) => sums.fit({ lambda: 1e-4 }).predict(x);
+
+  it('survives loading, adding and merging where rounding decides it', () => {
+    const gaps = straddle(1e-5, 0.1);
+    for (const [gap, other] of [gaps, gaps.toReversed()]) {
+      const expected = curveOf(start(gap).add(x, y));
+      const half = () => fromElsewhere(gap, other, ...rows(0, 300));
+      assertClose(curveOf(fromElsewhere(gap, other, x, y)), expected, 1e-6);
+      assertClose(curveOf(half().add(...rows(300))), expected, 1e-6);
+      assertClose(
+        curveOf(
+          start(gap)
+            .add(...rows(300))
+            .merge(half()),
+        ),
+        expected,
+        1e-6,
+      );
+    }
+  });
+
+  it('opens, but is not merged, where rounding decides whether two knots are one', () => {
+    const [one, two] = straddle(1e-12, 1e-5);
+    assertClose(curveOf(fromElsewhere(two, one, x, y)), curveOf(start(one).add(x, y)), 1e-6);
+    for (const [gap, other] of [
+      [one, two],
+      [two, one],
+    ])
+      assert.throws(
+        () => fromElsewhere(gap, other, x, y).add(x, y),
+        refused('MISMATCH', /Drop one/),
+      );
+    // The penalty of the direction between them is itself known to only two digits.
+    assertClose(curveOf(fromElsewhere(one, two, x, y)), curveOf(start(two).add(x, y)), 0.01);
+  });
 
   it('is inferred for version 1, and required of version 2', () => {
     for (const gap of [1e-4, 0.1]) {

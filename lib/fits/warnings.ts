@@ -109,7 +109,7 @@ export function warningsOf(result: Estimate, settings: Selection, hints: Warning
   if (hints.blurred) {
     warn(
       'rss-imprecise',
-      'the weights are too unequal, or two knots too close, for one-pass sums to hold, so the surface and its statistics are rough. Fit in one call, or give the accumulator a rounding',
+      'the weights are too unequal for one-pass sums to hold, so the surface and its statistics are rough. Fit in one call, or give the accumulator a rounding',
     );
   } else if (result.impreciseRss) {
     warn(

@@ -105,8 +105,9 @@ ThinPlate::ThinPlate(const Matrix& knots, double rank, const Context& context,
   const Eigenvalues penalty = eigenvalues(
       multiply(MatrixView(span).transposed(), multiply(kernel, span, context), context), context);
   const double size = Matrix(q * q, 1, kernel.column(0)).columnNorm(0);
-  auto firstKept =
-      std::upper_bound(penalty.values.begin(), penalty.values.end(), kLeastPenalty * size);
+  // Sums of the kernels were made without any direction far weaker than the rule below allows them.
+  const double least = cardinals == size_t{0} ? 0.5 / kMostCondition : kLeastPenalty;
+  auto firstKept = std::upper_bound(penalty.values.begin(), penalty.values.end(), least * size);
   if (cardinals.value_or(0) > 0) {
     require(*cardinals <= penalty.values.size(), "no more cardinals than the knots allow");
     firstKept = penalty.values.end() - std::ptrdiff_t(*cardinals);
@@ -175,8 +176,6 @@ void ThinPlate::precondition(const Matrix& kernel, const Matrix& null, const Mat
     for (size_t i = 0; i < knotCount(); ++i) values(i, k) -= trendAtKnots(i, k);
   }
   cardinals_ = whitened.columns();
-  gramAtKnots_ = gramBasis_;
-  gramAtKnots_.place(0, 0, multiply(values, MatrixView(whitened).transposed(), context));
   gramBasis_.place(0, 0, multiply(detrended, MatrixView(whitened).transposed(), context));
   gramToModel_.place(0, nullity(), values);
   gramToModel_.place(knotCount(), nullity(), trends);

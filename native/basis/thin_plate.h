@@ -66,8 +66,6 @@ class ThinPlate : public PlateFrame {
   // model's.
   const Matrix& gramBasis() const { return gramBasis_; }
   const Matrix& gramToModel() const { return gramToModel_; }
-  // The Gram columns, in terms of cardinal functions that span more directions.
-  const Matrix& gramAtKnots() const { return gramAtKnots_; }
 
  private:
   Matrix leadingEigenvectors(Matrix kernel, double rank, const Context& context) const;
@@ -77,7 +75,6 @@ class ThinPlate : public PlateFrame {
   size_t rank_;
   Matrix modelBasis_;
   size_t cardinals_ = 0;
-  Matrix gramAtKnots_;
   Matrix gramBasis_;
   Matrix gramToModel_;
 };

@@ -307,11 +307,20 @@ Sums mergePlateSums(const PlateSumsToMerge& options, const Context& context) {
   if (first.cardinals == second.cardinals || first.rows == 0 || second.rows == 0) {
     return mergeSums(options.sums, context);
   }
-  // The kernels span more than any cardinals, and sums can move only to a smaller span.
-  const auto [fewer, more] = std::minmax(first.cardinals, second.cardinals);
   require(options.basis.dimensions > 1, "a surface for cross-products");
-  const ThinPlate plate(givenSites(options.basis, knotSpans(options.basis), context),
-                        options.basis.rank, context, fewer > 0 ? fewer : more);
+  const Matrix knots = givenSites(options.basis, knotSpans(options.basis), context);
+  const auto directionsOf = [&](const Gram& gram) {
+    if (gram.cardinals > 0) return gram.cardinals;
+    const ThinPlate plain(knots, options.basis.rank, context, 0);
+    return plain.modelBasis().columns() - plain.nullity();
+  };
+  const size_t directions = directionsOf(first);
+  if (directions != directionsOf(second)) {
+    throw Failure("MISMATCH",
+                  "knots must be far enough apart for every machine to tell them apart; two are so "
+                  "close that one set of sums took them as one and the other did not. Drop one");
+  }
+  const ThinPlate plate(knots, options.basis.rank, context, directions);
   return mergeSums({inCardinalsOf(plate, first, context), inCardinalsOf(plate, second, context)},
                    context);
 }

@@ -178,8 +178,7 @@ Gram inCardinalsOf(const ThinPlate& plate, Gram gram, const Context& context) {
   if (gram.cardinals == plate.cardinals()) return gram;
   const size_t size = plate.columns();
   require(gram.products.rows() == size + 1, "products that match the knots");
-  Matrix change =
-      (gram.cardinals == 0 ? plate.gramBasis() : plate.gramAtKnots()).padded(size + 1, size + 1);
+  Matrix change = plate.gramBasis().padded(size + 1, size + 1);
   change(size, size) = 1;
   gram.products =
       multiply(MatrixView(change).transposed(), multiply(gram.products, change, context), context);

@@ -31,7 +31,7 @@ struct GramRows {
 
 Gram sumGram(RowReader& reader, const ThinPlate& plate);
 void mergeGram(Gram& total, const Gram& part);
-// The same sums in the basis of `plate`, whose cardinals must span no more than theirs do.
+// The same sums in the basis of `plate`. They must be in it already, or be of the plain kernels.
 Gram inCardinalsOf(const ThinPlate& plate, Gram gram, const Context& context);
 GramRows factorPlateGram(const Gram& gram, const ThinPlate& plate, const Context& context);
 
