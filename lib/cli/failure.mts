@@ -34,7 +34,17 @@ export const flagName = (option: string): string =>
 /** Rewords the library's advice, such as `knots: 'auto'`, as flags. */
 export function inFlags(message: string): string {
   return message
-    .replace(/\b(knots|criterion): '(\w+)'/g, '--$1 $2')
+    .replace(/\b([Uu]se|with) autoSpline(?: with\b)?/g, '$1 --model autoSpline')
+    .replace(/: autoSpline with\b/g, ': --model autoSpline')
+    .replace(/\b([Uu]se) gam with variance terms\b/g, '$1 --model gam with --variance')
+    .replace(/\bgam with (?=family)/g, '--model gam ')
+    .replace(/\b(knots|criterion|family|variance|correlation|scale|show): '(\w+)'/g, '--$1 $2')
+    .replace(/\b(rounding|standardize): false\b/g, '--$1 false')
+    .replace(/\bstandardize: true\b/g, '--standardize')
+    .replace(/\{ (random|factor): '([^'"\\]*)' \}/g, '{"$1": "$2"} in --terms')
+    .replace(/^([xy])Scale must be .*?(?=for |where |with )/, '--log must leave out $1 ')
+    .replace(/^(?=(term|quantile|theta|correlation|variance) must )/, '--')
+    .replace(/\bPass a small df\b/g, 'Pass a small --df')
     .replace(/\bsearch\.[a-z]\w+/g, (option) => `--${flagName(option)}`)
     .replace(/\b(Pass|Set) (range|rounding)\b/g, '$1 --$2')
     .replace(

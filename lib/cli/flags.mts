@@ -57,13 +57,19 @@ export const FIT_FLAGS: FlagSections = {
   Output: {
     out: { value: 'FILE', help: 'save the fit, for predict and loadFit' },
     plot: { value: 'FILE', help: 'draw the fit as SVG' },
+    show: { value: 'NAME', help: 'what to draw: fit (default), terms, residuals or diagnostics' },
+    term: { value: 'NAME', help: 'draw this term of a gam alone' },
+    log: { value: 'AXES', help: 'x, y or xy: draw these on a log scale' },
     title: { value: 'TEXT', help: 'the title of the plot' },
     width: { value: 'N', help: 'the width of the plot, in pixels' },
     height: { value: 'N', help: 'the height of the plot, in pixels' },
     json: { help: 'print the summary as JSON' },
   },
   'Every model': {
-    model: { value: 'NAME', help: MODELS.join(', ') },
+    model: {
+      value: 'NAME',
+      help: `${MODELS.slice(0, 4).join(', ')},\n${MODELS.slice(4).join(', ')}`,
+    },
     knots: {
       value: 'N|LIST',
       help: ['a count, or positions', ...KNOT_WORDS].join(';\n'),
@@ -71,18 +77,47 @@ export const FIT_FLAGS: FlagSections = {
     },
     lambda: { value: 'N|LIST', help: 'the smoothing parameter, or some to choose from' },
     df: { value: 'N', help: 'the degrees of freedom to reach' },
-    criterion: { value: 'NAME', help: 'gcv (default), reml, or for smoothSpline loocv' },
+    criterion: {
+      value: 'NAME',
+      help: 'gcv, reml (the default of autoSpline and gam),\nor for smoothSpline loocv',
+    },
     alpha: { value: 'N', help: 'the cost of a degree of freedom in GCV (default 1)' },
     threads: { value: 'N', help: 'the most threads to use' },
   },
   'Some models': {
-    type: { value: 'NAME', help: 'bigSpline: cubic (default), cubic0, linear or periodic' },
+    type: {
+      value: 'NAME',
+      help: 'bigSpline: cubic (default), cubic0, linear or periodic;\nautoSpline: cubic or periodic',
+    },
     rounding: { value: 'N|false', help: 'bigSpline: a share of the range; bigTps: steps' },
-    range: { value: 'MIN,MAX', help: 'bigSpline, smoothSpline: must hold every x' },
+    range: { value: 'MIN,MAX', help: 'bigSpline, smoothSpline, autoSpline: must hold every x' },
     seed: { value: 'N', help: 'bigSpline, bigTps: for drawing knots (default 1234)' },
     rank: { value: 'N', help: 'bigTps: the eigenvectors to keep' },
     levels: { value: 'LIST', help: 'ordSpline: the values of x, in their order' },
     monotone: { value: '[WAY]', help: 'ordSpline, smoothSpline: increasing or decreasing' },
+  },
+  'autoSpline and gam': {
+    terms: {
+      value: 'JSON|FILE',
+      help: 'gam: terms besides the default ones of --x, such as\n\'["age", {"random": "site"}]\'',
+    },
+    family: {
+      value: 'NAME',
+      help: 'gaussian (default), binomial, poisson, negativeBinomial,\ngamma, inverseGaussian, or student for outliers',
+    },
+    quantile: { value: 'N', help: 'fit this quantile of y, in place of its mean' },
+    theta: { value: 'N', help: 'of negativeBinomial (default: estimated)' },
+    offset: { value: 'COL', help: 'added on the link scale' },
+    variance: {
+      value: 'HOW',
+      help: "the noise's level: constant; for autoSpline, auto (default);\nfor gam, the columns or terms that it follows",
+    },
+    correlation: {
+      value: 'N|HOW',
+      help: "of neighbours' noise: a number, or ar1 to estimate it;\nfor autoSpline, auto (default)",
+    },
+    time: { value: 'COL', help: 'orders the rows, for --correlation' },
+    series: { value: 'COL', help: 'separates series, for --correlation' },
   },
   smoothSpline: {
     spar: { value: 'N', help: 'a scale-free smoothing parameter, about 0 to 1' },
@@ -107,8 +142,10 @@ export const PREDICT_FLAGS: FlagSections = {
   What: {
     level: { value: 'N', help: 'the coverage of the interval (default 0.95)' },
     kind: { value: 'NAME', help: 'confidence (default), prediction or simultaneous' },
-    derivative: { value: 'N|LIST', help: 'its order; for a surface, one for each x: 1,0' },
+    derivative: { value: 'N|LIST', help: 'its order; for several x, one for each: 1,0' },
     effect: { value: 'NAME', help: 'all (default), constant, linear or nonlinear' },
+    terms: { value: 'LIST', help: 'gam: the effect of these terms alone' },
+    scale: { value: 'NAME', help: 'autoSpline, gam: response (default) or link' },
     draws: { value: 'N', help: 'curves simulated for a simultaneous band' },
     seed: { value: 'N', help: 'for those draws (default 1234)' },
     out: { value: 'FILE', help: 'write the CSV here, not to standard output' },

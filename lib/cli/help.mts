@@ -31,6 +31,8 @@ Fits a smoothing spline and prints its summary.
 ${FILES}
 
 Examples:
+  smoothsplines fit temps.csv --model autoSpline --x date --y temp --plot temp.svg
+  smoothsplines fit trips.csv --model gam --x hour,km,city --y late --family binomial
   smoothsplines fit co2.csv --x date --y ppm --knots auto --plot co2.svg
   smoothsplines fit trips.parquet --x hour --y fare --type periodic --range 0,24
   smoothsplines fit wells.tsv --model bigTps --x east,north --y depth --json

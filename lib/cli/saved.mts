@@ -1,8 +1,8 @@
 // What `fit --out` writes and `predict` reads. docs/command.md describes the formats.
 import { isSplineError, show } from '../errors.js';
-import { type AnyFit, loadFit } from '../index.js';
+import { loadFit } from '../index.js';
 import { isObject } from '../input/values.js';
-import { dimensionsOf } from '../models/traits.js';
+import { dimensionsOf, type DrawnFit, isAdditive } from '../models/traits.js';
 import { native } from '../native.js';
 import type { XType } from './cells/value-types.mjs';
 import { CommandError } from './failure.mjs';
@@ -12,9 +12,12 @@ import { Text } from './read/text.mjs';
 /** The version of `columns` in which each type of x came. A file has the lowest that it needs. */
 const SINCE: Readonly<Record<XType, number>> = { number: 1, date: 1, text: 1, time: 2 };
 
+const FIELDS_SINCE = 3;
+
 /** The columns that were fitted, as the file named them. */
 export interface Columns {
-  readonly x: readonly { readonly name: string; readonly type: XType }[];
+  /** `field` is what the terms of an additive fit call the column. */
+  readonly x: readonly { readonly name: string; readonly type: XType; readonly field?: string }[];
   readonly y: string;
   readonly weights?: string;
   readonly group?: string;
@@ -24,15 +27,20 @@ export interface Fitted {
   /** Undefined for a fit that the library saved. */
   readonly columns: Columns | undefined;
   /** One fit, or one for each group. */
-  readonly fits: AnyFit | Map<string, AnyFit>;
+  readonly fits: DrawnFit | Map<string, DrawnFit>;
 }
 
 const GROUPS_FORMAT = 'smoothsplines/groups';
 const GROUPS_VERSION = 1;
-const COLUMNS_VERSION = 2;
+const COLUMNS_VERSION = 3;
 
 export function savedText({ fits, columns: names }: Fitted): string {
-  const version = Math.max(1, ...(names?.x ?? []).map(({ type }) => SINCE[type]));
+  const version = Math.max(
+    1,
+    ...(names?.x ?? []).map(({ type, field }) =>
+      field === undefined ? SINCE[type] : FIELDS_SINCE,
+    ),
+  );
   const columns = { version, ...names };
   if (!(fits instanceof Map)) return `${JSON.stringify({ ...fits.toJSON(), columns })}\n`;
   const groups = Array.from(fits, ([key, fit]) => ({ key, fit }));
@@ -58,7 +66,7 @@ function requireVersion(part: string, version: unknown, latest: number): void {
   );
 }
 
-function restoreColumns(saved: unknown, fits: readonly AnyFit[], grouped: boolean): Columns {
+function restoreColumns(saved: unknown, fits: readonly DrawnFit[], grouped: boolean): Columns {
   if (!isObject(saved)) throw damaged('it names no columns');
   requireVersion('columns', saved.version, COLUMNS_VERSION);
   const { x, y, group } = saved;
@@ -66,10 +74,14 @@ function restoreColumns(saved: unknown, fits: readonly AnyFit[], grouped: boolea
     isObject(column) &&
     typeof column.name === 'string' &&
     SINCE[column.type as XType] <= Number(saved.version);
+  const matches = (fit: DrawnFit, columns: Columns['x']): boolean =>
+    isAdditive(fit)
+      ? fit.fields.every(({ name }) => columns.some(({ field }) => field === name))
+      : dimensionsOf(fit) === columns.length;
   const valid =
     Array.isArray(x) &&
     x.every(isX) &&
-    fits.every((fit) => fit.model === fits[0].model && dimensionsOf(fit) === x.length) &&
+    fits.every((fit) => fit.model === fits[0].model && matches(fit, x as Columns['x'])) &&
     typeof y === 'string' &&
     typeof group === (grouped ? 'string' : 'undefined');
   if (!valid) throw damaged('its columns do not match the fit');
@@ -93,7 +105,7 @@ function restore(text: string): Fitted {
   }
   requireVersion('groups', saved.version, GROUPS_VERSION);
   if (!Array.isArray(saved.groups) || saved.groups.length === 0) throw damaged('it has no groups');
-  const fits = new Map<string, AnyFit>();
+  const fits = new Map<string, DrawnFit>();
   for (const group of saved.groups as unknown[]) {
     if (!isObject(group) || typeof group.key !== 'string' || fits.has(group.key))
       throw damaged('a group has no key of its own');

@@ -87,8 +87,8 @@ const TRAITS = {
     sums: { matchOneCall: ({ knots }) => typeof knots !== 'string', rangeHoldsKnots: false },
     sql: {},
   },
-  autoSpline: { drawing: 'terms', columns: 1, knotWords: ['auto'], effects: false, groups: false },
-  gam: { drawing: 'terms', columns: Infinity, knotWords: [], effects: false, groups: false },
+  autoSpline: { drawing: 'terms', columns: 1, knotWords: ['auto'], effects: false, groups: true },
+  gam: { drawing: 'terms', columns: Infinity, knotWords: [], effects: false, groups: true },
 } as const satisfies Record<Name, Traits>;
 
 /** The names of the models whose traits include these. */

@@ -40,6 +40,8 @@ export class LabelColumn implements Column {
     private readonly options: ReadOptions,
     private readonly known: readonly string[] = [],
     readonly takesAnyText = known.length === 0,
+    /** What messages call the labels. */
+    private readonly noun: 'groups' | 'levels' = 'groups',
   ) {
     for (const label of known) this.#add(label);
   }
@@ -76,8 +78,15 @@ export class LabelColumn implements Column {
       notices.push({ code: 'encoding-assumed', message });
     }
     if (this.#lookalikes) {
-      const message = `${this.#lookalikes.map(show).join(' and ')} in column ${show(this.name)} are two groups, though they differ only in case, spacing or punctuation`;
+      const message = `${this.#lookalikes.map(show).join(' and ')} in column ${show(this.name)} are two ${this.noun}, though they differ only in case, spacing or punctuation`;
       notices.push({ code: 'groups-alike', message });
+    }
+    const mark =
+      this.noun === 'levels' &&
+      this.labels.slice(this.known.length).find((label) => isMissing(tidy(label)));
+    if (mark) {
+      const message = `${show(mark)} in column ${show(this.name)} was taken as a level. If it stands for a missing value, pass --na ${mark}`;
+      notices.push({ code: 'missing-as-levels', message });
     }
     return notices;
   }
@@ -102,7 +111,7 @@ export class LabelColumn implements Column {
     if (label === '') return NaN;
     if (this.takesAnyText) {
       if (this.labels.length < native.limits.groups) return this.#add(detached(label));
-      throw new BadCell(this, place, `there may be at most ${native.limits.groups} groups`);
+      throw new BadCell(this, place, `there may be at most ${native.limits.groups} ${this.noun}`);
     }
     const loose = this.#lookalikes ? undefined : this.#byFolded.get(folded(label));
     if (loose !== undefined || isMissing(tidy(label))) return loose ?? NaN;

@@ -14,9 +14,14 @@ export async function fit(args: readonly string[]): Promise<number> {
   const flags = new Arguments('fit', args, FIT_FLAGS);
   const job = new Job(flags);
   const [out, plot] = [flags.text('out'), flags.text('plot')];
-  const orphan = !plot && ['title', 'width', 'height'].find((name) => flags.has(name));
+  const orphan =
+    !plot && ['title', 'width', 'height', 'show', 'term', 'log'].find((name) => flags.has(name));
   if (orphan) throw usageError(`--${orphan} needs --plot`);
-  checkOutputs({ out, plot, json: flags.has('json') ? '-' : undefined }, flags.files);
+  checkOutputs({ out, plot, json: flags.has('json') ? '-' : undefined }, [
+    ...flags.files,
+    ...flags.all('terms'),
+    ...flags.all('variance'),
+  ]);
   const draw = plot && (await import('./plot.mjs')).plotter(flags, job);
 
   let notices: readonly Notice[] = [];

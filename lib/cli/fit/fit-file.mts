@@ -1,9 +1,10 @@
 // Chooses between holding the rows and streaming them. The fit is the same either way.
 import { splineError } from '../../errors.js';
+import { isClassic } from '../../models/traits.js';
 import type { Batch } from '../read/batch.mjs';
 import { Reader } from '../read/reader.mjs';
 import type { Notice } from '../terminal.mjs';
-import { fitHeld, HeldRows } from './held.mjs';
+import { fitHeld, fitterOf, HeldRows } from './held.mjs';
 import type { Job, Outcome } from './job.mjs';
 import { needsRange, Ranges } from './ranges.mjs';
 import { canStream, StreamedSums } from './streamed.mjs';
@@ -37,12 +38,15 @@ class Survey {
     )
       this.held = undefined;
     this.held?.take(batch);
-    return this.held || this.ranges ? undefined : 'stop';
+    // A fit that pulls its rows needs the spellings of the whole file settled first.
+    return this.held || this.ranges || this.job.tableOptions ? undefined : 'stop';
   }
 }
 
 const isWorthStreaming = (job: Job): boolean =>
-  canStream(job) && (job.group?.labels.length ?? 1) <= MOST_STREAMED_GROUPS;
+  job.tableOptions
+    ? !job.group
+    : canStream(job) && (job.group?.labels.length ?? 1) <= MOST_STREAMED_GROUPS;
 
 /** A group whose rows were all left out has failed too. */
 function withEmptyGroups(job: Job, outcome: Outcome): Outcome {
@@ -54,6 +58,15 @@ function withEmptyGroups(job: Job, outcome: Outcome): Outcome {
   return outcome;
 }
 
+/** An additive model reads the file again for each of its passes. */
+function fitByPasses(job: Job, reader: Reader): Promise<Outcome> {
+  let pass = 0;
+  async function* tables(): AsyncGenerator<object> {
+    for await (const batch of reader.batches(`pass ${++pass}`)) yield job.tableOf(batch);
+  }
+  return fitterOf(job)(tables, job.tableOptions);
+}
+
 /** `onNotices` hears what the reader has to say before the fit starts, since it may explain a failure. */
 export function fitFile(
   job: Job,
@@ -63,7 +76,12 @@ export function fitFile(
   return Reader.using(job.request, async (reader) => {
     const survey = await reader.pass('reading', () => new Survey(job, mostHeldValues));
     if (!survey.held && isWorthStreaming(job)) {
-      const sums = await reader.pass('summing', () => new StreamedSums(job, survey.ranges));
+      const { model } = job;
+      if (!isClassic(model)) {
+        onNotices(reader.notices);
+        return fitByPasses(job, reader);
+      }
+      const sums = await reader.pass('summing', () => new StreamedSums(job, model, survey.ranges));
       onNotices(reader.notices);
       return withEmptyGroups(job, sums.fit());
     }

@@ -1,24 +1,33 @@
 // Rows held in memory, and their fit in one call.
 import {
-  type AnyFit,
+  autoSplineAsync,
   bigSplineAsync,
   bigTpsAsync,
   fitGroupsAsync,
+  gamAsync,
   type GroupFits,
   ordSplineAsync,
   smoothSplineAsync,
 } from '../../index.js';
+import type { DrawnFit } from '../../models/traits.js';
 import { allocate } from '../../native.js';
 import type { Batch } from '../read/batch.mjs';
 import { showProgress } from '../terminal.mjs';
 import type { Job, Outcome } from './job.mjs';
+
+/** The model is known only at run time, and its options have been checked. */
+type Untyped<Result> = (...args: unknown[]) => Promise<Result>;
 
 const FITTERS = {
   bigSpline: bigSplineAsync,
   smoothSpline: smoothSplineAsync,
   bigTps: bigTpsAsync,
   ordSpline: ordSplineAsync,
+  autoSpline: autoSplineAsync,
+  gam: gamAsync,
 };
+
+export const fitterOf = ({ model }: Job): Untyped<DrawnFit> => FITTERS[model] as Untyped<DrawnFit>;
 
 export class HeldRows {
   length = 0;
@@ -48,12 +57,15 @@ export async function fitHeld(job: Job, rows: HeldRows): Promise<Outcome> {
   const onProgress = (share: number): void => {
     showProgress('fitting', share);
   };
-  const options = { ...job.options, weights, onProgress };
-  // The model is known only at run time, and its options have been checked.
-  type Untyped<Result> = (...args: unknown[]) => Promise<Result>;
-  if (!groups) return (FITTERS[job.model] as Untyped<AnyFit>)(job.xArgument(x), y, options);
-  const fitGroups = fitGroupsAsync as Untyped<GroupFits<number, AnyFit>>;
-  const { fits, errors } = await fitGroups(job.model, job.xArgument(x), y, groups, options);
+  const { tableOptions } = job;
+  const data = tableOptions ? [job.tableOf(rows.columns)] : [job.xArgument(x), y];
+  const options = { ...(tableOptions ?? { ...job.options, weights }), onProgress };
+  if (!groups) return fitterOf(job)(...data, options);
+  const rest = tableOptions
+    ? [{ ...options, group: (_: unknown, row: number) => groups[row] }]
+    : [groups, options];
+  const fitGroups = fitGroupsAsync as Untyped<GroupFits<number, DrawnFit>>;
+  const { fits, errors } = await fitGroups(job.model, ...data, ...rest);
   const labels = job.group?.labels ?? [];
   const labelled = <Value,>(map: Map<number, Value>): Map<string, Value> =>
     new Map(Array.from(map, ([index, value]) => [labels[index], value]));

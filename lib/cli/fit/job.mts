@@ -1,8 +1,17 @@
 // What to fit, and where its columns are in a batch.
-import type { AnyFit, GroupFits, ModelName } from '../../index.js';
-import { isClassic, MODEL_NAMES, modelsThat, type Traits, traitsOf } from '../../models/traits.js';
-import { NOT_NEGATIVE } from '../../options/check.js';
+import type { GroupFits } from '../../index.js';
+import {
+  type DrawnFit,
+  isClassic,
+  MODEL_NAMES,
+  modelsThat,
+  type Name,
+  type Traits,
+  traitsOf,
+} from '../../models/traits.js';
+import { NOT_NEGATIVE, type Options } from '../../options/check.js';
 import type { Arguments } from '../arguments.mjs';
+import { FieldColumn } from '../cells/field-column.mjs';
 import { LabelColumn } from '../cells/label-column.mjs';
 import { amongLevels, ValueColumn } from '../cells/value-column.mjs';
 import { VALUE_TYPES } from '../cells/value-types.mjs';
@@ -13,14 +22,15 @@ import type { Batch } from '../read/batch.mjs';
 import type { Request } from '../read/reader.mjs';
 import { indexOfName, listed, type NoColumn } from '../read/names.mjs';
 import type { Columns } from '../saved.mjs';
+import { type AdditiveCall, additiveCall, fieldColumn, outcomeColumn } from './additive.mjs';
 import { modelOptions, type ModelOptions, wrongModel } from './options.mjs';
 
 /** One fit, or the fits of the groups. */
-export type Outcome = AnyFit | GroupFits<string, AnyFit>;
+export type Outcome = DrawnFit | GroupFits<string, DrawnFit>;
 
-function tooManyColumns(x: readonly string[], model: ModelName): CommandError {
+function tooManyColumns(x: readonly string[], model: Name): CommandError {
   const { columns: most } = traitsOf(model);
-  const able = modelsThat(({ columns }) => columns >= x.length).filter(isClassic);
+  const able = modelsThat(({ columns }) => columns >= x.length);
   const advice =
     able.length > 0 ? `. For ${x.length} columns, pass --model ${able.join(' or ')}` : '';
   return usageError(
@@ -32,7 +42,7 @@ function tooManyColumns(x: readonly string[], model: ModelName): CommandError {
 function explainList(
   { wanted, names }: NoColumn,
   x: readonly string[],
-  model: ModelName,
+  model: Name,
 ): CommandError | undefined {
   const items = wanted.split(',');
   const isList =
@@ -65,19 +75,24 @@ function xColumn(
   return column;
 }
 
+const labelsOf = (column: ValueColumn | LabelColumn): readonly string[] | undefined =>
+  column instanceof LabelColumn || column instanceof FieldColumn ? column.labels : undefined;
+
 export class Job {
-  readonly model: ModelName;
+  readonly model: Name;
   readonly traits: Traits;
   readonly options: ModelOptions;
   /** Its columns are each x, y, and then any weights and group. */
   readonly request: Request;
   readonly group: LabelColumn | undefined;
+  /** For an additive model. Its x are then all the fields that it reads. */
+  readonly #call: AdditiveCall | undefined;
   readonly #x: (ValueColumn | LabelColumn)[];
   readonly #y: ValueColumn;
   readonly #weights: ValueColumn | undefined;
 
   constructor(flags: Arguments) {
-    const model = flags.choice('model', MODEL_NAMES.filter(isClassic)) ?? DEFAULT_MODEL;
+    const model = flags.choice('model', MODEL_NAMES) ?? DEFAULT_MODEL;
     const traits = traitsOf(model);
     const x = flags.xColumns(traits.columns > 1);
     const [y, weights, group] = ['y', 'weights', 'group'].map((name) => flags.text(name));
@@ -86,8 +101,11 @@ export class Job {
         `fit takes one file, or - for standard input; got ${listed(flags.files) || 'none'}`,
       );
     }
-    if (x.length === 0 || y === undefined)
-      throw usageError(`fit needs ${x.length === 0 ? '--x' : '--y'}, the name of a column`);
+    if (x.length === 0 && !flags.has('terms'))
+      throw usageError(
+        `fit needs --x, the name of a column${traits.columns === Infinity ? ', or --terms' : ''}`,
+      );
+    if (y === undefined) throw usageError('fit needs --y, the name of a column');
     if (x.length > traits.columns) throw tooManyColumns(x, model);
     if (group && !traits.groups)
       throw wrongModel(
@@ -99,8 +117,13 @@ export class Job {
     this.model = model;
     this.traits = traits;
     this.options = modelOptions(flags, model, x.length);
-    this.#x = x.map((name) => xColumn(name, traits, this.options, reading));
-    this.#y = new ValueColumn(y, reading, { type: 'number' });
+    this.#call = isClassic(model)
+      ? undefined
+      : additiveCall(model, this.options, { x, y, weights });
+    this.#x = this.#call
+      ? Array.from(this.#call.fields, ([name, role]) => fieldColumn(name, role, reading))
+      : x.map((name) => xColumn(name, traits, this.options, reading));
+    this.#y = outcomeColumn(y, this.options, reading);
     if (weights)
       this.#weights = new ValueColumn(weights, reading, { type: 'number', rule: NOT_NEGATIVE });
     if (group) this.group = new LabelColumn(group, reading);
@@ -115,10 +138,13 @@ export class Job {
 
   /** Once the file has been read. */
   get columns(): Columns {
+    const fields = [...(this.#call?.fields.keys() ?? [])];
     return {
-      x: this.#x.map((column) => ({
+      x: this.#x.slice(0, this.#call?.predictors).map((column, k) => ({
         name: column.name,
-        type: column instanceof LabelColumn ? 'text' : (column.type ?? 'number'),
+        type:
+          column instanceof LabelColumn || labelsOf(column) ? 'text' : (column.type ?? 'number'),
+        ...(this.#call && { field: fields[k] }),
       })),
       y: this.#y.name,
       weights: this.#weights?.name,
@@ -140,6 +166,23 @@ export class Job {
       weights: this.#weights && batch[length + 1],
       groups: this.group && batch.at(-1),
     };
+  }
+
+  /** The options of an additive model, which name the fields of `tableOf`. Undefined for the others. */
+  get tableOptions(): Options | undefined {
+    return this.#call?.options;
+  }
+
+  /** A batch as an additive model takes it. */
+  tableOf(batch: Batch): Record<string, Float64Array | string[]> {
+    const { x, y, weights } = this.split(batch);
+    const names = this.#call?.options ?? {};
+    const fields = Array.from(this.#call?.fields.keys() ?? [], (field, k) => {
+      const labels = labelsOf(this.#x[k]);
+      return [field, labels ? Array.from(x[k], (index) => labels[index]) : x[k]];
+    });
+    const measured = [[names.y, y], ...(weights ? [[names.weights, weights]] : [])];
+    return Object.fromEntries([...fields, ...measured]) as Record<string, Float64Array | string[]>;
   }
 
   /** x in the form that the model takes. */

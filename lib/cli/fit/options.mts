@@ -1,14 +1,13 @@
 // From the flags of `fit` to the options of a model.
-import type { ModelName } from '../../index.js';
 import { modelNamed } from '../../models/registry.js';
-import { isClassic, MODEL_NAMES, modelsThat, traitsOf } from '../../models/traits.js';
+import { isClassic, MODEL_NAMES, modelsThat, type Name, traitsOf } from '../../models/traits.js';
 import type { Options } from '../../options/check.js';
 import { type Arguments, flagError, itemsIn } from '../arguments.mjs';
-import { hoursOfDay } from '../cells/clock.mjs';
-import { spelledDate } from '../cells/dates.mjs';
 import { labelOf } from '../cells/label-column.mjs';
 import { isNumeral } from '../cells/numbers.mjs';
+import { positionOf } from '../cells/positions.mjs';
 import { checkFlags, type CommandError, flagName, usageError } from '../failure.mjs';
+import { ADDITIVE, additiveOptions } from './additive.mjs';
 
 export interface ModelOptions extends Options {
   readonly range?: number[];
@@ -16,16 +15,11 @@ export interface ModelOptions extends Options {
 }
 
 const NUMERIC = ['df', 'alpha', 'threads', 'seed', 'rank', 'spar', 'dfOffset', 'tolerance'];
+const TERM_OPTIONS = ['knots', 'type', 'range', 'lambda'];
 const SEARCH = ['low', 'high', 'tolerance', 'relativeTolerance', 'maxIterations'];
 
 export const wrongModel = (flag: string, able: readonly string[], model: string): CommandError =>
   usageError(`${flag} needs --model ${able.join(' or ')}; the model is ${model}`);
-
-/** A value of x: a number, a time of day, or a date that can be read in only one way. */
-function positionOf(text: string): number | undefined {
-  const time = isNumeral(text) ? Number(text) : (hoursOfDay(text) ?? spelledDate(text)?.time);
-  return typeof time === 'number' ? time : undefined;
-}
 
 function positionsIn(name: string, text: string, rule: string): number[] {
   return itemsIn(name, text).map((item) => {
@@ -44,14 +38,14 @@ function readLevels(text: string | undefined): ModelOptions['levels'] {
     : items.map(labelOf);
 }
 
-function readKnots(flags: Arguments, model: ModelName, levels: ModelOptions['levels']): unknown {
+function readKnots(flags: Arguments, model: Name, levels: ModelOptions['levels']): unknown {
   const given = flags.all('knots');
   const { columns, knotWords } = traitsOf(model);
   const rule = `${['a count', ...knotWords].join(', ')} or a list of numbers, times or ISO dates`;
   if (given.length > 1 && columns === 1) throw usageError('--knots is given twice');
   if (given.length > 1) return given.map((text) => positionsIn('knots', text, rule));
   const text = given.at(0);
-  if (text === undefined || knotWords.includes(text)) return text;
+  if (text === undefined || knotWords.includes(text) || columns === Infinity) return text;
   const able = modelsThat((traits) => traits.knotWords.includes(text));
   if (able.length > 0) throw wrongModel(`--knots ${text}`, able, model);
   if (isNumeral(text)) return Number(text);
@@ -59,25 +53,33 @@ function readKnots(flags: Arguments, model: ModelName, levels: ModelOptions['lev
   return positionsIn('knots', text, rule);
 }
 
-function requireOwnOptions(model: ModelName, options: Options): void {
-  const takes = (name: ModelName, option: string): boolean =>
-    [...modelNamed(name).basisOptions, ...modelNamed(name).fitOptions, 'threads'].includes(option);
+function requireOwnOptions(model: Name, options: Options): void {
+  const takes = (name: Name, option: string): boolean =>
+    (isClassic(name)
+      ? [...modelNamed(name).basisOptions, ...modelNamed(name).fitOptions, 'threads']
+      : ADDITIVE[name].options
+    ).includes(option);
   for (const [option, value] of Object.entries(options)) {
     if (takes(model, option)) continue;
     const flag = option === 'search' ? `search.${Object.keys(value as object)[0]}` : option;
-    const owners = MODEL_NAMES.filter(isClassic).filter((name) => takes(name, option));
+    const owners = MODEL_NAMES.filter((name) => takes(name, option));
+    if (takes(model, 'terms') && TERM_OPTIONS.includes(option))
+      throw usageError(
+        `--${option} belongs to a term of ${model}: pass --terms '[{"smooth": "COL", "${option}": ...}]'`,
+      );
     throw wrongModel(`--${flagName(flag)}`, owners, model);
   }
 }
 
-/** Checks the options too, so that a wrong flag is refused before a large file is read. */
-export function modelOptions(flags: Arguments, model: ModelName, dimensions: number): ModelOptions {
+/** Checks a classic model's options too, so that a wrong flag is refused before a large file is read. */
+export function modelOptions(flags: Arguments, model: Name, dimensions: number): ModelOptions {
   const levels = readLevels(flags.text('levels'));
   const range = flags.text('range');
   const monotone = flags.choice('monotone', ['increasing', 'decreasing', 'true', 'false']);
   const search = flags.numericOptions(SEARCH, 'search.');
   const all = {
     ...flags.numericOptions(NUMERIC),
+    ...additiveOptions(flags),
     type: flags.text('type'),
     criterion: flags.text('criterion'),
     lambda: flags.numbers('lambda'),
@@ -92,6 +94,6 @@ export function modelOptions(flags: Arguments, model: ModelName, dimensions: num
     Object.entries(all).filter(([, value]) => value !== undefined),
   );
   requireOwnOptions(model, options);
-  checkFlags(() => modelNamed(model).plan(options, dimensions));
+  if (isClassic(model)) checkFlags(() => modelNamed(model).plan(options, dimensions));
   return options;
 }

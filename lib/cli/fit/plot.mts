@@ -1,24 +1,39 @@
 // The picture of `fit --plot`. It is loaded only when one is asked for.
-import type { AnyFit } from '../../index.js';
+import { isClassic, type DrawnFit } from '../../models/traits.js';
 import { integerFrom, readNumber } from '../../options/check.js';
-import { toSvg } from '../../plot/index.mjs';
+import { type PlotOptions, toSvg } from '../../plot/index.mjs';
 import type { Arguments } from '../arguments.mjs';
 import { heldAs } from '../cells/value-types.mjs';
 import { checkFlags, usageError } from '../failure.mjs';
 import type { Columns } from '../saved.mjs';
 import type { Job } from './job.mjs';
 
-export type Draw = (fits: AnyFit | Map<string, AnyFit>) => string;
+export type Draw = (fits: DrawnFit | Map<string, DrawnFit>) => string;
 
-function labelsOf({ x, y, group }: Columns): Record<string, string | undefined> {
-  if (x.length === 1) return { xLabel: x[0].name, yLabel: y, legendLabel: group };
-  return { xLabel: x[0].name, yLabel: x[1].name, legendLabel: y };
+/** An additive fit names its own axes, and a view of the residuals has others. */
+function axesOf({ x, y, group }: Columns, isAdditive: boolean, showsFit: boolean): PlotOptions {
+  if (!showsFit) return { legendLabel: group };
+  if (isAdditive)
+    return {
+      xType: Object.fromEntries(x.map(({ name, field = name, type }) => [field, heldAs(type)])),
+      legendLabel: group,
+    };
+  const xType = heldAs(x[0].type);
+  if (x.length === 1) return { xType, xLabel: x[0].name, yLabel: y, legendLabel: group };
+  return { xType, xLabel: x[0].name, yLabel: x[1].name, legendLabel: y };
 }
 
 /** Checks the plot's flags now, before the file is read. */
 export function plotter(flags: Arguments, job: Job): Draw {
-  if (job.group && job.columns.x.length > 1)
+  const isAdditive = !isClassic(job.model);
+  const show = flags.choice('show', ['fit', 'terms', 'residuals', 'diagnostics'] as const);
+  const log = flags.choice('log', ['x', 'y', 'xy']) ?? '';
+  if (job.group && !isAdditive && job.columns.x.length > 1)
     throw usageError('--plot draws one surface, so it cannot be used with --group and several --x');
+  if (job.group && show === 'diagnostics')
+    throw usageError('--show diagnostics draws one fit, so it cannot be used with --group');
+  if (!isAdditive && (flags.has('term') || show === 'terms'))
+    throw usageError(`${job.model} has no terms for --term or --show terms to draw`);
   const size = flags.numericOptions(['width', 'height']);
   const [width, height] = checkFlags(() => [
     readNumber('--width', size.width, integerFrom(240, 4000)),
@@ -26,8 +41,11 @@ export function plotter(flags: Arguments, job: Job): Draw {
   ]);
   return (fits) =>
     toSvg(fits, {
-      ...labelsOf(job.columns),
-      xType: heldAs(job.columns.x[0].type),
+      ...axesOf(job.columns, isAdditive, show !== 'residuals' && show !== 'diagnostics'),
+      show,
+      term: flags.text('term'),
+      xScale: log.includes('x') ? 'log' : undefined,
+      yScale: log.includes('y') ? 'log' : undefined,
       title: flags.text('title'),
       width,
       height,

@@ -1,7 +1,8 @@
 // What `fit` prints: summaries on standard output, and warnings and failed groups on standard error.
 import { isSplineError, show } from '../../errors.js';
-import type { AnyFit } from '../../index.js';
 import { printed } from '../../fits/summary.js';
+import { printed as printedTerms } from '../../gam/summary.js';
+import { type DrawnFit, isAdditive } from '../../models/traits.js';
 import { inFlags } from '../failure.mjs';
 import { complain, type Notice, printable, warn } from '../terminal.mjs';
 import type { Outcome } from './job.mjs';
@@ -18,11 +19,12 @@ function some<Item>(
   if (items.length > MOST_SHOWN) sayRest(items.length - MOST_SHOWN);
 }
 
+const warningsOf = (fit: DrawnFit, prefix = ''): Notice[] =>
+  fit.warnings.map(({ code, message }) => ({ code, message: prefix + inFlags(message) }));
+
 export function reportProblems(outcome: Outcome): void {
-  const warningsOf = (fit: AnyFit, prefix: string): Notice[] =>
-    fit.warnings.map(({ code, message }) => ({ code, message: prefix + inFlags(message) }));
   if (!('fits' in outcome)) {
-    warningsOf(outcome, '').forEach(warn);
+    warningsOf(outcome).forEach(warn);
     return;
   }
   some(
@@ -42,7 +44,8 @@ export function reportProblems(outcome: Outcome): void {
 }
 
 export function summaryText(outcome: Outcome): string {
-  const text = (fit: AnyFit): string => `${printed({ ...fit.summary(), warnings: [] })}\n`;
+  const text = (fit: DrawnFit): string =>
+    `${printable(isAdditive(fit) ? printedTerms({ ...fit.summary(), warnings: [] }) : printed({ ...fit.summary(), warnings: [] }))}\n`;
   if (!('fits' in outcome)) return text(outcome);
   return Array.from(outcome.fits, ([key, fit]) => `${printable(key)}: ${text(fit)}`).join('');
 }
@@ -52,7 +55,11 @@ export function summaryJson(outcome: Outcome, notices: readonly Notice[]): strin
   const summary =
     'fits' in outcome
       ? {
-          groups: Array.from(outcome.fits, ([key, fit]) => ({ key, ...fit.summary() })),
+          groups: Array.from(outcome.fits, ([key, fit]) => ({
+            key,
+            ...fit.summary(),
+            warnings: warningsOf(fit),
+          })),
           errors: Array.from(outcome.errors, ([key, error]) => ({
             key,
             code: isSplineError(error) ? error.code : undefined,
@@ -60,6 +67,9 @@ export function summaryJson(outcome: Outcome, notices: readonly Notice[]): strin
           })),
           warnings: notices,
         }
-      : { ...outcome.summary(), warnings: [...notices, ...outcome.warnings] };
-  return `${JSON.stringify(summary, null, 2)}\n`;
+      : { ...outcome.summary(), warnings: [...notices, ...warningsOf(outcome)] };
+  // JSON would write the knots of a term as an object.
+  const listed = (_: string, value: unknown): unknown =>
+    value instanceof Float64Array ? [...value] : value;
+  return `${JSON.stringify(summary, listed, 2)}\n`;
 }

@@ -18,9 +18,10 @@ export class StreamedSums {
 
   constructor(
     private readonly job: Job,
+    private readonly model: ModelName,
     private readonly ranges: Ranges | undefined,
   ) {
-    const { fitOptions } = modelNamed(job.model);
+    const { fitOptions } = modelNamed(model);
     const part = (late: boolean): Options =>
       Object.fromEntries(
         Object.entries(job.options).filter(([name]) => fitOptions.includes(name) === late),
@@ -58,15 +59,15 @@ export class StreamedSums {
 
   #start(group: number): Accumulator {
     const start = accumulator as (model: ModelName, options: Options) => Accumulator;
-    if (!this.ranges) return start(this.job.model, this.#fixed);
+    if (!this.ranges) return start(this.model, this.#fixed);
     const range = this.ranges.of(group);
     if (!range)
       throw splineError('ERR_SPLINE_NO_DATA', 'a fit needs at least one row of positive weight');
     if (range[0] === range[1])
       throw splineError('ERR_SPLINE_DEGENERATE', `x must vary; every value is ${range[0]}`);
-    const { model, traits, options } = this.job;
+    const { traits, options } = this.job;
     const held = traits.sums?.rangeHoldsKnots ? [...range, ...(options.knots as number[])] : range;
-    return start(model, { ...this.#fixed, range: [Math.min(...held), Math.max(...held)] });
+    return start(this.model, { ...this.#fixed, range: [Math.min(...held), Math.max(...held)] });
   }
 
   /** A group's failure spoils no other, so it becomes a value. */

@@ -1,10 +1,9 @@
 // `smoothsplines predict`
 import { show } from '../../errors.js';
-import { drawsAs } from '../../models/traits.js';
-import { Arguments, flagError } from '../arguments.mjs';
+import { isAdditive, modelsThat } from '../../models/traits.js';
+import { Arguments, flagError, itemsIn } from '../arguments.mjs';
 import { LabelColumn } from '../cells/label-column.mjs';
 import { amongLevels, ValueColumn } from '../cells/value-column.mjs';
-import type { XType } from '../cells/value-types.mjs';
 import { counted, EXIT, usageError } from '../failure.mjs';
 import { PREDICT_FLAGS } from '../flags.mjs';
 import { checkOutputs } from '../output-checks.mjs';
@@ -14,25 +13,24 @@ import { Reader } from '../read/reader.mjs';
 import { listed } from '../read/names.mjs';
 import { type Columns, loadSaved } from '../saved.mjs';
 import { showProgress, warn } from '../terminal.mjs';
-import { gridOver, MOST_GRID_POINTS } from './grid.mjs';
+import { labelCell, valueCell } from './csv.mjs';
+import { gridOver, MOST_GRID_POINTS, mostAlongEach } from './grid.mjs';
+import type { Input } from './inputs.mjs';
 import { Predictor } from './predictor.mjs';
 
-/** The columns to read, or to head a grid with. A fit that the library saved has no types. */
+/** The columns to read, or to head a grid with. */
 interface Names {
-  readonly x: readonly { readonly name: string; readonly type?: XType }[];
+  readonly x: readonly string[];
   readonly group: string | undefined;
 }
 
-function namesFor(flags: Arguments, saved: Columns | undefined, dimensions: number): Names {
-  const given = flags.xColumns(dimensions > 1);
-  if (given.length > 0 && given.length !== dimensions)
-    throw usageError(`--x must name ${counted(dimensions, 'column')}; got ${listed(given)}`);
+function namesFor(flags: Arguments, saved: Columns | undefined, inputs: readonly Input[]): Names {
+  const given = flags.xColumns(inputs.length > 1);
+  if (given.length > 0 && given.length !== inputs.length)
+    throw usageError(`--x must name ${counted(inputs.length, 'column')}; got ${listed(given)}`);
   if (flags.has('group') && !saved?.group) throw usageError('--group needs a fit that has groups');
   return {
-    x: Array.from({ length: dimensions }, (_, axis) => ({
-      name: given.at(axis) ?? saved?.x[axis].name ?? (dimensions > 1 ? `x${axis + 1}` : 'x'),
-      type: saved?.x[axis].type,
-    })),
+    x: inputs.map(({ name }, axis) => given.at(axis) ?? name),
     group: flags.text('group') ?? saved?.group,
   };
 }
@@ -43,30 +41,28 @@ async function writeGrid(
   count: number,
   write: Write,
 ): Promise<void> {
-  const { fits, keys } = predictor;
-  const types = names.x.map(({ type }) => type ?? 'number');
-  await write(predictor.header([names.group ?? [], ...names.x.map(({ name }) => name)].flat()));
+  const { fits, keys, inputs } = predictor;
+  const cells = inputs.map(({ type = 'number', labels }) =>
+    labels ? labelCell(labels) : valueCell(type),
+  );
+  await write(predictor.header([names.group ?? [], ...names.x].flat()));
   for (const [index, fit] of fits.entries()) {
-    for (const { x, share } of gridOver(fit, count, types)) {
+    for (const { x, share } of gridOver(inputs, fit, count)) {
       const groups = keys && { indices: new Float64Array(x[0].length).fill(index), labels: keys };
-      await write(predictor.rows(x, types, groups));
+      await write(predictor.rows(x, cells, groups));
       showProgress('predicting', (index + share) / fits.length);
     }
   }
 }
 
-function xColumns(
-  { labels, fits }: Predictor,
-  names: Names,
+function columnFor(
+  { type, levels, labels, isOpen }: Input,
+  name: string,
   options: ReadOptions,
-): (LabelColumn | ValueColumn)[] {
-  if (labels) return [new LabelColumn(names.x[0].name, options, labels)];
-  const levels = new Set(fits.flatMap((fit) => (drawsAs(fit, 'steps') ? fit.levels : [])));
-  const rule = levels.size > 0 ? amongLevels([...levels]) : undefined;
-  return names.x.map(
-    ({ name, type }) =>
-      new ValueColumn(name, options, { type: type === 'text' ? undefined : type, rule }),
-  );
+): LabelColumn | ValueColumn {
+  if (labels) return new LabelColumn(name, options, labels, isOpen, 'levels');
+  const rule = levels && !isOpen ? amongLevels(levels) : undefined;
+  return new ValueColumn(name, options, { type: type === 'text' ? undefined : type, rule });
 }
 
 async function predictFile(
@@ -76,7 +72,7 @@ async function predictFile(
   out: string,
 ): Promise<void> {
   const { keys = [] } = predictor;
-  const x = xColumns(predictor, names, input.options);
+  const x = predictor.inputs.map((each, axis) => columnFor(each, names.x[axis], input.options));
   const group =
     names.group === undefined ? undefined : new LabelColumn(names.group, input.options, keys, true);
   const columns = group ? [group, ...x] : x;
@@ -89,13 +85,15 @@ async function predictFile(
       const message = `no prediction where ${show(group?.name)} is ${listed(strangers, 10)}, for which there is no fit`;
       warn({ code: 'groups-unknown', message });
     }
-    const types = x.map((column) => (column instanceof ValueColumn && column.type) || 'number');
+    const cells = x.map((column) =>
+      column instanceof LabelColumn ? labelCell(column.labels) : valueCell(column.type ?? 'number'),
+    );
     await writeOutput(out, async (write) => {
       await write(predictor.header(columns.map(({ name }) => name)));
       await reader.pass('predicting', () => ({
         async take(batch) {
           const groups = group && { indices: batch[0], labels: group.labels };
-          await write(predictor.rows(batch.slice(group ? 1 : 0), types, groups));
+          await write(predictor.rows(batch.slice(group ? 1 : 0), cells, groups));
           return undefined;
         },
       }));
@@ -116,18 +114,34 @@ export async function predict(args: readonly string[]): Promise<number> {
   checkOutputs({ out }, files);
 
   const saved = await loadSaved(files[0]);
+  const [first] = saved.fits instanceof Map ? saved.fits.values() : [saved.fits];
+  const stray = ['terms', 'scale'].find((name) => flags.has(name));
+  if (stray && !isAdditive(first)) {
+    const models = modelsThat(({ drawing }) => drawing === 'terms').join(' or ');
+    throw usageError(`--${stray} needs a fit from ${models}; this one is from ${first.model}`);
+  }
+  const terms = flags.text('terms');
   const predictor = new Predictor(saved, {
     ...flags.numericOptions(['level', 'draws', 'seed']),
     kind: flags.text('kind'),
+    scale: flags.text('scale'),
+    terms: terms && itemsIn('terms', terms),
     effect: flags.text('effect'),
     derivative: flags.numbers('derivative'),
   });
-  const names = namesFor(flags, saved.columns, predictor.dimensions);
+  const names = namesFor(flags, saved.columns, predictor.inputs);
   if (grid === undefined) {
     await predictFile(predictor, names, { path: files[1], options }, out);
     return EXIT.success;
   }
-  const most = Math.floor(MOST_GRID_POINTS ** (1 / predictor.dimensions) + 1e-9);
+  const most = predictor.fits.reduce(
+    (least, fit) => Math.min(least, mostAlongEach(predictor.inputs, fit)),
+    Infinity,
+  );
+  if (most < 2)
+    throw usageError(
+      `a grid holds at most ${MOST_GRID_POINTS} points, which is too few for this fit; pick some terms with --terms`,
+    );
   if (!Number.isInteger(grid) || grid < 2 || grid > most)
     throw flagError('grid', `an integer from 2 to ${most}`, grid);
   await writeOutput(out, (write) => writeGrid(predictor, names, grid, write));

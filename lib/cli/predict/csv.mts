@@ -10,7 +10,15 @@ export function textCell(text: string): string {
   return /[",;\t\r\n]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
 }
 
-export function valueCell(type: XType): (value: number) => string {
+/** Words one value of a batch. */
+export type Cell = (value: number) => string;
+
+export const labelCell =
+  (labels: readonly string[]): Cell =>
+  (index) =>
+    textCell(labels[index] ?? '');
+
+export function valueCell(type: XType): Cell {
   const { text } = VALUE_TYPES[heldAs(type)];
   return (value) => (Number.isNaN(value) ? '' : text(value));
 }

@@ -1,8 +1,8 @@
 // Even points over the range of a fit.
-import type { AnyFit } from '../../index.js';
-import { drawsAs, rangesOf } from '../../models/traits.js';
-import { heldAs, VALUE_TYPES, type XType } from '../cells/value-types.mjs';
+import { type DrawnFit, isAdditive } from '../../models/traits.js';
+import { heldAs, VALUE_TYPES } from '../cells/value-types.mjs';
 import type { Batch } from '../read/batch.mjs';
+import type { Input } from './inputs.mjs';
 
 export const MOST_GRID_POINTS = 100_000_000;
 const POINTS_AT_ONCE = 2 ** 14;
@@ -12,46 +12,54 @@ interface Axis {
   at(index: number): number;
 }
 
-function evenAxis([min, max]: readonly [number, number], length: number): Axis {
-  return { length, at: (i) => (i + 1 === length ? max : min + ((max - min) * i) / (length - 1)) };
+function evenAxis(
+  [min, max]: readonly [number, number],
+  length: number,
+  round: (value: number) => number,
+): Axis {
+  return {
+    length,
+    at: (i) => round(i + 1 === length ? max : min + ((max - min) * i) / (length - 1)),
+  };
 }
 
-const rounded = (axis: Axis, round: (value: number) => number): Axis => ({
-  ...axis,
-  at: (i) => round(axis.at(i)),
-});
-
-function axesOf(fit: AnyFit, count: number, types: readonly XType[]): Axis[] {
-  if (drawsAs(fit, 'steps')) {
-    const { levels } = fit;
-    const ranks = rounded(
-      evenAxis([0, levels.length - 1], Math.min(count, levels.length)),
-      Math.round,
-    );
-    if (levels.some((level) => typeof level === 'string')) return [ranks];
-    return [{ ...ranks, at: (i) => Number(levels[ranks.at(i)]) }];
-  }
+function axisOf(input: Input, fit: DrawnFit, count: number): Axis {
+  const span = input.spanIn(fit);
   // The date or time that is shown must be the one that is used.
-  return rangesOf(fit).map((range, axis) =>
-    rounded(evenAxis(range, count), VALUE_TYPES[heldAs(types[axis])].nearest),
-  );
+  if ('range' in span)
+    return evenAxis(span.range, count, VALUE_TYPES[heldAs(input.type ?? 'number')].nearest);
+  const { values } = span;
+  // Ordered levels can be thinned, but no level of a factor stands for another.
+  const length = isAdditive(fit) ? values.length : Math.min(count, values.length);
+  return evenAxis([0, values.length - 1], length, (rank) => values[Math.round(rank)]);
+}
+
+const sizeOf = (axes: readonly Axis[]): number =>
+  axes.reduce((product, { length }) => product * length, 1);
+
+/** The largest count that keeps a fit's grid within the limit. */
+export function mostAlongEach(inputs: readonly Input[], fit: DrawnFit): number {
+  const fixed = isAdditive(fit) ? inputs.filter((input) => 'values' in input.spanIn(fit)) : [];
+  const room = MOST_GRID_POINTS / sizeOf(fixed.map((input) => axisOf(input, fit, 1)));
+  return Math.floor(room ** (1 / Math.max(1, inputs.length - fixed.length)) + 1e-9);
 }
 
 /** `count` points along each x, the first varying fastest. Text levels are given by their indices. */
 export function* gridOver(
-  fit: AnyFit,
+  inputs: readonly Input[],
+  fit: DrawnFit,
   count: number,
-  types: readonly XType[],
 ): Generator<{ x: Batch; share: number }> {
-  const axes = axesOf(fit, count, types);
-  const total = axes.reduce((product, { length }) => product * length, 1);
+  const axes = inputs.map((input) => axisOf(input, fit, count));
+  const total = sizeOf(axes);
   for (let first = 0; first < total; first += POINTS_AT_ONCE) {
     const length = Math.min(POINTS_AT_ONCE, total - first);
-    const x = axes.map((axis, k) =>
-      Float64Array.from({ length }, (_, i) =>
-        axis.at(Math.floor((first + i) / count ** k) % axis.length),
-      ),
-    );
+    const x = axes.map((axis, k) => {
+      const stride = sizeOf(axes.slice(0, k));
+      return Float64Array.from({ length }, (_, i) =>
+        axis.at(Math.floor((first + i) / stride) % axis.length),
+      );
+    });
     yield { x, share: first / total };
   }
 }

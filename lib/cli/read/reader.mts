@@ -26,6 +26,8 @@ export interface Request {
   readonly explain?: (absent: NoColumn) => CommandError | undefined;
 }
 
+const CHANGED = 'it changed while it was being read';
+
 export class Reader {
   /** What the latest whole pass had to say. */
   notices: Notice[] = [];
@@ -62,7 +64,7 @@ export class Reader {
     for (;;) {
       try {
         const sink = makeSink();
-        await this.#attempt(task, sink);
+        for await (const batch of this.#attempt(task)) if (await sink.take(batch)) break;
         return sink;
       } catch (error) {
         if (!(error instanceof Misread)) throw located(error, this.text, this.table.unit);
@@ -70,7 +72,17 @@ export class Reader {
     }
   }
 
-  async #attempt(task: string, sink: Sink): Promise<void> {
+  /** Every row, for a caller that pulls them. A whole `pass` must have settled the spellings. */
+  async *batches(task: string): AsyncGenerator<Batch> {
+    try {
+      yield* this.#attempt(task);
+    } catch (error) {
+      const failure = error instanceof Misread ? new CommandError(CHANGED) : error;
+      throw located(failure, this.text, this.table.unit);
+    }
+  }
+
+  async *#attempt(task: string): AsyncGenerator<Batch> {
     const { table, text } = this;
     const { columns, missing } = this.request;
     columns.forEach((column, j) => {
@@ -80,13 +92,12 @@ export class Reader {
     const notices: Notice[] = [];
     for await (const share of table.read(gatherer.onRow, notices)) {
       showProgress(task, share ?? counted(gatherer.rows, 'row'));
-      if (gatherer.filled >= ROWS_AT_ONCE && (await sink.take(gatherer.flush()))) return;
+      if (gatherer.filled >= ROWS_AT_ONCE) yield gatherer.flush();
     }
     for (const column of columns) notices.push(...column.finish(columns, table, text.guessed));
-    if (gatherer.rows !== (this.#rows ??= gatherer.rows))
-      throw new CommandError('it changed while it was being read');
+    if (gatherer.rows !== (this.#rows ??= gatherer.rows)) throw new CommandError(CHANGED);
     this.notices = [...notices, ...gatherer.notices()];
-    await sink.take(gatherer.flush());
+    yield gatherer.flush();
   }
 }
 

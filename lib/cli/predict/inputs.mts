@@ -1,0 +1,160 @@
+// The columns that saved fits read, and the way from a batch of them to a call of `interval`.
+import type { Interval } from '../../fits/types.js';
+import type { GamFit } from '../../gam/fit.js';
+import type { Label } from '../../gam/labels.js';
+import { dimensionsOf, type DrawnFit, drawsAs, isAdditive, rangesOf } from '../../models/traits.js';
+import { type Options, requireChoice } from '../../options/check.js';
+import type { XType } from '../cells/value-types.mjs';
+import { counted, usageError } from '../failure.mjs';
+import type { Batch } from '../read/batch.mjs';
+import type { Columns } from '../saved.mjs';
+
+export interface Input {
+  readonly name: string;
+  /** Undefined if the library saved the fit, and any type will do. */
+  readonly type: XType | undefined;
+  /** Of all the fits together, if it has levels. */
+  readonly levels?: readonly Label[];
+  /** The same as text, if some are not numbers. A batch then holds their indices. */
+  readonly labels?: readonly string[];
+  /** Whether a value that is no level has a prediction too, as in a random term. */
+  readonly isOpen?: boolean;
+  /** Where a grid goes for this fit: over a range, or to these values of a batch. */
+  spanIn(fit: DrawnFit): { range: readonly [number, number] } | { values: readonly number[] };
+}
+
+export interface Inputs {
+  readonly list: readonly Input[];
+  interval(fit: DrawnFit, x: Batch): Interval;
+}
+
+const intervalOf = (fit: DrawnFit, x: unknown, options: Options): Interval =>
+  (fit.interval.bind(fit) as (x: unknown, options: Options) => Interval)(x, options);
+
+/** `levelsIn` gives one fit's levels. A level of one group may have had no rows in another. */
+function levelled(
+  fits: readonly DrawnFit[],
+  levelsIn: (fit: DrawnFit) => readonly Label[],
+  isOpen = false,
+) {
+  const levels = [...new Set(fits.flatMap(levelsIn))];
+  const labels = levels.some((level) => typeof level !== 'number') ? levels.map(String) : undefined;
+  const indexOf = new Map(labels && levels.map((level, index) => [level, index]));
+  const known = new Map<DrawnFit, ReadonlySet<Label>>();
+  // Longer than every level, so that it is none of them.
+  const stranger = '?'.repeat(
+    1 + (labels ?? []).reduce((most, { length }) => Math.max(most, length), 0),
+  );
+  return {
+    levels,
+    labels,
+    isOpen,
+    spanIn: (fit: DrawnFit) => ({
+      values: levelsIn(fit).map((level) => indexOf.get(level) ?? Number(level)),
+    }),
+    argumentFor(fit: DrawnFit, values: Float64Array): unknown {
+      const own = known.get(fit) ?? new Set(levelsIn(fit));
+      known.set(fit, own);
+      if (!labels) return isOpen ? values : values.map((value) => (own.has(value) ? value : NaN));
+      return Array.from(values, (index) => {
+        if (own.has(levels[index])) return levels[index];
+        return isOpen && !Number.isNaN(index) ? stranger : null;
+      });
+    },
+  };
+}
+
+function classicInputs(
+  fits: readonly DrawnFit[],
+  saved: Columns | undefined,
+  options: Options,
+): Inputs {
+  const dimensions = dimensionsOf(fits[0]);
+  const steps = drawsAs(fits[0], 'steps')
+    ? levelled(fits, (fit) => (drawsAs(fit, 'steps') ? fit.levels : []))
+    : undefined;
+  return {
+    list: Array.from({ length: dimensions }, (_, axis) => ({
+      name: saved?.x[axis].name ?? (dimensions > 1 ? `x${axis + 1}` : 'x'),
+      type: saved?.x[axis].type,
+      spanIn: (fit) => ({ range: rangesOf(fit as Parameters<typeof rangesOf>[0])[axis] }),
+      ...steps,
+    })),
+    interval: (fit, x) =>
+      intervalOf(fit, steps?.argumentFor(fit, x[0]) ?? (x.length > 1 ? x : x[0]), options),
+  };
+}
+
+/** Only the fields that the chosen terms and the kind of band need. */
+function additiveInputs(
+  fits: readonly GamFit[],
+  saved: Columns | undefined,
+  given: Options,
+): Inputs {
+  const [first] = fits;
+  const names = first.terms.map(({ name }) => name);
+  const chosen = (given.terms as string[] | undefined)?.map((name) =>
+    requireChoice('--terms', name, names),
+  );
+  const termsOf = (fit: DrawnFit, field?: string): GamFit['terms'] =>
+    isAdditive(fit)
+      ? [
+          ...fit.terms.filter(({ name }) => chosen?.includes(name) ?? true),
+          ...(given.kind === 'prediction' ? fit.varianceTerms : []),
+        ].filter(({ fields }) => field === undefined || fields.includes(field))
+      : [];
+  const offset = chosen ? undefined : first.offset;
+  const fields = first.fields.filter(
+    ({ name }) => name === offset || termsOf(first, name).length > 0,
+  );
+  if (fields.length === 0) throw usageError('the fit has only an intercept, so it reads no column');
+  const list = fields.map(({ name: field, type }) => {
+    const column = saved?.x.find((each) => each.field === field);
+    const withLevels = (fit: DrawnFit): GamFit['terms'] =>
+      termsOf(fit, field).filter((term) => term.levels && term.fields.at(-1) === field);
+    const isOpen = withLevels(first).every(({ kind }) => kind === 'random');
+    const levels =
+      withLevels(first).length > 0
+        ? levelled(fits, (fit) => withLevels(fit).at(0)?.levels ?? [], isOpen)
+        : undefined;
+    return {
+      field,
+      name: column?.name ?? field,
+      type: column?.type ?? (type === 'date' ? type : undefined),
+      spanIn(fit: DrawnFit) {
+        const range = (fit as GamFit).fields.find(({ name }) => name === field)?.range;
+        // An offset is held where it adds nothing, and a multiplier where it changes nothing.
+        return range ? { range } : { values: [Number(field !== offset)] };
+      },
+      ...levels,
+    };
+  });
+  const orders = given.derivative === undefined ? undefined : [given.derivative].flat();
+  if (orders && orders.length !== list.length && given.derivative !== 0)
+    throw usageError(
+      `--derivative must give ${counted(list.length, 'order')}, one for each of ${list.map(({ name }) => name).join(', ')}; got ${orders.join(',')}`,
+    );
+  const derivative =
+    orders &&
+    Object.fromEntries(orders.flatMap((order, k) => (order === 0 ? [] : [[list[k].field, order]])));
+  return {
+    list,
+    interval(fit, x) {
+      const table = list.map((input, k) => [input.field, input.argumentFor?.(fit, x[k]) ?? x[k]]);
+      return intervalOf(fit, Object.fromEntries(table), { ...given, derivative });
+    },
+  };
+}
+
+export function inputsOf(
+  fits: readonly DrawnFit[],
+  saved: Columns | undefined,
+  given: Options,
+): Inputs {
+  const options = Object.fromEntries(
+    Object.entries(given).filter(([, value]) => value !== undefined),
+  );
+  return fits.every(isAdditive)
+    ? additiveInputs(fits, saved, options)
+    : classicInputs(fits, saved, options);
+}
