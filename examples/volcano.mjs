@@ -39,6 +39,8 @@ const svg = toSvg(fit, {
   xLabel: 'Along the grid (m)',
   yLabel: 'Across the grid (m)',
   legendLabel: 'Elevation (m)',
+  // The sites fill the grid, so their dots would only hide the hill.
+  data: false,
   height: 490,
 });
 writeFileSync(plotPath, svg);

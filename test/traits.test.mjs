@@ -56,3 +56,18 @@ describe('the traits', () => {
     });
   }
 });
+
+describe('the traits of the additive models', () => {
+  const table = { a: x, b: columns[1], y, key: Array.from(x, (_, i) => i % 2) };
+  for (const model of MODEL_NAMES.filter((name) => !isClassic(name))) {
+    it(`of ${model} say whether it takes terms, knots and groups`, async () => {
+      const traits = traitsOf(model);
+      const accepts = (options) => isAccepted(() => library[model](table, { y: 'y', ...options }));
+      assert.equal(await accepts({ terms: ['a', 'b'] }), traits.takesTerms === true);
+      const own = traits.takesTerms ? { terms: ['a'] } : { x: 'a' };
+      assert.equal(await accepts({ ...own, knots: 'auto' }), traits.knotWords.includes('auto'));
+      const grouped = () => library.fitGroups(model, table, { ...own, y: 'y', group: 'key' });
+      assert.equal(await isAccepted(grouped), traits.groups);
+    });
+  }
+});

@@ -16,6 +16,8 @@ export interface Traits {
   readonly drawing: Drawing;
   /** The most columns that x may have. */
   readonly columns: number;
+  /** Present if it is given a list of terms, each with its own knots. */
+  readonly takesTerms?: true;
   /** The words that `knots` takes, beside a count and positions. */
   readonly knotWords: readonly string[];
   /** Whether `predict` takes `effect`. */
@@ -88,7 +90,14 @@ const TRAITS = {
     sql: {},
   },
   autoSpline: { drawing: 'terms', columns: 1, knotWords: ['auto'], effects: false, groups: true },
-  gam: { drawing: 'terms', columns: Infinity, knotWords: [], effects: false, groups: true },
+  gam: {
+    drawing: 'terms',
+    columns: Infinity,
+    takesTerms: true,
+    knotWords: [],
+    effects: false,
+    groups: true,
+  },
 } as const satisfies Record<Name, Traits>;
 
 /** The names of the models whose traits include these. */

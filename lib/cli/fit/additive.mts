@@ -72,7 +72,7 @@ export function additiveCall(
   { x, y, weights }: { x: readonly string[]; y: string; weights: string | undefined },
 ): AdditiveCall {
   const terms = [...x, ...((given.terms ?? []) as unknown[])];
-  const isCurve = traitsOf(model).columns === 1;
+  const isCurve = !traitsOf(model).takesTerms;
   const options = { ...given, y, weights, ...(isCurve ? { x: x[0] } : { terms }) };
   const fields = new Fields();
   if (isCurve) fields.add(x[0], 'values');

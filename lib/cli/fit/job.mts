@@ -103,7 +103,7 @@ export class Job {
     }
     if (x.length === 0 && !flags.has('terms'))
       throw usageError(
-        `fit needs --x, the name of a column${traits.columns === Infinity ? ', or --terms' : ''}`,
+        `fit needs --x, the name of a column${traits.takesTerms ? ', or --terms' : ''}`,
       );
     if (y === undefined) throw usageError('fit needs --y, the name of a column');
     if (x.length > traits.columns) throw tooManyColumns(x, model);

@@ -40,12 +40,12 @@ function readLevels(text: string | undefined): ModelOptions['levels'] {
 
 function readKnots(flags: Arguments, model: Name, levels: ModelOptions['levels']): unknown {
   const given = flags.all('knots');
-  const { columns, knotWords } = traitsOf(model);
+  const { columns, knotWords, takesTerms } = traitsOf(model);
   const rule = `${['a count', ...knotWords].join(', ')} or a list of numbers, times or ISO dates`;
   if (given.length > 1 && columns === 1) throw usageError('--knots is given twice');
   if (given.length > 1) return given.map((text) => positionsIn('knots', text, rule));
   const text = given.at(0);
-  if (text === undefined || knotWords.includes(text) || columns === Infinity) return text;
+  if (text === undefined || knotWords.includes(text) || takesTerms) return text;
   const able = modelsThat((traits) => traits.knotWords.includes(text));
   if (able.length > 0) throw wrongModel(`--knots ${text}`, able, model);
   if (isNumeral(text)) return Number(text);
@@ -63,7 +63,7 @@ function requireOwnOptions(model: Name, options: Options): void {
     if (takes(model, option)) continue;
     const flag = option === 'search' ? `search.${Object.keys(value as object)[0]}` : option;
     const owners = MODEL_NAMES.filter((name) => takes(name, option));
-    if (takes(model, 'terms') && TERM_OPTIONS.includes(option))
+    if (traitsOf(model).takesTerms && TERM_OPTIONS.includes(option))
       throw usageError(
         `--${option} belongs to a term of ${model}: pass --terms '[{"smooth": "COL", "${option}": ...}]'`,
       );

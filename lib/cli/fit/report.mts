@@ -2,7 +2,7 @@
 import { isSplineError, show } from '../../errors.js';
 import { printed } from '../../fits/summary.js';
 import { printed as printedTerms } from '../../gam/summary.js';
-import { type DrawnFit, isAdditive } from '../../models/traits.js';
+import { type DrawnFit, isAdditive, traitsOf } from '../../models/traits.js';
 import { inFlags } from '../failure.mjs';
 import { complain, type Notice, printable, warn } from '../terminal.mjs';
 import type { Outcome } from './job.mjs';
@@ -19,8 +19,16 @@ function some<Item>(
   if (items.length > MOST_SHOWN) sayRest(items.length - MOST_SHOWN);
 }
 
-const warningsOf = (fit: DrawnFit, prefix = ''): Notice[] =>
-  fit.warnings.map(({ code, message }) => ({ code, message: prefix + inFlags(message) }));
+function warningsOf(fit: DrawnFit, prefix = ''): Notice[] {
+  const inTerms = (message: string): string =>
+    traitsOf(fit.model).takesTerms
+      ? message.replace(/\bknots: '(\w+)'/g, '"knots": "$1" in --terms')
+      : message;
+  return fit.warnings.map(({ code, message }) => ({
+    code,
+    message: prefix + inFlags(inTerms(message)),
+  }));
+}
 
 export function reportProblems(outcome: Outcome): void {
   if (!('fits' in outcome)) {
