@@ -68,12 +68,12 @@ describe("a plot's size stays under 300 kB", () => {
     for (const rows of [30, 400]) {
       const keys = Array.from({ length: 100 * rows }, (_, i) => `${i % 100}${'"'.repeat(99)}`);
       const [a, b] = [0, 1].map(() => column(keys.length, uniform));
-      const svg = toSvg(fitGroups('smoothSpline', a, b, keys, { df: rows / 5 }).fits, {
-        ...largest,
-        band: true,
-      });
-      assertSound(svg);
-      assert.equal(partsOf(svg, 'bands').length, 100);
+      const { fits } = fitGroups('smoothSpline', a, b, keys, { df: rows / 5 });
+      for (const [layout, bands] of Object.entries({ overlay: 100, panels: 60 })) {
+        const svg = toSvg(fits, { ...largest, band: true, layout });
+        assertSound(svg);
+        assert.equal(partsOf(svg, 'bands').length, bands);
+      }
     }
   });
 

@@ -7,7 +7,11 @@ import { type CommandError, flagName, messageOf, usageError } from './failure.mj
 import type { Flag, FlagSections } from './flags.mjs';
 import { splitLine } from './read/csv/record.mjs';
 
-const DIRECTIONS = ['increasing', 'decreasing', 'true', 'false'];
+/** The flags whose value may be left out, and the values that they take. */
+const OPTIONAL_VALUES = new Map([
+  ['--monotone', ['increasing', 'decreasing', 'true', 'false']],
+  ['--standardize', ['true', 'false']],
+]);
 
 export const flagError = (name: string, rule: string, value: unknown): CommandError =>
   usageError(`--${name} must be ${rule}; got ${show(value)}`);
@@ -41,9 +45,8 @@ export class Arguments {
   constructor(verb: string, args: readonly string[], sections: FlagSections) {
     const flags = new Map<string, Flag>(Object.values(sections).flatMap(Object.entries<Flag>));
     const { tokens } = parseArgs({
-      // --monotone is the one flag whose value may be left out.
       args: args.map((arg, i) =>
-        arg === '--monotone' && !DIRECTIONS.includes(args[i + 1]) ? '--monotone=true' : arg,
+        OPTIONAL_VALUES.get(arg)?.includes(args[i + 1]) === false ? `${arg}=true` : arg,
       ),
       options: Object.fromEntries(
         [...flags].map(([name, { value }]) => [name, { type: value ? 'string' : 'boolean' }]),

@@ -93,6 +93,7 @@ export const FIT_FLAGS: FlagSections = {
     range: { value: 'MIN,MAX', help: 'bigSpline, smoothSpline, autoSpline: must hold every x' },
     seed: { value: 'N', help: 'bigSpline, bigTps: for drawing knots (default 1234)' },
     rank: { value: 'N', help: 'bigTps: the eigenvectors to keep' },
+    standardize: { value: '[BOOL]', help: 'bigTps: put columns of unlike units on one scale' },
     levels: { value: 'LIST', help: 'ordSpline: the values of x, in their order' },
     monotone: { value: '[WAY]', help: 'ordSpline, smoothSpline: increasing or decreasing' },
   },

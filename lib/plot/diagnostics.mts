@@ -171,7 +171,7 @@ export function diagnosticSheet(fit: DrawnFit, settings: Settings): Panels {
     throw splineError('ERR_SPLINE_UNAVAILABLE', `show: 'diagnostics' needs ${lack}`);
   }
   const { fitted, y, weights, standard, normal, pooled } = residuals;
-  const { quantile = undefined, correlation = 0 } = isAdditive(fit) ? fit : {};
+  const { quantile, correlation } = isAdditive(fit) ? fit : { quantile: undefined, correlation: 0 };
   const cuts = quantileCuts(fitted, Math.max(2, Math.min(40, Math.floor(Math.sqrt(y.length) / 2))));
   const means = (values: Float64Array, by?: Float64Array): Points =>
     binMeans({ x: fitted, y: values }, cuts, by);

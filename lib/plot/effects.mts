@@ -15,7 +15,7 @@ import { drawTraces, verticalRange } from './lines.mjs';
 import { element, part, rounded } from './markup.mjs';
 import type { Settings } from './options.mjs';
 import { placedEnds } from './scales.mjs';
-import { surfaceView } from './surface.mjs';
+import { type SurfaceField, surfaceView } from './surface.mjs';
 import { CURVE_COLOUR, DATA_COLOUR } from './theme.mjs';
 import type { Trace } from './traces.mjs';
 
@@ -43,7 +43,10 @@ export interface TermOf {
   readonly inPanel: boolean;
 }
 
-function fieldOf({ fit, rows }: TermOf, name: string) {
+function fieldOf(
+  { fit, rows }: TermOf,
+  name: string,
+): SurfaceField & { values(): Float64Array | undefined } {
   const { type, range } = fit.fields.find((field) => field.name === name) as FittedField;
   return {
     name,

@@ -3,7 +3,7 @@ import { nice, ticks } from 'd3-array';
 import { interpolateRdBu, interpolateViridis } from 'd3-scale-chromatic';
 import { refusal } from '../errors.js';
 import type { FitDrawnAs } from '../models/traits.js';
-import { type AxisKind, continuousAxis, labelled, originOf } from './axes.mjs';
+import { type AxisKind, continuousAxis, labelled, originOf, type Ticks } from './axes.mjs';
 import { drawContours, type Relief } from './contours.mjs';
 import { type Coverage, coverageOf } from './coverage.mjs';
 import { evenly, extentOf, padded, type Range, sampleFrom } from './extent.mjs';
@@ -86,7 +86,10 @@ function inSlab(
   return near[0].length >= ENOUGH_IN_SLAB ? near : sites;
 }
 
-function paletteOf(extent: Range, effects: Range | undefined) {
+function paletteOf(
+  extent: Range,
+  effects: Range | undefined,
+): { levels: Ticks; edges: number[]; colours: string[] } {
   const range = padded(effects ?? extent, 0);
   const origin = originOf(range);
   const [low, high] = nice(range[0] - origin, range[1] - origin, LEVELS);

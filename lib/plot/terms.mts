@@ -4,7 +4,7 @@ import { LAWS } from '../gam/families.js';
 import type { GamFit } from '../gam/fit.js';
 import { usedRows } from './additive-rows.mjs';
 import { type Effect, effectOf } from './effects.mjs';
-import { union } from './extent.mjs';
+import { type Range, union } from './extent.mjs';
 import { cutNotes, percent } from './format.mjs';
 import { keyText } from './legends.mjs';
 import { bandNotes, viewNotes } from './notes.mjs';
@@ -56,7 +56,7 @@ export function termSheet({ series, groups }: Subject<GamFit>, settings: Setting
       isColoured ? { ...own, legendLabel: own.legendLabel ?? label } : own,
     );
   });
-  const rangeOf = ({ per, isSurface }: Effect) =>
+  const rangeOf = ({ per, isSurface }: Effect): Range =>
     (alone && isSurface ? undefined : settings.yRange) ??
     union(...effects.filter((other) => other.per === per).map(({ extent }) => extent));
   const notes = [

@@ -1,15 +1,15 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
-import { autoSpline, gam, loadFit } from 'smoothsplines';
+import { autoSpline, bigTps, gam, loadFit } from 'smoothsplines';
 import { inFlags } from '../../dist/cli/failure.mjs';
 import { fitFile } from '../../dist/cli/fit/fit-file.mjs';
 import { plotter } from '../../dist/cli/fit/plot.mjs';
 import { summaryJson, summaryText } from '../../dist/cli/fit/report.mjs';
 import { predict } from '../../dist/cli/predict/command.mjs';
 import { savedText } from '../../dist/cli/saved.mjs';
-import { assertClose } from '../support/assertions.mjs';
+import { assertBetween, assertClose } from '../support/assertions.mjs';
 import { csvOf, flagsOf, jobOf, output, pathOf, put, ROOT } from '../support/command.mjs';
-import { sine } from '../support/data.mjs';
+import { sine, wave } from '../support/data.mjs';
 import { itLong, quickOrLong } from '../support/form.mjs';
 import { assertSound, panelsOf, textsOf } from '../support/svg.mjs';
 
@@ -289,13 +289,51 @@ describe('predict, with an additive model', () => {
 });
 
 describe("the library's advice", () => {
+  const warningsOf = async (flags, file) =>
+    JSON.parse(summaryJson(await fitted(flags, file), [])).warnings;
+
+  it('points from the default model to autoSpline, which then models the noise', async () => {
+    const { y } = sine(1500);
+    const x = y.map((_, i) => i / 1500);
+    const drift = sine(1500).x.map((at, i) => y[i] - wave(at));
+    for (let i = 1; i < drift.length; i++) drift[i] += 0.8 * drift[i - 1];
+    const file = put(
+      'series.csv',
+      csvOf({ x, y: drift.map((value, i) => value + 3 * wave(x[i])) }),
+    );
+    const [{ message }] = await warningsOf('--x x --y y', file);
+    const [advice] = /--model autoSpline/.exec(message);
+    assertBetween((await fitted(`--x x --y y ${advice}`, file)).correlation, 0.7, 0.9);
+  });
+
+  it('offers --standardize for columns of unlike units, and takes either answer', async () => {
+    const flags = '--model bigTps --x x,day --y level --knots 20';
+    const isOffered = async (more) =>
+      (await warningsOf(`${flags} ${more}`)).some(({ message }) =>
+        message.includes('Pass --standardize, or'),
+      );
+    assert.deepEqual(
+      [
+        await isOffered(''),
+        await isOffered('--standardize'),
+        await isOffered('--standardize false'),
+      ],
+      [true, false, false],
+    );
+    const expected = bigTps(table, { x: ['x', 'day'], y: 'level', knots: 20, standardize: true });
+    assert.equal((await fitted(`--standardize ${flags}`)).rss, expected.rss);
+  });
+
   for (const [advice, words] of [
     ['Use autoSpline, which models it', 'Use --model autoSpline, which models it'],
     [
       "the robust fit: autoSpline with family: 'student'",
       'the robust fit: --model autoSpline --family student',
     ],
-    ["or use gam with family: 'gamma'", 'or use --model gam --family gamma'],
+    [
+      "gam with a tensor term and family: 'gamma'",
+      '--model gam with a tensor in --terms and --family gamma',
+    ],
     ["Pass knots: 'all' and rounding: false", 'Pass --knots all and --rounding false'],
     ['Pass standardize: true, or standardize: false', 'Pass --standardize, or --standardize false'],
     ["or use { random: 'site' }", 'or use {"random": "site"} in --terms'],

@@ -32,7 +32,10 @@ describe("the command's messages", () => {
   it('name the models that take several columns', async () => {
     for (const flags of ['--x x,z --y y', '--x x --x z --y y --model smoothSpline']) {
       const { message, status } = await failureOf(flags);
-      assert.match(message, /^--x must name one column .* For 2 columns, pass --model bigTps$/);
+      assert.match(
+        message,
+        /^--x must name one column .* For 2 columns, pass --model bigTps or gam$/,
+      );
       assert.equal(status, 2);
     }
     assert.deepEqual((await read('"a,b",y\n1,2\n', '--x a,b --y y')).x, [1]);

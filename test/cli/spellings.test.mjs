@@ -139,7 +139,7 @@ describe('a fit to times of day', () => {
   it('is refused if its version is newer, or too old to hold times', async () => {
     const file = JSON.parse(readFileSync(saved, 'utf8'));
     for (const [version, message] of [
-      [3, /newer than this release/],
+      [4, /newer than this release/],
       [1, /damaged/],
     ]) {
       const path = put(

@@ -76,6 +76,7 @@ export function modelOptions(flags: Arguments, model: Name, dimensions: number):
   const levels = readLevels(flags.text('levels'));
   const range = flags.text('range');
   const monotone = flags.choice('monotone', ['increasing', 'decreasing', 'true', 'false']);
+  const standardize = flags.choice('standardize', ['true', 'false']);
   const search = flags.numericOptions(SEARCH, 'search.');
   const all = {
     ...flags.numericOptions(NUMERIC),
@@ -87,6 +88,7 @@ export function modelOptions(flags: Arguments, model: Name, dimensions: number):
     knots: readKnots(flags, model, levels),
     range: range && positionsIn('range', range, 'MIN,MAX, as numbers, times or ISO dates'),
     levels,
+    standardize: standardize && standardize === 'true',
     monotone: monotone === 'true' || (monotone !== 'false' && monotone),
     search: Object.keys(search).length > 0 ? search : undefined,
   };

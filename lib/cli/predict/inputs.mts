@@ -31,12 +31,17 @@ export interface Inputs {
 const intervalOf = (fit: DrawnFit, x: unknown, options: Options): Interval =>
   (fit.interval.bind(fit) as (x: unknown, options: Options) => Interval)(x, options);
 
+interface Levelled extends Omit<Input, 'name' | 'type'> {
+  /** A batch's column, as this fit takes it. */
+  argumentFor(fit: DrawnFit, values: Float64Array): unknown;
+}
+
 /** `levelsIn` gives one fit's levels. A level of one group may have had no rows in another. */
 function levelled(
   fits: readonly DrawnFit[],
   levelsIn: (fit: DrawnFit) => readonly Label[],
   isOpen = false,
-) {
+): Levelled {
   const levels = [...new Set(fits.flatMap(levelsIn))];
   const labels = levels.some((level) => typeof level !== 'number') ? levels.map(String) : undefined;
   const indexOf = new Map(labels && levels.map((level, index) => [level, index]));
@@ -129,7 +134,8 @@ function additiveInputs(
       ...levels,
     };
   });
-  const orders = given.derivative === undefined ? undefined : [given.derivative].flat();
+  const orders =
+    given.derivative === undefined ? undefined : [given.derivative as number | number[]].flat();
   if (orders && orders.length !== list.length && given.derivative !== 0)
     throw usageError(
       `--derivative must give ${counted(list.length, 'order')}, one for each of ${list.map(({ name }) => name).join(', ')}; got ${orders.join(',')}`,
