@@ -254,7 +254,7 @@ describe('diagnostics', () => {
   });
 
   it("show a quantile's share of the rows, and need the rows", () => {
-    const shares = heights(dotsOf(panelsFor(autoSpline(x, y, { quantile: 0.8 }))[1]));
+    const shares = heights(dotsOf(panelsFor(autoSpline(x, y, { quantile: 0.8 }))[0]));
     assertBetween(shares.reduce((sum, share) => sum + share) / shares.length, 0.76, 0.84);
     assert.throws(() => panelsFor(loadFit(model.toJSON())), refused('UNAVAILABLE', /rows/));
   });

@@ -158,6 +158,11 @@ describe('a surface', () => {
     assert.ok(nearestToCentre(toSvg(ring, { blank: false })) < 0.1);
   });
 
+  it('has at least two ticks on a short axis', () => {
+    const svg = toSvg(ring, { width: 240, height: 200 });
+    for (const axis of ['x-axis', 'y-axis']) assert.ok(textsOf(svg, axis).length >= 2, axis);
+  });
+
   it('bridges the steps of a field with few values', () => {
     const days = data.x[0].map((at) => Math.floor(5 * at));
     assert.doesNotMatch(

@@ -74,11 +74,10 @@ function numberTicks(range: Range, count: number, exponentFrom?: number): Ticks 
   // Far from zero, doubles may be too sparse to put a tick where its label says.
   const exact = (offset: number): boolean =>
     Math.abs(origin + offset - origin - offset) <= (range[1] - range[0]) / 1000;
-  return labelled(
-    ticks(range[0] - origin, range[1] - origin, count).filter(exact),
-    origin,
-    exponentFrom,
-  );
+  const offsets = (about: number): number[] =>
+    ticks(range[0] - origin, range[1] - origin, about).filter(exact);
+  // One tick alone gives no scale.
+  return labelled(offsets(offsets(count).length < 2 ? 2 * count : count), origin, exponentFrom);
 }
 
 /** Powers of ten, with 2 and 5 or 3 between them where they are few. */

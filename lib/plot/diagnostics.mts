@@ -206,11 +206,6 @@ export function diagnosticSheet(fit: DrawnFit, settings: Settings): Panels {
         ]
       : [
           panelOf(
-            ['Residuals', across, 'Residual'],
-            { x: fitted, y: y.map((value, i) => value - fitted[i]) },
-            () => 0,
-          ),
-          panelOf(
             [`Rows below the ${percent(quantile)} quantile`, across, 'Share'],
             means(standard, weights),
             () => quantile,

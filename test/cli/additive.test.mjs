@@ -28,6 +28,7 @@ function tableOf(rows) {
     count,
     wet,
     w: weights,
+    grams: weights.map((weight) => 1000 * weight),
     shop: Array.from(x, (_, i) => 'ab'[Math.floor(i / 4) % 2]),
   };
 }
@@ -307,7 +308,7 @@ describe("the library's advice", () => {
   });
 
   it('offers --standardize for columns of unlike units, and takes either answer', async () => {
-    const flags = '--model bigTps --x x,day --y level --knots 20';
+    const flags = '--model bigTps --x x,grams --y level --knots 20';
     const isOffered = async (more) =>
       (await warningsOf(`${flags} ${more}`)).some(({ message }) =>
         message.includes('Pass --standardize, or'),
@@ -320,7 +321,7 @@ describe("the library's advice", () => {
       ],
       [true, false, false],
     );
-    const expected = bigTps(table, { x: ['x', 'day'], y: 'level', knots: 20, standardize: true });
+    const expected = bigTps(table, { x: ['x', 'grams'], y: 'level', knots: 20, standardize: true });
     assert.equal((await fitted(`--standardize ${flags}`)).rss, expected.rss);
   });
 
