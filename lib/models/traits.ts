@@ -97,6 +97,7 @@ const TRAITS = {
     knotWords: [],
     effects: false,
     groups: true,
+    sql: {},
   },
 } as const satisfies Record<Name, Traits>;
 

@@ -68,7 +68,7 @@ interface BasisOf {
   };
 }
 
-type SqlModelName = ModelWith<{ sql: object }>;
+type SqlModelName = ModelWith<{ sql: object }> & keyof FitOf;
 
 export type SqlOptions<Name extends SqlModelName> = (FromTable | FromQuery) &
   SqlRowOptions &
