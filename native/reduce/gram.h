@@ -36,8 +36,7 @@ Gram inCardinalsOf(const ThinPlate& plate, Gram gram, const Context& context);
 GramRows factorPlateGram(const Gram& gram, const ThinPlate& plate, const Context& context);
 
 // sumGram and factorPlateGram, with a second pass if the residuals are too small for one. Where
-// very unequal weights or all but equal knots drown a direction in the cross-products, that pass is
-// a QR factorisation.
+// the cross-products drown a direction, as under very unequal weights, that pass makes a QR factor.
 GramRows reduceRows(RowReader& reader, const ThinPlate& plate);
 
 }  // namespace splines
