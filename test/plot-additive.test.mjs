@@ -84,6 +84,25 @@ describe('a plot of an additive curve', () => {
   });
 });
 
+describe("a GamFit's input", () => {
+  it('is told by its fields and its data', () => {
+    const day = Array.from(x, (_, i) => new Date(Date.UTC(2020, 0, 1 + i)));
+    const given = { ...table, day, labels: labels.with(4, null) };
+    const options = { y: 'y', terms: ['day', 'labels'], variance: ['x'], offset: 'z' };
+    const fit = gam(given, { ...options, missing: 'omit' });
+    assert.deepEqual(
+      fit.fields.map(({ name, type, hasLevels }) => `${name} ${type} ${hasLevels}`),
+      ['day date false', 'labels text true', 'x number false', 'z number false'],
+    );
+    assert.deepEqual(fit.fields[0].range, [+day[0], +day.at(-1)]);
+    assert.deepEqual([fit.response, fit.offset], ['y', 'z']);
+    assert.deepEqual(fit.data.table.labels, given.labels);
+    assert.deepEqual(fit.predict(fit.data.table), fit.fitted());
+    const loaded = loadFit(fit.toJSON());
+    assert.deepEqual([loaded.fields, loaded.data], [fit.fields, undefined]);
+  });
+});
+
 describe('a fan', () => {
   const fits = [0.5, 0.1, 0.9].map((quantile) => autoSpline(x, y, { quantile }));
 

@@ -263,11 +263,14 @@ describe('predict, with an additive model', () => {
 
   it("serves groups, and the library's own fits", async () => {
     const { fits, saved } = await save('--model autoSpline --x x --y level --group shop');
-    const file = put('new.csv', csvOf({ ...rows, wet: ['true', 'false', 'true'] }));
+    const file = put(
+      'new.csv',
+      csvOf({ ...rows, shop: ['a', 'a', 'b'], wet: ['true', 'false', 'true'] }),
+    );
     assert.deepEqual(
       fitsIn(await predicted(saved, file)).map((value) => value.toPrecision(10)),
-      [fits.get('a').predict(0.2), NaN, fits.get('b').predict(0.4)].map((value) =>
-        value.toPrecision(10),
+      [fits.get('a').predict(0.2), fits.get('a').predict(0.7), fits.get('b').predict(0.4)].map(
+        (value) => value.toPrecision(10),
       ),
     );
     const own = gam(table, { y: 'level', terms: ['x', 'wet'] });
