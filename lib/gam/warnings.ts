@@ -40,6 +40,9 @@ function holds(tensor: FittedTerm, other: FittedTerm): boolean {
 function warnOfRepeats(state: Draft, reports: readonly TermReport[], warn: Warn): Set<number> {
   const { terms, statistics } = state.mean;
   const name = (j: number): string => show(statistics[j].name);
+  // A curve cannot be fitted to one row, which has a warning of its own.
+  const hasLoneCurve = (j: number): boolean =>
+    terms[j].margins.length > 0 && reports[j].loneLevels.length > 0;
   const named = new Set<number>();
   terms.forEach((term, j) => {
     const held = terms.flatMap((other, k) =>
@@ -53,12 +56,11 @@ function warnOfRepeats(state: Draft, reports: readonly TermReport[], warn: Warn)
       );
       for (const k of [j, ...held]) named.add(k);
     }
-    const { repeats, repeatsIntercept, loneLevels } = reports[j];
+    const { repeats, repeatsIntercept } = reports[j];
+    if (hasLoneCurve(j)) return;
     const others = Array.from(repeats).filter(
-      (k) => !holds(term, terms[k]) && !holds(terms[k], term),
+      (k) => !holds(term, terms[k]) && !holds(terms[k], term) && !hasLoneCurve(k),
     );
-    // A curve cannot be fitted to one row, which has a warning of its own.
-    if (term.margins.length > 0 && loneLevels.length > 0) return;
     if (others.length > 0) {
       warn(
         'terms-collinear',
@@ -103,7 +105,7 @@ function warnOfLoneLevels(state: Draft, reports: readonly TermReport[], warn: Wa
 
 function warnOfKnots(
   state: Draft,
-  reports: readonly TermReport[],
+  { reports, moreKnotsFailed }: GamResult['mean'],
   settings: Request['settings'],
   warn: Warn,
 ): void {
@@ -128,6 +130,7 @@ function warnOfKnots(
       const isChosen = Number.isNaN(settings.terms[j].lambdas[k]) && settings.df === undefined;
       if (
         isChosen &&
+        !(asked === undefined && moreKnotsFailed) &&
         reports[j].saturation[k] > CRAMPED &&
         knots.length < distinct / 2 &&
         knots.length > 3
@@ -195,7 +198,7 @@ export function gamWarnings(
   }
   const named = warnOfRepeats(state, reports, warn);
   warnOfLoneLevels(state, reports, warn);
-  warnOfKnots(state, reports, settings, warn);
+  warnOfKnots(state, result.mean, settings, warn);
   warnOfDispersion(state, result, warn);
   const idle = state.mean.statistics.filter(({ pValue }, j) => pValue > IDLE_P && !named.has(j));
   if (idle.length > 0 && !result.separated && state.model === 'gam') {

@@ -98,6 +98,8 @@ export interface FittedModel extends NativeModel {
   coefficients: Float64Array;
   reports: TermReport[];
   df: number;
+  /** Whether more automatic knots were tried, and did not help. */
+  moreKnotsFailed: boolean;
 }
 
 /** For unit dispersion. Each eliminated level has a normal of its own, beside those of the root. */

@@ -89,7 +89,8 @@ Record writeFittedModel(const FittedModel& fitted) {
   record.set("terms", std::move(terms)).set("eliminated", fitted.model.eliminated);
   record.set("coefficients", fitted.coefficients)
       .set("reports", std::move(reports))
-      .set("df", fitted.df);
+      .set("df", fitted.df)
+      .set("moreKnotsFailed", fitted.moreKnotsFailed);
   return record;
 }
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "gam/sharp_signal.h"
+
 namespace splines::gam {
 namespace {
 
@@ -53,7 +55,7 @@ double unevenness(const Fitted& spread) {
 
 // From the same sums, with three times the degrees of freedom where the rows can spare them.
 Fitted roughened(const Data& data, const Problem& problem, const Fitted& fitted) {
-  const double df = std::min(3 * fitted.solution.df, fitted.sums->rows / 4);
+  const double df = std::min(3 * fitted.solution.df, fitted.sums->rows / 2);
   if (!problem.usesLadder() || df <= fitted.solution.df) return fitted;
   const Sites finest = finestSites(data, data.all(), problem);
   Selection selection;
@@ -92,6 +94,7 @@ void fitByTurns(Data& data, Problem& problem, const NoiseOptions& noise, FittedW
   Model model = data.resolve(noise.varianceTerms);
   for (size_t round = 0; round < kMostNoiseRounds && !isExact(result.mean); ++round) {
     const size_t passes = result.mean.passes;
+    const bool moreKnotsFailed = result.mean.moreKnotsFailed;
     Fitted spread = fitSpread(data, data.all(), misfitOf(problem.target, result.mean), model,
                               result.spread ? &result.spread->predictor : nullptr, 1e-6);
     double change = HUGE_VAL;
@@ -104,6 +107,7 @@ void fitByTurns(Data& data, Problem& problem, const NoiseOptions& noise, FittedW
     problem.target.logSpread = centred(spread.predictor);
     result.mean = fitProblem(data, data.all(), problem);
     result.mean.passes += passes + spread.passes;
+    if (round > 1) result.mean.moreKnotsFailed = moreKnotsFailed;
     // Knots are chosen twice: before the noise is known, and once it roughly is.
     if (round == 1) {
       model = withKnotsHeld(spread.model());
@@ -131,6 +135,26 @@ void linkRows(Data& data, Problem& problem, const Ordering& ordering) {
   if (ordered.levelChanges) model.eliminated.reset();
   problem.target.links = Links{
       ordered.series, model.isOneCurve() && ordering.time == model.terms[0].margins[0].column};
+}
+
+// Refits with a smaller, fixed rho if what seemed correlated noise is signal. Among very many rows,
+// a fit has the evidence to follow all that its knots can.
+void keepSharpSignal(Data& data, Problem& problem, Fitted& fitted) {
+  constexpr double kLeastDfPerCycle = 2;
+  const double rho = fitted.solution.rho;
+  if (problem.selection.correlation != Correlation::kIfShown || rho <= 0 || data.isLarge()) return;
+  const ResidualSeries residuals(data.all(), problem.target, fitted.predictor);
+  const std::optional<double> typical = residuals.typicalRho(rho);
+  const std::optional<size_t> cycle = typical ? std::nullopt : residuals.cycle(rho);
+  if (!typical && !cycle) return;
+  Problem sharper = problem;
+  sharper.selection.correlation = Correlation::kGiven;
+  sharper.selection.rho = typical.value_or(0);
+  Fitted trial = fitProblem(data, data.all(), sharper);
+  fitted.passes = trial.passes += fitted.passes + 1;
+  if (cycle && trial.solution.df * double(*cycle) < kLeastDfPerCycle * trial.sums->rows) return;
+  problem = std::move(sharper);
+  fitted = std::move(trial);
 }
 
 // When the unpenalised part of the model explains nearly all of y, the sums have few digits left
@@ -226,12 +250,14 @@ FittedWithSpread fitGaussian(Data& data, Problem given, const NoiseOptions& nois
     linkRows(data, problem, ordering);
     if (problem.target.links) refit(0);
   }
+  keepSharpSignal(data, problem, mean);
   if (!noiseless && noise.variance == Variance::kTerms) fitByTurns(data, problem, noise, result);
   if (!noiseless && noise.variance == Variance::kIfShown)
     result.spread = spreadIfShown(data, problem, mean);
   if (noise.variance == Variance::kIfShown && result.spread) {
     problem.target.logSpread = centred(result.spread->predictor);
     refit(result.spread->passes);
+    keepSharpSignal(data, problem, mean);
   }
   if (staged) {
     problem.selection.lambdas = given.selection.lambdas;

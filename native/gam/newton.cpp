@@ -11,8 +11,9 @@ namespace {
 constexpr size_t kMostSteps = 100;
 constexpr size_t kMostHalvings = 12;
 constexpr double kLongestStep = 4;
+constexpr double kWholeRange = 64;
 // On the slope, which is in degrees of freedom, or else on the step.
-constexpr double kTolerance = 1e-5;
+constexpr double kTolerance = 1e-7;
 // A search that ends with less than this to gain has ended well.
 constexpr double kHarmlessGain = 1e-2;
 
@@ -36,7 +37,10 @@ std::vector<double> newtonStep(const Quadratic& local, const std::vector<size_t>
   for (const size_t k : free) {
     const double slope = std::abs(local.gradient[k]);
     const bool inTail = slope < 0.1 && std::abs(local.hessian(k, k) - slope) < 0.1 * slope;
-    if (inTail) step[k] = std::copysign(kLongestStep, -local.gradient[k]);
+    // What is left to gain in a tail equals its slope. Once that is little, go to its end.
+    if (inTail)
+      step[k] =
+          std::copysign(slope < kHarmlessGain ? kWholeRange : kLongestStep, -local.gradient[k]);
   }
   return step;
 }

@@ -28,7 +28,8 @@ bool canSeparate(Family family) {
 // Passes over few rows cost next to nothing. Over many, the last step is a hundredth of a standard
 // error, and leaves an error that is far smaller.
 double toleranceFor(size_t rows) {
-  return std::clamp(1e-11 * std::pow(double(rows) / 1000, 3), 1e-11, 1e-4);
+  constexpr size_t kManyRows = size_t{1} << 17;
+  return rows > kManyRows ? 1e-4 : 1e-14 * double(std::max<size_t>(rows, 100));
 }
 
 // Coefficients in both bases. The solver's are empty where the fit is constant.

@@ -39,7 +39,8 @@ FittedModel reportOf(const Fitted& fitted) {
   FittedModel report{fitted.model(),
                      unpadded(*fitted.predictor.design, fitted.predictor.raw),
                      {},
-                     fitted.solution.df};
+                     fitted.solution.df,
+                     fitted.moreKnotsFailed};
   const std::vector<TermSummary> summaries = fitted.solver->summarise();
   auto lambda = fitted.solution.lambdas.begin();
   for (size_t j = 0; j < summaries.size(); ++j) {
@@ -47,10 +48,6 @@ FittedModel reportOf(const Fitted& fitted) {
     term.lambdas.assign(lambda, lambda + std::ptrdiff_t(term.penalties()));
     lambda += std::ptrdiff_t(term.penalties());
     report.terms.push_back({summaries[j], std::vector<size_t>(term.margins.size(), SIZE_MAX), {}});
-    for (size_t k = 0; k < term.margins.size(); ++k) {
-      if (term.margins[k].automatic && fitted.moreKnotsFailed)
-        report.terms[j].summary.saturation[k] = 0;
-    }
   }
   report.coefficients[0] += fitted.loss.level;
   return report;

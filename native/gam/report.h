@@ -19,6 +19,7 @@ struct FittedModel {
   std::vector<double> coefficients;
   std::vector<TermReport> terms;
   double df = 0;
+  bool moreKnotsFailed = false;
 };
 
 struct GamResult {
