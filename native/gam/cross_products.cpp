@@ -143,6 +143,18 @@ void CrossProducts::addLinks(const Placement& rows, const double* links, const d
   }
 }
 
+void CrossProducts::addCell(size_t cell, const QuadSquare& products, const Quad& responses,
+                            const Quad& columnSums) {
+  hasColumnSums_ = true;
+  double* block = sums_.data() + layout_->tables_[0].start + cell * kQuad * kQuad;
+  double* scaled = sums_.data() + layout_->responseStarts_[1] + cell * kQuad;
+  for (size_t j = 0; j < kQuad; ++j) {
+    for (size_t k = 0; k < kQuad; ++k) block[j * kQuad + k] += products[j][k];
+    scaled[j] += responses[j];
+    scaled[design().parts()[1].cells * kQuad + j] += columnSums[j];
+  }
+}
+
 void CrossProducts::merge(const CrossProducts& other) {
   double* sums = sums_.data();
   const double* more = other.sums_.data();

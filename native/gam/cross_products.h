@@ -61,6 +61,9 @@ class CrossProducts : public Products {
   void addColumnSums(const Placement& rows, const double* repeats);
   // Adds x[i] x[i - 1]' and its transpose, times links[i - 1], for each row but the first.
   void addLinks(const Placement& rows, const double* links, const double* z);
+  // For a model of one curve: the sums of one cell's rows, made elsewhere.
+  void addCell(size_t cell, const QuadSquare& products, const Quad& responses,
+               const Quad& columnSums);
   void addSquares(double squares) { squares_ += squares; }
   void merge(const CrossProducts& other);
   void clear();

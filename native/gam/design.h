@@ -6,6 +6,7 @@
 // term, and one more 0. The zeros let a kernel read four at a time, and stand for unknown levels.
 #pragma once
 
+#include <algorithm>
 #include <memory>
 
 #include "basis/locator.h"
@@ -28,6 +29,12 @@ class SplineTable {
   size_t column() const { return column_; }
   simd::SplinePieces pieces() const {
     return {locator_.locator(), lefts_.data(), cubics_.data(), spline_.scale()};
+  }
+  size_t pieceCount() const { return lefts_.size(); }
+  size_t cellOf(size_t piece) const { return std::clamp<size_t>(piece, 1, spline_.cells()) - 1; }
+  simd::LocatedRows locate(const double* const* columns, size_t count, int32_t* pieces) const {
+    simd::kernels().locate(locator_.locator(), columns[column_], count, pieces);
+    return {columns[column_], pieces, lefts_.data(), spline_.scale(), count};
   }
 
  private:
@@ -80,6 +87,8 @@ class Design {
   const Model& model() const { return model_; }
   const View& view() const { return view_; }
   const std::vector<Part>& parts() const { return parts_; }
+  // Of a model of one curve, seen whole.
+  const SplineTable& curve() const { return *parts_[1].splines[0]; }
   // The columns that placing a row reads.
   std::vector<size_t> columns() const;
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <string_view>
 
 #include "core/random.h"
 
@@ -94,7 +95,7 @@ Pass Frame::passFor(std::vector<size_t> columns, size_t partDoubles) const {
   std::sort(columns.begin(), columns.end());
   columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
   // Clearing and merging a part should cost little beside summing its rows.
-  size_t blockRows = kBlockRows;
+  size_t blockRows = table_->rows() <= 4 * kBlockRows ? kBlockRows / 4 : kBlockRows;
   while (blockRows < kMostBlockRows && blockRows < partDoubles) blockRows *= 2;
   const size_t threads = context_->threads();
   const size_t size = partDoubles + 1;
@@ -114,6 +115,7 @@ void Frame::forChunks(const Stretch& block, const Pass& pass,
     Chunk chunk = reader.read(block, row, std::min(kGamRows, end - row));
     if (!allUsable) chunk = reader.keepUsable(weights_);
     if (chunk.count > 0) visit(chunk);
+    block.haveReadBefore(std::min(row + kGamRows, end));
   }
 }
 
@@ -148,10 +150,9 @@ Columns Frame::copyWhere(const std::function<bool(const Chunk&, uint8_t*)>& keep
     void add(const Chunk& chunk) {
       uint8_t flags[kGamRows + simd::kTile];
       if (!keep(chunk, flags)) return;
-      const uint8_t* end = flags + chunk.count;
-      for (const uint8_t* flag = flags; (flag = std::find(flag, end, 1)) != end; ++flag) {
-        for (size_t k = 0; k < columns.size(); ++k)
-          columns[k].push_back(chunk.columns[k][flag - flags]);
+      const std::string_view marks(reinterpret_cast<const char*>(flags), chunk.count);
+      for (size_t row = 0; (row = marks.find(1, row)) != std::string_view::npos; ++row) {
+        for (size_t k = 0; k < columns.size(); ++k) columns[k].push_back(chunk.columns[k][row]);
       }
     }
   };

@@ -1,6 +1,7 @@
 #include "gam/placement.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace splines::gam {
 namespace {
@@ -154,6 +155,40 @@ void Placement::covariances(const Placement& other, const Covariance& covariance
 void Placement::variances(const Covariance& covariance, double* values) {
   covariances(*this, covariance, values);
   for (size_t i = 0; i < count_; ++i) values[i] = values[i] < 0 ? 0 : values[i];
+}
+
+Evaluator::Evaluator(const Predictor& predictor) : design_(*predictor.design), raw_(predictor.raw) {
+  if (!design_.model().isOneCurve()) return;
+  const SplineTable& table = design_.curve();
+  cubics_.resize(table.pieceCount() * kQuad);
+  for (size_t k = 0; k < cubics_.size(); ++k) {
+    const double* splines = table.pieces().cubics + k * kQuad;
+    const double* coefficients = &raw_[design_.startOf(0) + table.cellOf(k / kQuad)];
+    cubics_[k] =
+        std::inner_product(splines, splines + kQuad, coefficients, k % kQuad == 0 ? raw_[0] : 0.0);
+  }
+}
+
+const double* Evaluator::valuesAt(const simd::LocatedRows& rows) {
+  simd::kernels().gam->evaluateCubics(rows, cubics_.data(), values_.data);
+  return values_.data;
+}
+
+const double* Evaluator::valuesAt(const Chunk& chunk) {
+  if (!cubics_.empty()) {
+    alignas(64) int32_t pieces[kBufferRows];
+    return valuesAt(design_.curve().locate(chunk.columns, chunk.count, pieces));
+  }
+  if (!placement_) placement_.emplace(design_);
+  placement_->place(chunk);
+  placement_->predict(raw_, values_.data);
+  return values_.data;
+}
+
+void Evaluator::variances(const Chunk& chunk, const Covariance& covariance, double* values) {
+  if (!placement_) placement_.emplace(design_);
+  if (!cubics_.empty()) placement_->place(chunk);
+  placement_->variances(covariance, values);
 }
 
 }  // namespace splines::gam

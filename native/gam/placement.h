@@ -67,23 +67,23 @@ class Placement {
   std::vector<int32_t> marginCells_;
 };
 
-// A predictor's values, chunk by chunk.
+// A predictor's values, chunk by chunk. One curve is evaluated from its polynomial pieces.
 class Evaluator {
  public:
-  explicit Evaluator(const Predictor& predictor)
-      : raw_(predictor.raw), placement_(*predictor.design) {}
+  explicit Evaluator(const Predictor& predictor);
 
-  const double* valuesAt(const Chunk& chunk) {
-    placement_.place(chunk);
-    placement_.predict(raw_, values_.data);
-    return values_.data;
-  }
-  Placement& placement() { return placement_; }
+  const double* valuesAt(const Chunk& chunk);
+  // For one curve, at rows that its own table has located.
+  const double* valuesAt(const simd::LocatedRows& rows);
+  // For the chunk whose values were last asked for.
+  void variances(const Chunk& chunk, const Covariance& covariance, double* values);
 
  private:
   RowValues values_;
+  const Design& design_;
   const std::vector<double>& raw_;
-  Placement placement_;
+  std::vector<double> cubics_;  // Empty unless it is one curve.
+  std::optional<Placement> placement_;
 };
 
 }  // namespace splines::gam

@@ -113,9 +113,14 @@ class Regression {
     ++fitted_.passes;
     const bool reshaped = solves_ > 0 && (earlier_.shape != target_.loss.shape ||
                                           earlier_.spread != target_.loss.spread);
+    // The score's variance is the same in every pass, once the knots have been chosen.
+    const bool knowsVariance = fitted_.solver && fitted_.sums->scoreVariance;
+    const bool wantsVariance =
+        effort_.scoreVariance && !knowsVariance && (fitted_.solver || effort_.ladder == nullptr);
     Sums sums = sumRows(frame_, target_, design_,
                         {guide_ ? &*guide_ : nullptr, !fitted_.solver,
-                         reshaped ? &earlier_ : nullptr, effort_.scoreVariance});
+                         reshaped ? &earlier_ : nullptr, wantsVariance});
+    if (knowsVariance) sums.scoreVariance = fitted_.sums->scoreVariance;
     if (!reshaped) sums.earlierDeviance = sums.loss.deviance;
     return sums;
   }

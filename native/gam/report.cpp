@@ -23,8 +23,9 @@ LossTotals nullLoss(Data& data, const Target& target, double dispersion) {
                       300.0) -
            (target.offset ? survey.columns[*target.offset].weightedMean : 0);
   }
+  if (family == Family::kQuantile) return sumLoss(data.all(), target, Predictor::constant(link));
   LossTotals totals = sumLoss(data.all(), target, Predictor::constant(link), dispersion);
-  for (size_t step = 0; family != Family::kQuantile && step < 50; ++step) {
+  for (size_t step = 0; step < 50; ++step) {
     const double move = totals.sums.score / totals.sums.weight;
     if (!(move * totals.sums.score > 1e-10 * totals.sums.deviance)) break;
     link += family == Family::kStudent ? move : std::clamp(move, -2.0, 2.0);

@@ -237,7 +237,10 @@ FittedWithSpread fitQuantile(Data& data, Problem given) {
   setWidth(problem, calibration, double(data.all().rows()), fitted.solution.df);
   const Predictor start = fitted.predictor;
   problem.effort.start = &start;
-  problem.effort.tolerance = data.isLarge() ? 1e-2 : 1e-7;
+  // A step is Newton's but for the blend, so it leaves at most about ten blends of itself.
+  const double left = std::min(10 * loss.blend, 1.0);
+  problem.effort.tolerance =
+      data.isLarge() ? std::min(1e-2 / (left * left), fitted.solution.df) : 1e-7;
   problem.effort.scoreVariance = true;
   fitted = fitProblem(data, data.all(), problem);
   if (given.hasGivenSmoothness()) {

@@ -31,12 +31,15 @@ struct Window {
 class Histograms {
  public:
   explicit Histograms(const std::vector<Window>& windows)
-      : windows_(windows), slots_(windows.size() * kBins * kBinSlots) {
+      : windows_(windows),
+        size_(windows.size() * kBins * kBinSlots),
+        storage_(size_),
+        slots_(storage_.data()) {
     clear();
   }
 
   void clear() {
-    for (size_t k = 0; k < slots_.size(); ++k) slots_[k] = k % kBinSlots == 0 ? 0 : HUGE_VAL;
+    for (size_t k = 0; k < size_; ++k) slots_[k] = k % kBinSlots == 0 ? 0 : HUGE_VAL;
   }
   void add(const Chunk& chunk) {
     // The range fills an irrational number of bins, so no lattice of x falls on their edges.
@@ -51,7 +54,7 @@ class Histograms {
     }
   }
   void merge(const Histograms& other) {
-    for (size_t k = 0; k < slots_.size(); k += kBinSlots) {
+    for (size_t k = 0; k < size_; k += kBinSlots) {
       slots_[k] += other.slots_[k];
       slots_[k + 1] = std::min(slots_[k + 1], other.slots_[k + 1]);
       slots_[k + 2] = std::min(slots_[k + 2], other.slots_[k + 2]);
@@ -63,7 +66,7 @@ class Histograms {
     std::vector<Clump> clumps;
     for (size_t bin = 1; bin + 1 < kBins; ++bin) {
       const double* slots = &slots_[(window * kBins + bin) * kBinSlots];
-      const Clump clump{std::max(slots[1], range.min), std::min(-slots[2], range.max), slots[0]};
+      const Clump clump{std::max(slots[1], range.min), std::min(-slots[2], range.max), -slots[0]};
       if (clump.least <= clump.greatest) clumps.push_back(clump);
     }
     return clumps;
@@ -71,7 +74,9 @@ class Histograms {
 
  private:
   const std::vector<Window>& windows_;
-  std::vector<double> slots_;
+  size_t size_;
+  AlignedZeros storage_;
+  double* slots_;
 };
 
 std::vector<Clump> sortedClumps(const std::vector<double>& values) {
@@ -159,7 +164,7 @@ std::vector<std::vector<Clump>> findClumps(const Frame& frame, const std::vector
     if (windows.empty()) break;
     Histograms total(windows);
     frame.reduce(
-        columns, 8 * kBins * kBinSlots, [&] { return std::make_unique<Histograms>(windows); },
+        columns, 16 * kBins * kBinSlots, [&] { return std::make_unique<Histograms>(windows); },
         [&](const std::unique_ptr<Histograms>& part) { total.merge(*part); });
     for (size_t w = 0; w < windows.size(); ++w) {
       std::vector<Clump>& clumps = found[owners[w]];

@@ -3,22 +3,10 @@
 #include <algorithm>
 #include <numeric>
 
+#include "gam/curve_sums.h"
+
 namespace splines::gam {
 namespace {
-
-void addLossSums(LossSums& total, const LossSums& more) {
-  total.deviance += more.deviance;
-  total.pearson += more.pearson;
-  total.explained += more.explained;
-  total.score += more.score;
-  total.weight += more.weight;
-  total.logSpread += more.logSpread;
-  total.shapeScore += more.shapeScore;
-  total.shapeCurvature += more.shapeCurvature;
-  total.shapeWeight += more.shapeWeight;
-  total.leastLink = std::min(total.leastLink, more.leastLink);
-  total.greatestLink = std::max(total.greatestLink, more.greatestLink);
-}
 
 // The spread within cells adds to Pearson's statistic, over the family's variance at the fit.
 // Beyond the Gaussian, what it adds to the deviance does not depend on the fit, and is left to the
@@ -83,7 +71,9 @@ class Summer {
       simd::kernels().gam->evaluateLoss(*options_.earlierLoss, rows, earlier);
       sums.earlierDeviance += earlier.deviance;
     }
-    if (sums.scoreVariance) addScoreVariance(rows, *sums.scoreVariance);
+    if (!sums.scoreVariance) return;
+    writeScoreWeights(rows, rows.weights);
+    sums.scoreVariance->add(placement_, 0, rows.count, rows.weights, nullptr);
   }
 
   void merge(const Summer& later) {
@@ -172,16 +162,6 @@ class Summer {
     sums.lagged->addLinks(placement_, links, z.data);
   }
 
-  void addScoreVariance(const simd::LossRows& rows, CrossProducts& products) {
-    double* weights = weights_.data;
-    for (size_t i = 0; i < rows.count; ++i)
-      weights[i] = rows.logSpread ? -2 * rows.logSpread[i] : 0;
-    simd::kernels().gam->inverseLink(false, weights, rows.count, weights);
-    for (size_t i = 0; rows.prior && i < rows.count; ++i)
-      weights[i] *= rows.prior[i] * rows.prior[i];
-    products.add(placement_, 0, rows.count, weights, nullptr);
-  }
-
   RowValues link_;
   RowValues weights_;
   RowValues responses_;
@@ -245,7 +225,7 @@ std::vector<size_t> columnsOf(const Target& target, const Design& design, const 
 Sums::Sums(const std::shared_ptr<const ProductLayout>& layout,
            const std::shared_ptr<const ProductLayout>& lagLayout, bool withScoreVariance)
     : plain(layout) {
-  if (withScoreVariance) scoreVariance.emplace(layout);
+  if (withScoreVariance) scoreVariance = std::make_shared<CrossProducts>(layout);
   if (!lagLayout) return;
   lagged.emplace(lagLayout);
   ends.emplace(layout);
@@ -253,11 +233,12 @@ Sums::Sums(const std::shared_ptr<const ProductLayout>& layout,
 
 void Sums::merge(const Sums& other) {
   plain.merge(other.plain);
-  for (const auto member : {&Sums::lagged, &Sums::ends, &Sums::scoreVariance}) {
+  for (const auto member : {&Sums::lagged, &Sums::ends}) {
     const std::optional<CrossProducts>& more = other.*member;
     std::optional<CrossProducts>& own = this->*member;
     if (own && more) own->merge(*more);
   }
+  if (scoreVariance) scoreVariance->merge(*other.scoreVariance);
   addLossSums(loss, other.loss);
   earlierDeviance += other.earlierDeviance;
   rows += other.rows;
@@ -266,9 +247,10 @@ void Sums::merge(const Sums& other) {
 
 void Sums::clear() {
   plain.clear();
-  for (std::optional<CrossProducts>* products : {&lagged, &ends, &scoreVariance}) {
+  for (std::optional<CrossProducts>* products : {&lagged, &ends}) {
     if (*products) (*products)->clear();
   }
+  if (scoreVariance) scoreVariance->clear();
   loss = noLossSums();
   earlierDeviance = rows = links = 0;
 }
@@ -279,18 +261,23 @@ Sums sumRows(const Frame& frame, const Target& target, const std::shared_ptr<con
   const auto lagLayout =
       target.links ? std::make_shared<const ProductLayout>(design, true, target.links->alongCurve)
                    : nullptr;
+  const std::vector<size_t> columns = columnsOf(target, *design, options.guide);
   const auto make = [&] {
     return std::make_unique<Summer>(target, options, frame.columns(),
                                     Sums(layout, lagLayout, options.scoreVariance));
   };
   // The first block's sums become the total, which spares a small fit a second set of tables.
   std::unique_ptr<Summer> total;
-  frame.reduce(columnsOf(target, *design, options.guide),
-               layout->size() + (lagLayout ? layout->size() + lagLayout->size() : 0), make,
-               [&](std::unique_ptr<Summer>& part) {
-                 if (total) return total->merge(*part);
-                 total = std::move(part);
-               });
+  if (suitsCurveSums(frame, target, *design)) {
+    total = make();
+    sumCurve(frame, columns, target, options, total->sums);
+  } else {
+    frame.reduce(columns, layout->size() + (lagLayout ? layout->size() + lagLayout->size() : 0),
+                 make, [&](std::unique_ptr<Summer>& part) {
+                   if (total) return total->merge(*part);
+                   total = std::move(part);
+                 });
+  }
   if (!total) total = make();
   total->finish();
   Sums& sums = total->sums;

@@ -30,7 +30,7 @@ struct Sums {
   CrossProducts plain;
   std::optional<CrossProducts> lagged;
   std::optional<CrossProducts> ends;
-  std::optional<CrossProducts> scoreVariance;  // With weights (prior / scale)^2.
+  std::shared_ptr<CrossProducts> scoreVariance;  // With weights (prior / scale)^2.
   LossSums loss = noLossSums();
   double earlierDeviance = 0;
   double rows = 0;

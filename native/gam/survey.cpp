@@ -50,6 +50,7 @@ class Surveyor {
         scan(chunk, scans);
       }
       if (chunk.count > 0) add(chunk, scans);
+      block.haveReadBefore(std::min(row + simd::kGamRows, end));
     }
   }
 

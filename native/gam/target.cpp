@@ -79,7 +79,7 @@ void TargetRows::readSquares(const Chunk& chunk, const simd::LossRows& rows) {
   const double* series = links && links->series ? chunk.columns[*links->series] : nullptr;
   RowValues variances;
   if (misfit.covariance && innerFit_)
-    innerFit_->placement().variances(*misfit.covariance, variances.data);
+    innerFit_->variances(chunk, *misfit.covariance, variances.data);
   const double rho = misfit.rho;
   double before = 0;
   for (size_t i = 0; i < rows.count; ++i) {
@@ -105,14 +105,38 @@ void TargetRows::readPinballs(const simd::LossRows& rows) {
   }
 }
 
+void addLossSums(LossSums& total, const LossSums& more) {
+  total.deviance += more.deviance;
+  total.pearson += more.pearson;
+  total.explained += more.explained;
+  total.score += more.score;
+  total.weight += more.weight;
+  total.logSpread += more.logSpread;
+  total.shapeScore += more.shapeScore;
+  total.shapeCurvature += more.shapeCurvature;
+  total.shapeWeight += more.shapeWeight;
+  total.leastLink = std::min(total.leastLink, more.leastLink);
+  total.greatestLink = std::max(total.greatestLink, more.greatestLink);
+}
+
+void writeScoreWeights(const simd::LossRows& rows, double* weights) {
+  for (size_t i = 0; i < rows.count; ++i) weights[i] = rows.logSpread ? -2 * rows.logSpread[i] : 0;
+  simd::kernels().gam->inverseLink(false, weights, rows.count, weights);
+  for (size_t i = 0; rows.prior && i < rows.count; ++i) weights[i] *= rows.prior[i] * rows.prior[i];
+}
+
 Residuals residualsOf(const Frame& frame, const Target& target, const Predictor& fit) {
   std::vector<size_t> columns = target.columns();
   for (const size_t column : fit.design->columns()) columns.push_back(column);
   TargetRows reader(target);
   Evaluator evaluator(fit);
   Residuals residuals;
+  for (auto* list : {&residuals.values, &residuals.weights, &residuals.spreads})
+    list->reserve(frame.rows());
   RowValues weights;
   RowValues responses;
+  RowValues spreads;
+  std::fill_n(spreads.data, kGamRows, 1.0);
   frame.forChunksInOrder(columns, [&](const Chunk& chunk) {
     simd::LossRows rows = reader.read(chunk);
     rows.link = evaluator.valuesAt(chunk);
@@ -122,10 +146,15 @@ Residuals residualsOf(const Frame& frame, const Target& target, const Predictor&
     simd::kernels().gam->evaluateLoss(target.loss, rows, unused);
     for (size_t i = 0; i < chunk.count; ++i) {
       const double weight = weights.data[i];
-      residuals.values.push_back(weight > 0 ? responses.data[i] / weight - rows.link[i] : 0);
-      residuals.weights.push_back(weight);
-      residuals.spreads.push_back(rows.logSpread ? std::exp(rows.logSpread[i]) : 1);
+      responses.data[i] = weight > 0 ? responses.data[i] / weight - rows.link[i] : 0;
     }
+    if (rows.logSpread) simd::kernels().gam->inverseLink(false, rows.logSpread, chunk.count, spreads.data);
+    const auto append = [&](std::vector<double>& list, const RowValues& values) {
+      list.insert(list.end(), values.data, values.data + chunk.count);
+    };
+    append(residuals.values, responses);
+    append(residuals.weights, weights);
+    append(residuals.spreads, spreads);
   });
   return residuals;
 }

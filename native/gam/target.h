@@ -85,6 +85,10 @@ struct Residuals {
 // With a Gaussian loss these are the plain residuals and weights.
 Residuals residualsOf(const Frame& frame, const Target& target, const Predictor& fit);
 
+// (prior / scale)^2, by which a quantile's score varies.
+void writeScoreWeights(const simd::LossRows& rows, double* weights);
+
+void addLossSums(LossSums& total, const LossSums& more);
 inline LossSums noLossSums() {
   LossSums sums{};
   sums.leastLink = HUGE_VAL;

@@ -116,8 +116,9 @@ SPLINES_INLINE LossTerms studentLoss(const Loss& loss, const LossRow& row) {
 // distribution 1/2 + t - t |t| / 2, and adds h (1 - |t|)^3 / 6 to the loss. `pearson` sums the
 // plain loss, and shapeWeight the squares of the prior weights.
 SPLINES_INLINE LossTerms quantileLoss(const Loss& loss, const LossRow& row) {
-  const Vec scale = exponential(row.logSpread);
-  const Vec weight = row.prior / scale;
+  const Vec scale = anyLane(row.logSpread != 0) ? exponential(row.logSpread) : splat(1);
+  const Vec inverseScale = 1 / scale;
+  const Vec weight = row.prior * inverseScale;
   const Vec width = greater(scale * loss.spread, lesser(scale * loss.widest, splat(loss.lattice)));
   const Vec inverseWidth = 1 / width;
   const Vec residual = row.y - row.link;
@@ -125,7 +126,7 @@ SPLINES_INLINE LossTerms quantileLoss(const Loss& loss, const LossRow& row) {
   const Vec nearness = 1 - magnitude(t);
   const Vec pinball = greater(residual * loss.shape, residual * (loss.shape - 1));
   return {
-      weight * ((1 - loss.blend) * nearness * inverseWidth + loss.blend * loss.curvature / scale),
+      weight * ((1 - loss.blend) * nearness * inverseWidth + loss.blend * loss.curvature * inverseScale),
       weight * (loss.shape - 0.5 + 0.5 * t * (1 + nearness)),
       weight * (2 * pinball + width * nearness * nearness * nearness * (1.0 / 3)),
       2 * row.prior * pinball,

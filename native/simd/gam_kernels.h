@@ -41,7 +41,21 @@ struct OuterProducts {
   bool inRuns;  // Whether neighbouring rows mostly share an offset.
 };
 
-// Bin k of `bins` holds {rows, least x, -greatest x, unused}. The outer two catch what is beyond.
+// Rows whose pieces have been found, with t as for SplinePieces.
+struct LocatedRows {
+  const double* x;
+  const int32_t* pieces;
+  const double* lefts;
+  double scale;
+  size_t count;
+};
+
+// A piece's sums of w t^0 ... w t^7, then of w z t^0 ... w z t^3, then of t^0 ... t^3.
+constexpr size_t kPowerSlots = 16;
+constexpr size_t kPowerResponses = 8;
+constexpr size_t kPowerCounts = 12;
+
+// Bin k of `bins` holds {-rows, least x, -greatest x, unused}. The outer two catch what is beyond.
 constexpr size_t kBinSlots = 4;
 struct Histogram {
   double* slots;
@@ -133,6 +147,11 @@ struct GamKernels {
   bool (*combineIndices)(const int32_t* a, size_t aStride, const int32_t* b, size_t bStride,
                          size_t count, int32_t* combined);
   void (*addOuterProducts)(const OuterProducts& products, double* table);
+
+  // `cubics` holds the four coefficients in t of each piece.
+  void (*evaluateCubics)(const LocatedRows& rows, const double* cubics, double* values);
+  void (*addPowers)(const LocatedRows& rows, const double* weights, const double* responses,
+                    double* table);
 
   // These two add to four partial sums a row, which sumQuads then totals.
   void (*addEffects)(const Locals& term, const double* coefficients, size_t count, double* quads);

@@ -19,13 +19,16 @@ static void addToHistogram(const Histogram& shared, const double* x, size_t coun
     const Vec bin = (loadSome(x + i, lanes) - histogram.origin) * histogram.scale + 1;
     store(bins + i, __builtin_convertvector(clamp(bin, 0, double(histogram.bins - 1)), Ints));
   });
-  const auto add = [&](int32_t bin, double rows, double least, double greatest) SPLINES_STEP {
+  // The count is kept below 0, so that one minimum updates all the slots, with no branch.
+  alignas(32) constexpr double kSigns[kBinSlots] = {0, 1, -1, 0};
+  alignas(32) constexpr double kOneRow[kBinSlots] = {1, 0, 0, 0};
+  const auto add = [&](int32_t bin, double rows, double value) SPLINES_STEP {
     double* slots = histogram.slots + size_t(uint32_t(bin)) * kBinSlots;
-    slots[0] += rows;
-    // The extremes soon settle, so the branch is well predicted and two stores are saved.
-    if (__builtin_expect(least < slots[1] || -greatest < slots[2], 0)) {
-      slots[1] = least < slots[1] ? least : slots[1];
-      slots[2] = -greatest < slots[2] ? -greatest : slots[2];
+    SPLINES_UNROLL
+    for (size_t k = 0; k < kBinSlots; k += kNarrowLanes) {
+      const Narrow held = load<Narrow>(slots + k) - load<Narrow>(kOneRow + k) * rows;
+      const Narrow seen = load<Narrow>(kSigns + k) * value;
+      store(slots + k, seen < held ? seen : held);
     }
   };
   constexpr size_t kGroup = 32;
@@ -38,10 +41,11 @@ static void addToHistogram(const Histogram& shared, const double* x, size_t coun
         least = lesser(load(x + i), least);
         greatest = greater(load(x + i), greatest);
       }
-      add(bins[first], kGroup, leastOf(least), greatestOf(greatest));
+      add(bins[first], kGroup, leastOf(least));
+      add(bins[first], 0, greatestOf(greatest));
       continue;
     }
-    for (size_t i = first; i < last; ++i) add(bins[i], 1, x[i], x[i]);
+    for (size_t i = first; i < last; ++i) add(bins[i], 1, x[i]);
   }
 }
 

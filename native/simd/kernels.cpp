@@ -6,6 +6,7 @@
 #include "simd/chain_sweep.h"
 #include "simd/curves.h"
 #include "simd/gam_band.h"
+#include "simd/gam_curves.h"
 #include "simd/gam_families.h"
 #include "simd/gam_sums.h"
 #include "simd/moments.h"
@@ -18,7 +19,7 @@ namespace splines::simd {
 
 static const GamKernels kGam = {
     addToHistogram,      markWindows, placeSplines, multiplyLocals, combineIndices,
-    addOuterProducts,    addEffects,  addBilinear,  sumQuads,       evaluateLoss,
+    addOuterProducts, evaluateCubics, addPowers, addEffects,  addBilinear,  sumQuads,       evaluateLoss,
     saturatedLikelihood, inverseLink, sweepBand,
 };
 
