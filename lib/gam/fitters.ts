@@ -25,8 +25,8 @@ export function gamAsync<T extends Table>(
   options: GamOptions<NoInfer<T>> & AsyncOptions,
 ): Promise<GamFit>;
 /** `gam` in the background, with the same result. Leave the input alone until it settles. */
-// eslint-disable-next-line @typescript-eslint/unified-signatures -- a function is an object, so a union would infer it as the table.
 export function gamAsync<T extends Table>(
+  // eslint-disable-next-line @typescript-eslint/unified-signatures -- a function is an object, so a union would infer it as the table.
   table: T,
   options: GamOptions<NoInfer<T>> & AsyncOptions,
 ): Promise<GamFit>;
@@ -55,8 +55,8 @@ export function autoSplineAsync<T extends Table>(
   source: TableSource<T>,
   options: AutoSplineTableOptions<T> & AsyncOptions,
 ): Promise<GamFit>;
-// eslint-disable-next-line @typescript-eslint/unified-signatures -- as for gamAsync.
 export function autoSplineAsync<T extends Table>(
+  // eslint-disable-next-line @typescript-eslint/unified-signatures -- as for gamAsync.
   table: T,
   options: AutoSplineTableOptions<T> & AsyncOptions,
 ): Promise<GamFit>;

@@ -64,6 +64,8 @@ export interface GamState extends Shape {
   readonly bic: number;
   readonly iterations: number;
   readonly correlation: number;
+  /** By how much noise that rows share has multiplied the curve's variance. Absent for 1. */
+  readonly inflation?: number;
   /** Whether the data were asked about the noise's level, and about its correlation. */
   readonly judged: { readonly variance: boolean; readonly correlation: boolean };
   readonly warnings: readonly Warning[];
@@ -158,6 +160,7 @@ export function stateOf(
     bic: result.minusTwoLogLikelihood + Math.log(n) * parameters,
     iterations: result.passes,
     correlation: result.rho,
+    inflation: result.inflation > 1 ? result.inflation : undefined,
     judged: {
       variance: settings.variance === 'auto',
       correlation: typeof settings.correlation === 'string',
@@ -221,6 +224,7 @@ export function checkState(state: GamState): void {
   for (const key of ['aic', 'bic', 'dispersion'] as const)
     requireNumber(key, state[key], ANY_NUMBER);
   requireNumber('correlation', state.correlation, FINITE);
+  readNumber('inflation', state.inflation, NOT_NEGATIVE);
   requireListOf('judged', [state.judged]);
   checkWarnings(state.warnings);
   for (const { field, labels } of requireListOf('columns', state.columns)) {

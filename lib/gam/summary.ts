@@ -106,9 +106,11 @@ function varianceFinding(state: GamState, evaluator: GamEvaluator): string {
   return `The noise is uneven: its standard deviation runs from ${rough(Math.min(...noise))} to ${rough(Math.max(...noise))}${perWeight}, following ${logVariance.statistics[0].name}.`;
 }
 
-function correlationFinding({ correlation, judged, n }: GamState): string | undefined {
+function correlationFinding({ correlation, judged, n, inflation }: GamState): string | undefined {
   if (correlation === 0)
-    return judged.correlation ? "Neighbouring rows' noise shows no correlation." : undefined;
+    return judged.correlation && !inflation
+      ? "Neighbouring rows' noise shows no correlation."
+      : undefined;
   const worth = (n * (1 - correlation)) / (1 + correlation);
   return `Neighbouring rows' noise is correlated (${rough(correlation)}), so the ${counted(n)} rows are worth about ${counted(Number(worth.toPrecision(2)))} independent ones.`;
 }
@@ -132,7 +134,13 @@ function noiseFindings(state: GamState, evaluator: GamEvaluator): (string | unde
 
 export function findingsOf(state: GamState, evaluator: GamEvaluator): string[] {
   const curve = state.model === 'autoSpline' ? curveFinding(state) : undefined;
-  return [curve, ...noiseFindings(state, evaluator)].filter((finding) => finding !== undefined);
+  const shared =
+    state.inflation === undefined
+      ? undefined
+      : `Rows with nearly the same x share noise. The curve does not follow it, and its band is ${rough(Math.sqrt(state.inflation))} times as wide for it.`;
+  return [curve, ...noiseFindings(state, evaluator), shared].filter(
+    (finding) => finding !== undefined,
+  );
 }
 
 function sizeOf({ knots, levels }: FittedTerm): string {

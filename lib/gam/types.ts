@@ -3,11 +3,13 @@ import type { ArrowTable, Column, Field, RowOf, Table, Value } from '../input/ty
 import type { RowOptions } from '../options/common.js';
 
 /** The names of a table's fields, or any string if its type does not say. */
-export type FieldName<T> = T extends ArrowTable | { columnNames: unknown } | { getColumn: unknown }
-  ? string
-  : [keyof RowOf<T> & string] extends [never]
+export type FieldName<T> = T extends () => unknown
+  ? never
+  : T extends ArrowTable | { columnNames: unknown } | { getColumn: unknown }
     ? string
-    : keyof RowOf<T> & string;
+    : [keyof RowOf<T> & string] extends [never]
+      ? string
+      : keyof RowOf<T> & string;
 
 /** A column that may hold booleans, which count as 0 and 1. */
 export type Outcomes = Column | readonly (Value | boolean)[];

@@ -105,7 +105,7 @@ function warnOfLoneLevels(state: Draft, reports: readonly TermReport[], warn: Wa
 
 function warnOfKnots(
   state: Draft,
-  { reports, moreKnotsFailed }: GamResult['mean'],
+  { mean: { reports, moreKnotsFailed }, sharedNoiseColumns }: GamResult,
   settings: Request['settings'],
   warn: Warn,
 ): void {
@@ -130,7 +130,7 @@ function warnOfKnots(
       const isChosen = Number.isNaN(settings.terms[j].lambdas[k]) && settings.df === undefined;
       if (
         isChosen &&
-        !(asked === undefined && moreKnotsFailed) &&
+        !(asked === undefined && (moreKnotsFailed || sharedNoiseColumns.includes(column))) &&
         reports[j].saturation[k] > CRAMPED &&
         knots.length < distinct / 2 &&
         knots.length > 3
@@ -146,6 +146,16 @@ function warnOfKnots(
       }
     });
   });
+}
+
+function warnOfSharedNoise({ columns }: Draft, result: GamResult, warn: Warn): void {
+  const fields = Array.from(result.sharedNoiseColumns, (column) => show(columns[column].field));
+  if (fields.length === 0) return;
+  warn(
+    'noise-correlated',
+    `rows with nearly the same ${listed(fields)} share noise. The curves do not follow it, but their bands and p-values ignore it. ` +
+      'Add a random term for what such rows have in common, or give a correlation',
+  );
 }
 
 function warnOfDispersion(state: Draft, result: GamResult, warn: Warn): void {
@@ -198,7 +208,8 @@ export function gamWarnings(
   }
   const named = warnOfRepeats(state, reports, warn);
   warnOfLoneLevels(state, reports, warn);
-  warnOfKnots(state, result.mean, settings, warn);
+  warnOfKnots(state, result, settings, warn);
+  warnOfSharedNoise(state, result, warn);
   warnOfDispersion(state, result, warn);
   const idle = state.mean.statistics.filter(({ pValue }, j) => pValue > IDLE_P && !named.has(j));
   if (idle.length > 0 && !result.separated && state.model === 'gam') {

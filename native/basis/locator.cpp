@@ -58,13 +58,16 @@ LocatorTable::LocatorTable(const double* edges, size_t pieces, size_t lookups)
           "edges that end in NaN");
   if (pieces <= simd::kTreeNodes && lookups >= 64) buildTree();
   if (locator_.treeLevels == 5) buildSmallGrid();
-  const size_t slots = std::min(lookups, std::max(std::min<size_t>(32 * pieces, 4096), 2 * pieces));
+  const size_t slots = std::min(lookups, std::max(std::min<size_t>(16 * pieces, 4096), 2 * pieces));
   const double scale = slotsPerUnit(edges, pieces, slots);
   if (slots * 8 >= pieces && slots >= 16 && scale > 0) {
     firstPiece_ = edgesBeforeSlots(edges, pieces, slots, scale);
     locator_.slots = slots;
     locator_.origin = edges[1];
     locator_.slotsPerUnit = scale;
+    locator_.oneEdgeEach =
+        std::adjacent_find(firstPiece_.begin(), firstPiece_.end(),
+                           [](int32_t a, int32_t b) { return b - a > 1; }) == firstPiece_.end();
   }
   locator_.firstPiece = firstPiece_.data();
 }

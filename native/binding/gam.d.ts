@@ -124,6 +124,10 @@ export interface GamResult {
   shape: number;
   /** Student's sigma. */
   spread: number;
+  /** By how much noise that rows share has multiplied the variance of one curve. */
+  inflation: number;
+  /** In a larger model, the columns whose knots were held back for such noise. */
+  sharedNoiseColumns: Float64Array;
   passes: number;
   converged: boolean;
   separated: boolean;

@@ -104,6 +104,9 @@ Record writeGamResult(const GamResult& result) {
   record.set("pearson", result.pearson).set("dispersion", result.dispersion);
   record.set("minusTwoLogLikelihood", result.minusTwoLogLikelihood);
   record.set("rho", result.rho).set("shape", result.shape).set("spread", result.spread);
+  const std::vector<size_t>& shared = result.sharedNoiseColumns;
+  record.set("inflation", result.inflation)
+      .set("sharedNoiseColumns", std::vector<double>(shared.begin(), shared.end()));
   record.set("passes", result.passes).set("converged", result.converged);
   record.set("separated", result.separated).set("hasShares", result.hasShares);
   return record;

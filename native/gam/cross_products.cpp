@@ -218,6 +218,11 @@ std::vector<double> CrossProducts::foldScaled(bool columnSums) const {
 
 std::vector<double> CrossProducts::response() const { return foldScaled(false); }
 
+double CrossProducts::cellResponse(size_t cell) const {
+  const double* sums = sums_.data() + layout_->responseStarts_[1] + cell * kQuad;
+  return std::accumulate(sums, sums + kQuad, 0.0);
+}
+
 std::vector<double> CrossProducts::columnSums() const {
   if (hasColumnSums_) return foldScaled(true);
   std::vector<double> sums(design().rawSize());

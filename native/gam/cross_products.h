@@ -74,6 +74,8 @@ class CrossProducts : public Products {
   double squares() const override { return squares_; }
   std::vector<double> columnSums() const override;
   std::vector<CellBlock> halfBlocks() const override;
+  // The sum of w z in one cell of a model of one curve.
+  double cellResponse(size_t cell) const;
 
  private:
   using Table = ProductLayout::Table;

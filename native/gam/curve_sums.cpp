@@ -77,6 +77,8 @@ class CurveSummer {
     rows.weights = weights_.data;
     rows.responses = responses_.data;
     simd::kernels().gam->evaluateLoss(target_.loss, rows, loss_);
+    for (size_t i = 0; options_.residualsOnly && rows.link && i < chunk.count; ++i)
+      rows.responses[i] -= rows.weights[i] * rows.link[i];
     plain_.add(located, rows.weights, rows.responses);
     rows_ += chunk.count;
     if (options_.earlierLoss != nullptr)
@@ -141,6 +143,19 @@ void sumCurve(const Frame& frame, const std::vector<size_t>& columns, const Targ
         total = std::move(part);
       });
   total->addTo(sums);
+}
+
+Sums sumResiduals(const Frame& frame, Target target, const Predictor& fit, const Margin& margin) {
+  target.links.reset();
+  Model model;
+  model.terms.emplace_back().margins = {margin};
+  const auto design = std::make_shared<const Design>(std::move(model), frame.rows());
+  Sums sums(std::make_shared<const ProductLayout>(design, false, false), nullptr, false);
+  SumOptions options{&fit};
+  options.residualsOnly = true;
+  sumCurve(frame, frame.allColumns(), target, options, sums);
+  sums.plain.addSquares(sums.loss.pearson);
+  return sums;
 }
 
 }  // namespace splines::gam

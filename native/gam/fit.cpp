@@ -28,6 +28,9 @@ Problem problemOf(const Data& data, const GamOptions& options) {
   problem.selection = options.selection;
   problem.selection.lambdas = problem.model.lambdas();
   if (options.gentle) problem.selection.mostDf = gentleDf(double(data.all().rows()));
+  // Whoever has fixed autoSpline's correlation has said what the noise is.
+  problem.effort.seekSharedNoise = !options.gentle || options.family != Family::kGaussian ||
+                                   options.selection.correlation != Correlation::kGiven;
   problem.target = targetOf(data.survey(), options);
   problem.effort.estimateShape = options.family == Family::kNegativeBinomial && !options.shape;
   return problem;
@@ -65,13 +68,17 @@ GamResult fitGam(const GamOptions& options, Table& table, const Context& context
   Problem problem = problemOf(data, options);
   const FittedWithSpread fit =
       options.family == Family::kGaussian   ? fitGaussian(data, std::move(problem), options.noise)
-      : options.family == Family::kQuantile ? fitQuantile(data, std::move(problem))
+      : options.family == Family::kQuantile ? fitQuantile(data, problem)
                                             : fitFamily(data, std::move(problem));
   const Fitted& fitted = fit.mean;
   requireReachedDf(fitted, options.selection);
 
   GamResult result;
   result.posterior = sandwiched(fitted, context);
+  result.inflation = fitted.inflation;
+  for (size_t j = 0; j < result.posterior.root.columns(); ++j)
+    result.posterior.root.scaleColumn(j, std::sqrt(fitted.inflation));
+  result.sharedNoiseColumns = fitted.sharedNoiseColumns;
   result.mean = reportOf(fitted);
   addCounts(data, result.mean);
   result.rows = data.survey().rows;

@@ -173,19 +173,30 @@ Columns Frame::sample(size_t wanted) const {
   Columns copied(columns());
   std::vector<Columns> parts(pass.wave);
   const auto pick = [&](const Stretch& block, size_t slot) {
-    parts[slot].assign(columns(), {});
-    std::vector<double> values(columns());
+    std::vector<uint32_t> rows;
     const size_t end = block.first + block.count;
     for (size_t stratum = block.first / stride; stratum * stride < end; ++stratum) {
       const size_t row = stratum * stride + scramble(stratum + 1) % stride;
-      if (row < block.first || row >= end) continue;
-      bool usable = true;
-      for (size_t k = 0; k < values.size(); ++k) {
-        values[k] = *block.doubles(k, row, 1, &values[k]);
-        usable = usable && values[k] > (k == weights_ ? 0 : -HUGE_VAL);
-      }
-      for (size_t k = 0; usable && k < values.size(); ++k) parts[slot][k].push_back(values[k]);
+      if (row >= block.first && row < end) rows.push_back(uint32_t(row - block.first));
     }
+    Columns& part = parts[slot];
+    part.assign(columns(), std::vector<double>(rows.size()));
+    for (size_t k = 0; k < part.size(); ++k) {
+      ColumnView view = block.columns[k];
+      view.data =
+          static_cast<const char*>(view.data) + (block.first - block.origin) * bytesOf(view.type);
+      gatherDoubles(view, rows.data(), rows.size(), part[k].data());
+    }
+    size_t kept = 0;
+    for (size_t i = 0; i < rows.size(); ++i) {
+      bool usable = true;
+      for (size_t k = 0; k < part.size(); ++k) {
+        part[k][kept] = part[k][i];
+        usable = usable && part[k][i] > (k == weights_ ? 0 : -HUGE_VAL);
+      }
+      kept += usable ? 1 : 0;
+    }
+    for (std::vector<double>& column : part) column.resize(kept);
   };
   runPass(*table_, pass, *context_, pick, [&](size_t slot) { append(copied, parts[slot]); });
   return copied;

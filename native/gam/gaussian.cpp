@@ -95,6 +95,7 @@ void fitByTurns(Data& data, Problem& problem, const NoiseOptions& noise, FittedW
   for (size_t round = 0; round < kMostNoiseRounds && !isExact(result.mean); ++round) {
     const size_t passes = result.mean.passes;
     const bool moreKnotsFailed = result.mean.moreKnotsFailed;
+    const std::vector<size_t> sharedNoiseColumns = result.mean.sharedNoiseColumns;
     Fitted spread = fitSpread(data, data.all(), misfitOf(problem.target, result.mean), model,
                               result.spread ? &result.spread->predictor : nullptr, 1e-6);
     double change = HUGE_VAL;
@@ -107,7 +108,10 @@ void fitByTurns(Data& data, Problem& problem, const NoiseOptions& noise, FittedW
     problem.target.logSpread = centred(spread.predictor);
     result.mean = fitProblem(data, data.all(), problem);
     result.mean.passes += passes + spread.passes;
-    if (round > 1) result.mean.moreKnotsFailed = moreKnotsFailed;
+    if (round > 1) {
+      result.mean.moreKnotsFailed = moreKnotsFailed;
+      result.mean.sharedNoiseColumns = sharedNoiseColumns;
+    }
     // Knots are chosen twice: before the noise is known, and once it roughly is.
     if (round == 1) {
       model = withKnotsHeld(spread.model());

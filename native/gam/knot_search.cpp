@@ -1,6 +1,10 @@
 #include "gam/knot_search.h"
 
 #include <algorithm>
+#include <map>
+
+#include "gam/curve_sums.h"
+#include "gam/shared_noise.h"
 
 namespace splines::gam {
 namespace {
@@ -77,9 +81,51 @@ std::vector<size_t> knotsForResiduals(Data& data, const Problem& problem, const 
   return counts;
 }
 
+// The most knots that are of use for each column, where more would only follow noise that its rows
+// share. A column is looked at once, when a margin first wants many.
+class KnotCaps {
+ public:
+  KnotCaps(const Data& data, const Frame& frame, const Target& target)
+      : data_(data), frame_(frame), target_(target) {}
+
+  size_t allowed(const Fitted& fitted, const Margin& margin, size_t wanted) {
+    if (wanted <= kFewestKnots || target_.links) return wanted;
+    if (caps_.count(margin.column) == 0) caps_[margin.column] = capFor(fitted, margin);
+    return std::min(wanted, caps_[margin.column]);
+  }
+
+  std::vector<size_t> cappedColumns() const {
+    std::vector<size_t> columns;
+    for (const auto& [column, cap] : caps_) {
+      if (cap != SIZE_MAX) columns.push_back(column);
+    }
+    return columns;
+  }
+
+ private:
+  size_t capFor(const Fitted& fitted, Margin margin) const {
+    const Sites finest = data_.sites(margin).thinned(rungBelow(double(frame_.rows()) / 2));
+    margin.knots = finest.positions();
+    Target target = target_;
+    target.loss = fitted.loss;
+    const Sums sums = sumResiduals(frame_, target, fitted.predictor, margin);
+    Selection selection;
+    selection.dispersion = sharedDispersion(sums, fitted.dispersion);
+    if (!selection.dispersion) return SIZE_MAX;
+    const Rung rung = climbLadder(sums, finest, margin, selection, data_.context());
+    // The model's own penalty will hardly smooth them, so there is about one for each df.
+    return rungBelow(rung.solution.df + double(kFewestKnots));
+  }
+
+  const Data& data_;
+  const Frame& frame_;
+  const Target& target_;
+  std::map<size_t, size_t> caps_;
+};
+
 // The model with more knots where they are wanted and can be afforded, if there is such a place.
 std::optional<Model> widened(const Data& data, const Fitted& fitted,
-                             const std::vector<size_t>& wanted) {
+                             const std::vector<size_t>& wanted, KnotCaps& caps) {
   const std::vector<TermSummary> summaries = fitted.solver->summarise();
   const double budget = std::min(kMostGrownCoefficients, fitted.sums->rows / 2);
   Model model = fitted.model();
@@ -93,6 +139,8 @@ std::optional<Model> widened(const Data& data, const Fitted& fitted,
         more = std::max(more, margins.size() > 1 ? count + (count + 1) / 2 : nextRung(count));
       }
       if (!margins[k].automatic || more <= count) continue;
+      more = caps.allowed(fitted, margins[k], more);
+      if (more <= count) continue;
       std::vector<double> knots =
           data.sites(margins[k]).thinned(std::min(more, kMostSmoothKnots)).positions();
       if (knots.size() <= count) continue;
@@ -112,8 +160,9 @@ std::optional<Model> widened(const Data& data, const Fitted& fitted,
 
 Fitted growKnots(Data& data, const Frame& frame, Problem problem, Fitted fitted) {
   bool lookedCloser = false;
+  KnotCaps caps(data, frame, problem.target);
   for (size_t growth = 0; growth < kMostGrowths; ++growth) {
-    std::optional<Model> wider = widened(data, fitted, {});
+    std::optional<Model> wider = widened(data, fitted, {}, caps);
     Fitted trial;
     const auto helps = [&] {
       if (!wider) return false;
@@ -128,7 +177,7 @@ Fitted growKnots(Data& data, const Frame& frame, Problem problem, Fitted fitted)
     if (!helps()) {
       if (std::exchange(lookedCloser, true)) break;
       const std::optional<Model> tried = std::move(wider);
-      wider = widened(data, fitted, knotsForResiduals(data, problem, fitted));
+      wider = widened(data, fitted, knotsForResiduals(data, problem, fitted), caps);
       if (tried && wider && tried->denseCoefficients() == wider->denseCoefficients()) break;
       if (!helps()) break;
     }
@@ -136,6 +185,7 @@ Fitted growKnots(Data& data, const Frame& frame, Problem problem, Fitted fitted)
     fitted = problem.target.loss.family == Family::kGaussian ? std::move(trial)
                                                              : continued(frame, problem, trial);
   }
+  fitted.sharedNoiseColumns = caps.cappedColumns();
   return fitted;
 }
 

@@ -8,6 +8,7 @@
 // from each other column its mean.
 #pragma once
 
+#include "core/context.h"
 #include "gam/design.h"
 
 namespace splines::gam {

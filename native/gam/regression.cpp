@@ -5,6 +5,7 @@
 #include "gam/dense_solver.h"
 #include "gam/ladder.h"
 #include "gam/shapes.h"
+#include "gam/shared_noise.h"
 
 namespace splines::gam {
 namespace {
@@ -119,7 +120,7 @@ class Regression {
         effort_.scoreVariance && !knowsVariance && (fitted_.solver || effort_.ladder == nullptr);
     Sums sums = sumRows(frame_, target_, design_,
                         {guide_ ? &*guide_ : nullptr, !fitted_.solver,
-                         reshaped ? &earlier_ : nullptr, wantsVariance});
+                         reshaped ? &earlier_ : nullptr, false, wantsVariance});
     if (knowsVariance) sums.scoreVariance = fitted_.sums->scoreVariance;
     if (!reshaped) sums.earlierDeviance = sums.loss.deviance;
     return sums;
@@ -158,10 +159,13 @@ class Regression {
   }
 
   Solution solveWorking(const Sums& sums) {
+    if (!fitted_.solver && effort_.ladder != nullptr && effort_.seekSharedNoise)
+      shared_ = sharedDispersion(sums, selection_.dispersion);
+    Selection selection = selection_;
+    if (shared_) selection.dispersion = shared_;
     if (fitted_.solver) {
       const size_t followed =
           target_.loss.family == Family::kQuantile ? kFollowedQuantileSolves : kFollowedSolves;
-      Selection selection = selection_;
       if (solves_ >= kFreshSolves || lastChange_ < fitted_.solution.df)
         selection.start = fitted_.solution.lambdas;
       if (solves_ >= followed && !selection.df) selection.lambdas = fitted_.solution.lambdas;
@@ -169,7 +173,7 @@ class Regression {
       return fitted_.solver->solve(selection);
     }
     if (effort_.ladder != nullptr) {
-      Rung rung = climbLadder(sums, *effort_.ladder, model_.terms[0].margins[0], selection_,
+      Rung rung = climbLadder(sums, *effort_.ladder, model_.terms[0].margins[0], selection,
                               frame_.context());
       Model chosen = model_;
       chosen.terms[0].margins[0] = std::move(rung.margin);
@@ -198,6 +202,7 @@ class Regression {
         target_.loss.family == Family::kGaussian || !guide_ ? solution.rss : sums->loss.pearson;
     fitted_.dispersion =
         selection_.dispersion.value_or(pearson / std::max(sums->rows - solution.df, 1e-9));
+    fitted_.inflation = shared_ ? std::max(*shared_ / fitted_.dispersion, 1.0) : 1;
     lastChange_ = stepLength(solution, sums->plain.squares());
     own_ = solution.own;
     fitted_.predictor = {design_, solution.raw};
@@ -254,6 +259,7 @@ class Regression {
   std::vector<double> own_;         // The same in the solver's basis.
   std::optional<Iterate> accepted_;
   std::optional<double> acceptedDeviance_;
+  std::optional<double> shared_;
   Loss earlier_{};  // The loss under which that was accepted.
   Fitted fitted_;
   double lastChange_ = HUGE_VAL;

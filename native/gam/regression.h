@@ -18,10 +18,13 @@ struct Fitted {
   std::shared_ptr<const Sums> sums;  // Of the last pass.
   Loss loss{};                       // With its estimated shape.
   double dispersion = 1;
+  // By how much the noise that rows share multiplies the curve's variance; see shared_noise.h.
+  double inflation = 1;
   size_t passes = 0;
   bool converged = true;
   bool separated = false;
   bool moreKnotsFailed = false;  // Whether more automatic knots were tried, and did not help.
+  std::vector<size_t> sharedNoiseColumns;  // Those whose knots were held back for that reason.
 
   const Model& model() const { return predictor.design->model(); }
 };
@@ -31,6 +34,7 @@ struct Effort {
   double startDf = 1;
   // If set, the model is one curve on these knots, and the first solve chooses among them.
   const Sites* ladder = nullptr;
+  bool seekSharedNoise = true;  // With the ladder.
   bool estimateShape = false;
   // Enough when a step's squared length, in standard errors, is below this. 0 picks it by the rows.
   double tolerance = 0;

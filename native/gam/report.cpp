@@ -49,6 +49,7 @@ FittedModel reportOf(const Fitted& fitted) {
     term.lambdas.assign(lambda, lambda + std::ptrdiff_t(term.penalties()));
     lambda += std::ptrdiff_t(term.penalties());
     report.terms.push_back({summaries[j], std::vector<size_t>(term.margins.size(), SIZE_MAX), {}});
+    report.terms[j].summary.statistic /= fitted.inflation;
   }
   report.coefficients[0] += fitted.loss.level;
   return report;

@@ -36,6 +36,8 @@ struct GamResult {
   double rho = 0;
   double shape = 0;   // theta, or Student's degrees of freedom.
   double spread = 0;  // Student's sigma.
+  double inflation = 1;
+  std::vector<size_t> sharedNoiseColumns;
   size_t passes = 0;
   bool converged = true;
   bool separated = false;

@@ -54,14 +54,19 @@ Residuals scaledResiduals(const Frame& frame, Target target, const Predictor& fi
   return residuals;
 }
 
-// The least step between values of y, if most rows share their value with another; otherwise 0.
+// The least step between values of y, if most rows share their value with another; otherwise 0. A
+// value that over half of the rows hold is taken as exact, and not as rounded.
 double latticeOf(const Frame& frame, size_t y) {
   KeyIndex index(1);
+  std::vector<size_t> counts(frame.rows());
   frame.forChunksInOrder({y}, [&](const Chunk& chunk) {
     int32_t numbers[kGamRows];
-    if (2 * index.size() <= frame.rows()) index.number(&chunk.columns[y], 1, chunk.count, numbers);
+    if (2 * index.size() > frame.rows()) return;
+    index.number(&chunk.columns[y], 1, chunk.count, numbers);
+    for (size_t i = 0; i < chunk.count; ++i) ++counts[size_t(numbers[i])];
   });
   if (2 * index.size() > frame.rows() || index.size() < 2) return 0;
+  if (2 * *std::max_element(counts.begin(), counts.end()) > frame.rows()) return 0;
   std::vector<double> values = index.keys();
   std::sort(values.begin(), values.end());
   // Values that differ only by rounding are one.
@@ -185,7 +190,7 @@ double bestConstant(Data& data, const Target& target) {
                     target.loss.family == Family::kQuantile ? target.loss.shape : 0.5);
 }
 
-FittedWithSpread fitQuantile(Data& data, Problem given) {
+FittedWithSpread fitQuantile(Data& data, const Problem& given) {
   const double tau = given.target.loss.shape;
   const Frame& few = data.few();
   Problem problem = given.freed();

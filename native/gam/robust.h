@@ -19,7 +19,7 @@ namespace splines::gam {
 // Fills in the loss's level and shape, and the scale of y in the effort.
 void prepareStudent(Data& data, Problem& problem);
 
-FittedWithSpread fitQuantile(Data& data, Problem problem);
+FittedWithSpread fitQuantile(Data& data, const Problem& problem);
 
 // The posterior of a quantile fit: A^-1 (J + S) A^-1, where J is the variance of the score.
 Posterior sandwiched(const Fitted& fitted, const Context& context);

@@ -109,7 +109,7 @@ OrderedRows orderRows(const Data& data, const Frame& frame, const Ordering& orde
 }
 
 bool neighboursAgree(const Data& data, size_t x, const Target& target, const Predictor& fit) {
-  constexpr double kWindowRows = 16384;
+  constexpr double kWindowRows = 8192;
   constexpr double kWindows =
       256.618034;  // Irrational, so that no lattice of x lines up with them.
   constexpr double kLeastZ = 3;

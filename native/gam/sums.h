@@ -20,6 +20,7 @@ struct SumOptions {
   const Predictor* guide = nullptr;
   bool columnSums = false;
   const Loss* earlierLoss = nullptr;  // Asks for the deviance under this loss too.
+  bool residualsOnly = false;         // For sumCurve: takes the guide out of the working response.
   bool scoreVariance = false;         // Asks for the sandwich's filling, for a quantile.
 };
 

@@ -148,7 +148,8 @@ Residuals residualsOf(const Frame& frame, const Target& target, const Predictor&
       const double weight = weights.data[i];
       responses.data[i] = weight > 0 ? responses.data[i] / weight - rows.link[i] : 0;
     }
-    if (rows.logSpread) simd::kernels().gam->inverseLink(false, rows.logSpread, chunk.count, spreads.data);
+    if (rows.logSpread)
+      simd::kernels().gam->inverseLink(false, rows.logSpread, chunk.count, spreads.data);
     const auto append = [&](std::vector<double>& list, const RowValues& values) {
       list.insert(list.end(), values.data, values.data + chunk.count);
     };

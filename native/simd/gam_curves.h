@@ -64,7 +64,7 @@ static void addPowers(const LocatedRows& shared, const double* weights, const do
         store(slots + k * kLanes, load(slots + k * kLanes) + sums[k]);
       continue;
     }
-#pragma GCC unroll 2
+#pragma GCC unroll 4
     for (size_t i = first; i < last; ++i) {
       const size_t piece = uint32_t(rows.pieces[i]);
       double* slots = table + piece * kPowerSlots;

@@ -125,14 +125,14 @@ SPLINES_INLINE LossTerms quantileLoss(const Loss& loss, const LossRow& row) {
   const Vec t = clamp(residual * inverseWidth, -1, 1);
   const Vec nearness = 1 - magnitude(t);
   const Vec pinball = greater(residual * loss.shape, residual * (loss.shape - 1));
-  return {
-      weight * ((1 - loss.blend) * nearness * inverseWidth + loss.blend * loss.curvature * inverseScale),
-      weight * (loss.shape - 0.5 + 0.5 * t * (1 + nearness)),
-      weight * (2 * pinball + width * nearness * nearness * nearness * (1.0 / 3)),
-      2 * row.prior * pinball,
-      Vec{},
-      Vec{},
-      row.prior * row.prior};
+  return {weight * ((1 - loss.blend) * nearness * inverseWidth +
+                    loss.blend * loss.curvature * inverseScale),
+          weight * (loss.shape - 0.5 + 0.5 * t * (1 + nearness)),
+          weight * (2 * pinball + width * nearness * nearness * nearness * (1.0 / 3)),
+          2 * row.prior * pinball,
+          Vec{},
+          Vec{},
+          row.prior * row.prior};
 }
 
 // A link near each y, from which no first step is long.

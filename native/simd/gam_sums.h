@@ -60,7 +60,8 @@ struct Blocks {
 template <class Shape, bool Weighted>
 static void addShaped(const OuterProducts rows, double* table) {
   using Piece = typename Shape::Piece;
-  constexpr size_t kStep = sizeof(Piece) / sizeof(double);
+  constexpr size_t kPieceBytes = sizeof(Piece);
+  constexpr size_t kStep = kPieceBytes / sizeof(double);
   constexpr size_t kRegisters = 8;
   // Where rows share a block, each add to memory would wait for the one before.
   if constexpr (Shape::kPieces <= kRegisters) {

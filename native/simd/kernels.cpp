@@ -18,9 +18,9 @@
 namespace splines::simd {
 
 static const GamKernels kGam = {
-    addToHistogram,      markWindows, placeSplines, multiplyLocals, combineIndices,
-    addOuterProducts, evaluateCubics, addPowers, addEffects,  addBilinear,  sumQuads,       evaluateLoss,
-    saturatedLikelihood, inverseLink, sweepBand,
+    addToHistogram,   markWindows,    placeSplines,        multiplyLocals, combineIndices,
+    addOuterProducts, evaluateCubics, addPowers,           addEffects,     addBilinear,
+    sumQuads,         evaluateLoss,   saturatedLikelihood, inverseLink,    sweepBand,
 };
 
 extern const Kernels SPLINES_KERNELS;

@@ -79,6 +79,7 @@ struct Locator {
   const int16_t* smallFirstPiece;
   const double* nextEdges;
   double smallSlotsPerUnit;
+  bool oneEdgeEach;  // Whether no slot of the first grid holds two edges.
 };
 constexpr size_t kTreeNodes = 64;
 constexpr size_t kSmallSlots = 64;

@@ -98,7 +98,14 @@ static void locate(const Locator& shared, const double* x, size_t count, int32_t
     const Vec slot = (loadSome(x + i, lanes) - locator.origin) * locator.slotsPerUnit;
     store(pieces + i, __builtin_convertvector(clamp(slot, 0, double(locator.slots - 1)), Ints));
   });
-  for (size_t i = 0; i < count; ++i) {
+  if (locator.oneEdgeEach) {
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; ++i) {
+      const int32_t piece = locator.firstPiece[uint32_t(pieces[i])];
+      pieces[i] = piece + (x[i] >= locator.edges[size_t(uint32_t(piece)) + 1] ? 1 : 0);
+    }
+  }
+  for (size_t i = 0; i < count && !locator.oneEdgeEach; ++i) {
     const double value = x[i];
     const auto slot = uint32_t(pieces[i]);
     size_t piece = uint32_t(locator.firstPiece[slot]);
