@@ -41,20 +41,24 @@ describe('the examples', () => {
   }
 
   itLong(
-    'fit the flights, print the delay by hour and draw the picture that the README shows',
+    'fit the flights, check their 90th percentile on other days, and draw the picture that the README shows',
     async () => {
       const { stdout, svg } = await run('flights');
-      assert.match(stdout, /periodic, n = 3000000/);
-      assert.match(stdout, new RegExp(`in [\\d.]+ ms \\(instruction set: ${runtimeInfo().simd}`));
-      assert.doesNotMatch(stdout, /warning/);
-      const hours = [...stdout.matchAll(/^\d\d:00 +(\S+) +(\S+) +(\S+)$/gm)].map((row) =>
-        row.slice(1).map(Number),
+      assert.match(
+        stdout,
+        new RegExp(`^3,000,000 flights \\(instruction set: ${runtimeInfo().simd}`),
+      );
+      assert.match(stdout, /mean delay in \d+ ms\nGamFit: gaussian, n = 3000000/);
+      assert.match(stdout, /origin +random +229 levels/);
+      const hours = [...stdout.matchAll(/^ +\d\d:30 (.*)$/gm)].map(([, row]) =>
+        row.trim().split(/ +/).map(parseFloat),
       );
       assert.equal(hours.length, 24);
-      for (const [delay, lower, upper] of hours) assertBetween(delay, lower, upper);
-      // The plain means of the hours on either side.
-      assertBetween(hours[7][0], -2.2, -0.5, 'the delay at 07:00');
-      assertBetween(hours[16][0], 7.8, 9, 'the delay at 16:00');
+      for (const [median, upper, , flights, under] of hours) {
+        assert.ok(median < upper);
+        if (flights > 10_000) assertBetween(under, 88, 92, 'the percentage under the curve');
+      }
+      assert.ok(hours[19][2] > 2 * hours[7][2], 'evening flights are late far more often');
       const committed = readFileSync(join(root, 'docs/flights.svg'), 'utf8').replaceAll('\r', '');
       assert.ok(svg === committed, 'stale; run: npm start -- docs/flights.svg');
     },

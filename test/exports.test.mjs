@@ -25,6 +25,11 @@ const MEMBERS = {
   ordSpline: 'levels monotone',
 };
 
+const GAM_MEMBERS =
+  words(`model family quantile theta correlation n df deviance devianceExplained dispersion
+  aic bic iterations terms varianceTerms fields response offset data predict interval noise fitted residuals
+  coefficients covarianceRoot design integrate pieces crossings extrema summary warnings toString toJSON`);
+
 function membersOf(object) {
   const names = new Set();
   for (let own = object; own !== Object.prototype; own = Object.getPrototypeOf(own))
@@ -41,6 +46,7 @@ describe('the public surface', () => {
     assert.deepEqual(Object.keys(require('smoothsplines/package.json').exports), [
       '.',
       './plot',
+      './seattle.csv',
       './package.json',
     ]);
   });
@@ -48,11 +54,21 @@ describe('the public surface', () => {
   it('has these members on its objects', () => {
     for (const { model, fit } of Object.values(samples(60)))
       assert.deepEqual(membersOf(fit()), words(`${EVERY_FIT} ${MEMBERS[model]}`));
-    assert.deepEqual(
-      membersOf(imported.accumulator('ordSpline')),
-      words('model n omitted add addAll merge fit toJSON'),
-    );
+    assert.deepEqual(membersOf(imported.autoSpline([1, 2, 3], [1, 3, 2])), GAM_MEMBERS);
+    for (const sums of [
+      imported.accumulator('ordSpline'),
+      imported.accumulator('gam', { y: 'y', terms: [{ linear: 'x' }] }),
+    ])
+      assert.deepEqual(membersOf(sums), words('model n omitted add addAll merge fit toJSON'));
     assert.deepEqual(membersOf(imported.penaltyPoly([0, 1])), words('rows columns data at column'));
+  });
+
+  it('has every member of a GamFit in its reference', () => {
+    const reference = readFileSync(new URL('../docs/gam-api.md', import.meta.url), 'utf8');
+    assert.deepEqual(
+      GAM_MEMBERS.filter((name) => !reference.includes(`\`${name}`)),
+      [],
+    );
   });
 
   it('is all in the API reference, with every error code and limit', () => {

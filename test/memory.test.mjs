@@ -13,6 +13,10 @@ const env = { SMOOTHSPLINES_THREADS: '2' };
     [20, { fitter: 'bigSpline', n: 1e7, options: { rounding: false } }],
     [100, { fitter: 'bigSplineAsync', n: 1e7 }],
     [100, { fitter: 'bigTps', n: 1e6, dimensions: 3 }],
+    [100, { fitter: 'gam', n: 1e7, dimensions: 4 }],
+    [100, { fitter: 'gamAsync', n: 5e6, dimensions: 4, options: { family: 'gamma' } }],
+    [60, { fitter: 'autoSpline', n: 1e7 }],
+    [60, { fitter: 'autoSpline', n: 1e7, options: { quantile: 0.95 } }],
     [600, { fitter: 'smoothSpline', n: 1e7 }],
   ];
   for (const [most, call] of quickOrLong(budgets.slice(0, 1), budgets)) {
@@ -41,6 +45,12 @@ const env = { SMOOTHSPLINES_THREADS: '2' };
         const [limit, memory] = ['ERR_SPLINE_LIMIT', 'ERR_SPLINE_MEMORY'];
         assert.deepEqual(JSON.parse(endings), {
           ...{ tooManyKnots: limit, tooLargeMatrix: limit, streamed: 'done', afterwards: 'done' },
+          ...{
+            tooManyCoefficients: limit,
+            tooManyLevels: limit,
+            manyCoefficients: memory,
+            series: memory,
+          },
           ...{ matrix: memory, sort: memory, background: memory, levels: memory, band: memory },
         });
       },

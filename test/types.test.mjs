@@ -31,8 +31,11 @@ function problemsIn(sources, types = []) {
 
 describe('the type declarations', () => {
   it('accept right calls, infer their results, and reject contradictions', () => {
-    const path = pathOf('types/usage.mts');
-    assert.deepEqual(problemsIn(new Map([[path, readFileSync(path, 'utf8')]])), []);
+    const paths = ['types/usage.mts', 'types/additive.mts'].map(pathOf);
+    assert.deepEqual(
+      problemsIn(new Map(paths.map((path) => [path, readFileSync(path, 'utf8')]))),
+      [],
+    );
   });
 
   itLong("accept the manual's samples", () => {

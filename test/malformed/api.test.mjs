@@ -154,6 +154,11 @@ describe('malformed calls end in a sound result or a coded error', () => {
       const sound = {
         ...Object.fromEntries(all.map(({ model, x, y, options }) => [model, [x, y, options]])),
         accumulator: ['bigSpline', { range: [0, 1] }],
+        autoSpline: [x, y, {}],
+        gam: [
+          { x, y },
+          { y: 'y', terms: ['x'] },
+        ],
         basisPoly: [x, [0.2, 0.7], {}],
         defaultKnotCount: [500],
         fitGroups: ['bigSpline', x, y, x.map((_, i) => i % 2), {}],

@@ -1,6 +1,7 @@
 // Records samples of the current format versions. It never overwrites: old samples must stay as they are.
 import { existsSync, writeFileSync } from 'node:fs';
 import { accumulator } from 'smoothsplines';
+import { additiveSamples, observedGam, SOME_SHOPS } from '../support/gam-samples.mjs';
 import { samples, someX, summable } from '../support/samples.mjs';
 import { observed } from '../support/saved.mjs';
 
@@ -27,3 +28,11 @@ record(
     return entry(title, sums, sums.fit(), x);
   }),
 );
+
+for (const [kind, made] of Object.entries(additiveSamples(150))) {
+  const entries = Object.entries(made).map(([title, make]) => {
+    const saved = make();
+    return { title, saved, at: SOME_SHOPS, expected: observedGam(saved.fit?.() ?? saved, SOME_SHOPS) };
+  });
+  record(`additive-${kind}`, entries);
+}

@@ -8,6 +8,12 @@ const { x, y } = sine(6_000_000);
 const small = sine(100_000);
 const fit = api.bigSpline(small.x, small.y, { threads: 1 });
 const few = grid(3000);
+const levels = sine(5000);
+const surface = (knots) =>
+  api.gam(levels, {
+    y: 'y',
+    terms: [{ tensor: ['x', 'weights'].map((smooth) => ({ smooth, knots })) }],
+  });
 const calls = {
   tooManyKnots: () => api.bigSpline(x, y, { knots: 1e9 }),
   tooLargeMatrix: () => api.basisPoly(x, few),
@@ -17,6 +23,10 @@ const calls = {
   background: () => api.smoothSplineAsync(x, y, { knots: 'all' }),
   levels: () => api.ordSpline(x, y),
   band: () => fit.interval(x),
+  tooManyCoefficients: () => surface(70),
+  tooManyLevels: () => api.gam(levels, { y: 'y', terms: [{ factor: 'x' }] }),
+  manyCoefficients: () => surface(60),
+  series: () => api.autoSpline(x, y, { correlation: 'ar1' }),
   afterwards: () => api.smoothSpline([1, 2, 3], [1, 3, 2]),
 };
 

@@ -165,10 +165,7 @@ export function plainGam(
     const working = whiten(
       design.map((row, i) => {
         const [mu, slope, variance] = LAWS[family](links[i]);
-        const response =
-          links[i] -
-          (data[offset]?.[i] ?? 0) +
-          Math.min((data[y][i] - mu) / slope, step < 4 && family !== 'gaussian' ? 2 : Infinity);
+        const response = links[i] - (data[offset]?.[i] ?? 0) + (data[y][i] - mu) / slope;
         return outer([slope * Math.sqrt((data[weights]?.[i] ?? 1) / variance)], [...row, response]);
       }),
     );
@@ -178,7 +175,8 @@ export function plainGam(
     const b = covariance.map((row) => dot(row, products[size]));
     const next = design.map((row, i) => dot(row, b) + (data[offset]?.[i] ?? 0));
     const moved = Math.max(...next.map((link, i) => Math.abs(link - links[i])));
-    links = next;
+    const stride = family === 'gaussian' ? 1 : Math.min(1, 1 / moved);
+    links = links.map((link, i) => link + stride * (next[i] - link));
     if (family !== 'gaussian' && moved > 1e-10 && step < 200) continue;
 
     const shares = covariance.map((row, j) => dot(row, products[j]));

@@ -1,0 +1,203 @@
+import assert from 'node:assert/strict';
+import { autoSpline, gam } from 'smoothsplines';
+import { assertBetween, assertClose, refused, warningCodes } from '../support/assertions.mjs';
+import { column, grid, wave } from '../support/data.mjs';
+import { HOUR, OUTCOMES, shops, TERMS } from '../support/gam-data.mjs';
+
+const table = shops();
+const tables = new WeakMap();
+
+function fitOf(terms, more = {}, options = {}) {
+  const rows = { ...table, ...more };
+  const fit = gam(rows, { y: 'y', terms, ...options });
+  tables.set(fit, rows);
+  return fit;
+}
+
+function assertWarns(fit, code, message) {
+  const found = fit.warnings.filter((warning) => warning.code === code);
+  assert.equal(found.length, 1, `the warnings are ${warningCodes(fit)}`);
+  assert.match(found[0].message, message);
+  const { fit: values, se } = fit.interval(tables.get(fit) ?? table);
+  assert.ok(values.every(Number.isFinite) && se.every(Number.isFinite));
+}
+
+describe('untidy additive models', () => {
+  it('leaves a tidy model without warnings, in every family', () => {
+    for (const [name, options] of Object.entries(OUTCOMES)) {
+      assert.deepEqual(
+        gam(table, { ...options, offset: undefined, terms: TERMS }).warnings,
+        [],
+        name,
+      );
+    }
+  });
+
+  it('names a copied or collinear column, and predicts as without it', () => {
+    const more = {
+      copy: table.a,
+      sum: table.a.map((u, i) => 2 * u - table.b[i]),
+      east: table.kind.map((kind) => kind === 'east'),
+      clock: table.hour,
+    };
+    const lines = [{ linear: 'a' }, { linear: 'b' }];
+    for (const [tidy, extra, names] of [
+      [['a', 'b'], 'copy', /'copy' repeats 'a'/],
+      [lines, { linear: 'sum' }, /'sum' repeats 'a' and 'b'/],
+      [['a', 'kind'], 'east', /'east' repeats 'kind'/],
+      [['a', HOUR], { ...HOUR, smooth: 'clock' }, /'clock' repeats 'hour'/],
+    ]) {
+      const fit = fitOf([...tidy, extra], more);
+      assertWarns(fit, 'terms-collinear', names);
+      assertClose(fit.fitted(), fitOf(tidy).fitted(), 1e-3);
+    }
+  });
+
+  it('names a field that is constant', () => {
+    const more = { one: table.a.map(() => 5) };
+    for (const term of ['one', { smooth: 'one' }, { linear: 'one' }]) {
+      const a = { smooth: 'a', knots: 12 };
+      const fit = fitOf([a, term], more);
+      assertWarns(fit, 'terms-collinear', /'one' repeats the intercept/);
+      assertClose(fit.fitted(), fitOf([a]).fitted(), 1e-4);
+    }
+    assertWarns(fitOf(['a', { factor: 'one' }], more), 'term-idle', /'one'/);
+  });
+
+  it('names a tensor beside its own margin, and not an interaction', () => {
+    const fit = fitOf(['a', { tensor: ['a', 'b'] }]);
+    assertWarns(fit, 'terms-overlap', /'a\*b' already holds 'a'/);
+    assert.deepEqual(warningCodes(fit), ['terms-overlap']);
+    assert.ok(
+      !warningCodes(fitOf(['a', 'b', { interaction: ['a', 'b'] }])).includes('terms-overlap'),
+    );
+  });
+
+  it('names a level with one row, once', () => {
+    const more = { kind: table.kind.with(9, 'lone') };
+    const fit = fitOf([{ smooth: 'a', by: 'kind' }], more);
+    assertWarns(fit, 'level-too-small', /'a by kind'.*'lone' has one row/);
+    assert.deepEqual(warningCodes(fit), ['level-too-small']);
+    assertClose(fit.fitted()[9], table.y[9], 1e-5);
+    assertWarns(fitOf(['a', { random: 't' }]), 'level-too-small', /every level of 't'/);
+  });
+
+  it('names a term with no effect', () =>
+    assertWarns(fitOf([...TERMS, 'c']), 'term-idle', /^'c' \(p = /));
+
+  it('names a field with fewer values than knots, and too few knots', () => {
+    const more = { few: table.a.map((u) => Math.round(4 * u)) };
+    const fit = fitOf([{ smooth: 'few', knots: 10 }, 'b'], more);
+    assertWarns(fit, 'knots-too-many', /'few' has 5 distinct values for 10 knots/);
+    assert.deepEqual([...fit.terms[0].knots], [0, 1, 2, 3, 4]);
+    assertWarns(
+      fitOf([{ smooth: 'few', knots: grid(12, 0, 4) }, 'b'], more),
+      'knots-too-many',
+      /12 knots/,
+    );
+    const wavy = { y: table.a.map((u, i) => wave(4 * u) + 0.02 * table.y[i]) };
+    assertWarns(fitOf([{ smooth: 'a', knots: 11 }, 'b'], wavy), 'knots-too-few', /'a' spends/);
+    assert.ok(!warningCodes(fitOf(['a', 'b'], wavy)).includes('knots-too-few'));
+  });
+
+  it('keeps separated classes and all-zero counts finite, and on the right side', () => {
+    const binomial = { family: 'binomial' };
+    const split = table.a.map((u) => Number(u > 0.4));
+    const noEast = (values) => values.map((value, i) => (table.kind[i] === 'east' ? 0 : value));
+    for (const [terms, y, options, isExtreme] of [
+      [['a'], split, binomial, (i) => Math.abs(table.a[i] - 0.4) > 0.1],
+      [[{ linear: 'a' }, 'b'], split, binomial, (i) => Math.abs(table.a[i] - 0.4) > 0.1],
+      [['a', 'kind'], noEast(table.flag), binomial, (i) => table.kind[i] === 'east'],
+      [['a'], split.map(() => 1), binomial, () => true],
+      [['a', 'kind'], noEast(table.count), { family: 'poisson' }, (i) => table.kind[i] === 'east'],
+      [['a', 'b'], split.map(() => 0), { family: 'poisson' }, () => true],
+      [['a'], split.map(() => 0), { family: 'negativeBinomial' }, () => true],
+    ]) {
+      const fit = fitOf(terms, { y }, options);
+      assertWarns(fit, 'separation', /infinite/);
+      assert.ok(fit.fitted().every((mean, i) => !isExtreme(i) || Math.abs(mean - y[i]) < 0.05));
+      assert.ok([fit.df, fit.deviance, fit.aic, fit.devianceExplained].every(Number.isFinite));
+    }
+  });
+
+  it('does not take a steep but finite slope for separation', () => {
+    const y = table.a.map((u, i) => Number(table.c[i] < 1 / (1 + Math.exp(-80 * (u - 0.5)))));
+    const fit = fitOf([{ linear: 'a' }], { y }, { family: 'binomial' });
+    assert.deepEqual(fit.warnings, []);
+    assertBetween(fit.coefficients[1], 50, 130, 'the slope');
+  });
+
+  it('warns of overdispersion, and its remedy widens the band', () => {
+    const poisson = gam(table, { y: 'bursts', terms: TERMS, family: 'poisson' });
+    assertWarns(poisson, 'overdispersion', /negativeBinomial/);
+    const mended = gam(table, { y: 'bursts', terms: TERMS, family: 'negativeBinomial' });
+    assertBetween(mended.theta, 1.5, 2.7, 'theta');
+    assert.ok(mended.aic < poisson.aic);
+  });
+
+  it("names the row of a y outside its family's range", () => {
+    for (const [family, field, value] of [
+      ['binomial', 'flag', 2],
+      ['poisson', 'count', -1],
+      ['negativeBinomial', 'count', -1],
+      ['gamma', 'wait', 0],
+      ['inverseGaussian', 'wait', -3],
+    ]) {
+      const bad = { ...table, [field]: table[field].with(300, value) };
+      const options = { y: field, terms: ['a'], family };
+      assert.throws(
+        () => gam(bad, options),
+        refused('RANGE', new RegExp(`^${field}\\[300\\] must be .*'${family}'.*; got ${value}$`)),
+      );
+      assert.equal(gam(bad, { ...options, weights: column(600, (i) => Number(i !== 300)) }).n, 599);
+    }
+  });
+
+  it('names a wrong field, term, level or option', () => {
+    for (const [options, code, message] of [
+      [{ terms: ['nope'] }, 'OPTION', /terms\[0\] must be a field of the table.*'nope'/],
+      [{ terms: ['a'], y: 'nope' }, 'OPTION', /y must be a field/],
+      [{}, 'TYPE', /terms must be an array/],
+      [{ terms: [7] }, 'TYPE', /terms\[0\]/],
+      [{ terms: [{ smoth: 'a' }] }, 'OPTION', /did you mean 'smooth'/],
+      [{ terms: [{ smooth: 'a', linear: 'b' }] }, 'OPTION', /exactly one/],
+      [{ terms: [{ smooth: 'kind' }] }, 'TYPE', /factor: 'kind'/],
+      [{ terms: [{ linear: 'kind' }] }, 'TYPE', /kind\[0\]/],
+      [{ terms: [{ smooth: 'hour', type: 'periodic' }] }, 'OPTION', /terms\[0\].range/],
+      [{ terms: [{ ...HOUR, knots: [1, 12, 24] }] }, 'RANGE', /ends of the range/],
+      [{ terms: [{ smooth: 'a', lambda: -1 }] }, 'RANGE', /terms\[0\].lambda/],
+      [{ terms: [{ smooth: 'a', by: 'a' }] }, 'OPTION', /another field/],
+      [{ terms: [{ tensor: ['a'] }] }, 'OPTION', /two or three/],
+      [{ terms: [{ tensor: ['a', 'a'] }] }, 'OPTION', /different fields/],
+      [{ terms: [{ tensor: ['a', 'b'], lambda: [1, 2, 3] }] }, 'LENGTH', /one for each margin/],
+      [
+        {
+          terms: [
+            { smooth: 'a', name: 'n' },
+            { smooth: 'b', name: 'n' },
+          ],
+        },
+        'OPTION',
+        /terms\[1\].name/,
+      ],
+      [{ terms: ['a'], family: 'normal' }, 'OPTION', /family must be one of/],
+      [{ terms: ['a'], quantile: 1 }, 'RANGE', /quantile/],
+      [{ terms: ['a'], quantile: 0.5, family: 'gamma' }, 'OPTION', /contradict/],
+      [{ terms: ['a'], family: 'poisson', correlation: 0.5 }, 'OPTION', /contradict/],
+      [{ terms: ['a'], family: 'poisson', criterion: 'gcv' }, 'OPTION', /contradict/],
+      [{ terms: ['a'], theta: 2 }, 'OPTION', /contradict/],
+      [{ terms: ['a'], correlation: 1 }, 'RANGE', /correlation/],
+      [{ terms: ['a'], time: 't' }, 'OPTION', /time needs correlation/],
+      [{ terms: ['a'], correlation: 0.5, time: 'shop' }, 'RANGE', /must not repeat.*series/],
+    ])
+      assert.throws(() => gam(table, { y: 'y', ...options }), refused(code, message));
+    assert.throws(
+      () => autoSpline(table.a, table.y, { df: 4, lambda: 1 }),
+      refused('OPTION', /contradict/),
+    );
+    assert.throws(
+      () => autoSpline(table.a, table.flag.map(Boolean), { nknots: 4 }),
+      refused('OPTION', /'knots'/),
+    );
+  });
+});
