@@ -51,6 +51,9 @@ export async function background() {
   const { x, y, weights } = sine(1e8, { noise: 1 });
   const levels = x.map((u) => Math.ceil(100 * u));
   for (const [name, fit] of Object.entries({
+    '`autoSplineAsync`': (options) => api.autoSplineAsync(x, y, options),
+    '`gamAsync`, two smooths': (options) =>
+      api.gamAsync({ x, weights, y }, { ...options, y: 'y', terms: ['x', 'weights'] }),
     '`bigSplineAsync`': (options) => api.bigSplineAsync(x, y, options),
     '`bigSplineAsync`, exact': (options) =>
       api.bigSplineAsync(x, y, { ...options, rounding: false }),

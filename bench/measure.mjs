@@ -1,15 +1,24 @@
 // Timing, and printing the results as Markdown tables.
 
-/** The least time of `work` in ms, over at least three runs and about a second. */
+/** Three runs and a second's worth, or one run if that takes over three seconds. */
+const isEnough = (times) =>
+  times[0] > 3000 || (times.length >= 3 && times.reduce((sum, ms) => sum + ms) >= 1000);
+
+/** The least time of `work`, in ms. */
 export function fastest(work) {
-  let least = Infinity;
-  for (
-    let runs = 0, begun = performance.now();
-    runs < 3 || performance.now() - begun < 1000;
-    runs++
-  )
-    least = Math.min(least, timeOf(work));
-  return least;
+  const times = [];
+  while (!isEnough(times)) times.push(timeOf(work));
+  return Math.min(...times);
+}
+
+export async function fastestAsync(work) {
+  const times = [];
+  while (!isEnough(times)) {
+    const start = performance.now();
+    await work();
+    times.push(performance.now() - start);
+  }
+  return Math.min(...times);
 }
 
 export function timeOf(work) {

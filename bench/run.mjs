@@ -1,12 +1,23 @@
 // Usage: npm run bench -- [SECTION ...]. Run it on an idle machine.
 import { cpus } from 'node:os';
 import { runtimeInfo } from 'smoothsplines';
+import { additive } from './additive.mjs';
 import { background, groups, streaming } from './beyond-one-call.mjs';
 import { linalg } from './linalg.mjs';
 import { fits, growth, variations } from './one-call.mjs';
 import { peers } from './peers.mjs';
 
-const SECTIONS = { fits, variations, growth, peers, background, streaming, groups, linalg };
+const SECTIONS = {
+  additive,
+  fits,
+  variations,
+  growth,
+  peers,
+  background,
+  streaming,
+  groups,
+  linalg,
+};
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
 const unknown = wanted.find((name) => !Object.hasOwn(SECTIONS, name));
 if (unknown) {

@@ -1,4 +1,5 @@
 """The runner for SciPy. ../peers.mjs describes its contract."""
+import os
 import re
 import sys
 import time
@@ -11,7 +12,7 @@ except ImportError:
     sys.exit(3)
 
 folder = Path(sys.argv[2])
-x, y, at = (np.fromfile(folder / name) for name in ["x0", "y", "at0"])
+x, at = (np.fromfile(folder / name) for name in ["x0", "at0"])
 
 
 def megabytes(field):
@@ -19,7 +20,7 @@ def megabytes(field):
     return int(re.search(field + r":\s*(\d+)", status.read_text())[1]) * 1024 / 1e6 if status.exists() else np.nan
 
 
-def timed_fit():
+def timed_fit(y):
     start = time.perf_counter()
     order = np.argsort(x)
     # Its search for lambda covers only (0, n), which suits x of unit spacing.
@@ -28,9 +29,13 @@ def timed_fit():
 
 
 before = megabytes("VmRSS")
-least, spline = timed_fit()
-added = megabytes("VmHWM") - before
-if least < 3000:
-    least = min(least, timed_fit()[0], timed_fit()[0])
-spline(len(x) * at).tofile(folder / "predicted")
-print(least, added)
+times = []
+for seed in range(int(sys.argv[4])):
+    if sum(times) > 1000 * float(os.environ["PATIENCE"]):
+        break
+    milliseconds, spline = timed_fit(np.fromfile(folder / f"y{seed}"))
+    times.append(milliseconds)
+    if seed == 0:
+        added = megabytes("VmHWM") - before
+    spline(len(x) * at).tofile(folder / f"predicted{seed}")
+print(min(times), added)
