@@ -126,10 +126,12 @@ Record writeMergeableSums(const MergeableSums& sums) {
 
 SolveOptions readSolveOptions(const Setting& settings) {
   const Setting sums = settings["sums"];
+  // Read first: GCC 12 frees a nested aggregate twice if a later initialiser throws.
+  const Criterion criterion = settings["criterion"].choice(kGamCriteria);
   return {{readModel(sums, kAnyColumns), double(sums["n"].count(1, kMostExact)), 0,
            sums["centre"].number(), sums["products"].array(), sums["levelProducts"].array(),
            sums["columnSums"].array()},
-          settings["criterion"].choice(kGamCriteria)};
+          criterion};
 }
 
 }  // namespace

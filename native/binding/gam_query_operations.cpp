@@ -26,10 +26,9 @@ Query readQuery(const Setting& settings) {
 BandRequest readBandRequest(const Setting& band) {
   const Setting covariance = band["covariance"];
   const Setting added = band["newLevelVariances"];
-  return {{covariance["dense"].array(), covariance["withLevels"].array(),
-           covariance["levelVariances"].array()},
-          band["sigma"].number(),
-          band["multiplier"].number(),
+  Covariance entries{covariance["dense"].array(), covariance["withLevels"].array(),
+                     covariance["levelVariances"].array()};
+  return {std::move(entries), band["sigma"].number(), band["multiplier"].number(),
           added.given() ? added.array().toVector() : std::vector<double>()};
 }
 

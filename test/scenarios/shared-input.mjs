@@ -53,8 +53,8 @@ if (isMainThread) {
 } else {
   const { uniform } = random(0);
   const wild = [NaN, Infinity, -1e300, 1e9, -5];
-  parentPort.postMessage('ready');
   for (let k = 0; ; k++) {
+    if (k === 1) parentPort.postMessage('scribbling');
     const i = Math.floor(uniform() * workerData.length);
     workerData[i] = wild[k % wild.length];
     workerData[i] = uniform();
