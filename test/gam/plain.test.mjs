@@ -94,6 +94,23 @@ describe('gam beside a plain dense solution', () => {
     });
   });
 
+  it('agrees for one curve over many rows, which is summed by powers of x', () => {
+    const many = shops(8300);
+    const sorted = pick(
+      many,
+      Array.from(many.a.keys()).sort((i, j) => many.a[i] - many.a[j]),
+    );
+    const drawn = {
+      term: fc.oneof(smooth('a'), smooth('hour')),
+      family: fc.constantFrom('gaussian', 'binomial', 'gamma'),
+      table: fc.constantFrom(0, 1),
+      more: fc.constantFrom({}, { weights: 'w', offset: 'c' }),
+    };
+    forAll(40, drawn, ({ term, family, table, more }) =>
+      assertPlain([many, sorted][table], { terms: [term], family, y: OUTCOMES[family], ...more }),
+    );
+  });
+
   it('agrees with correlated noise, in any series and any order of the rows', () => {
     const drawn = {
       terms: models,
