@@ -123,9 +123,11 @@ export class RowReader {
   }
 
   #field(table: unknown, field: string): Values {
-    return fieldsOf(table)(
-      field,
-      isPlainObject(table) && Object.hasOwn(table, field) ? field : 'each field that the fit uses',
+    if (!isPlainObject(table)) return fieldsOf(table)(field, 'each field that the fit uses');
+    if (Object.hasOwn(table, field)) return fieldsOf(table)(field, field);
+    throw splineError(
+      'ERR_SPLINE_OPTION',
+      `the table must have the field ${show(field)}, which the fit uses; got the fields ${show(Object.keys(table))}`,
     );
   }
 

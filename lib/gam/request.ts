@@ -157,6 +157,10 @@ export function gamRequest(
   if (variance !== 'constant' && !Array.isArray(variance))
     throw refusal('ERR_SPLINE_OPTION', 'variance', "'constant' or an array of terms", variance);
   const varianceTerms = variance === 'constant' ? [] : readTerms('variance', variance, columns);
+  if (
+    terms.some((term) => term.numberColumn === y || term.margins.some(({ column }) => column === y))
+  )
+    throw refusal('ERR_SPLINE_OPTION', 'y', 'a field that no term uses', options.y);
   const correlation = readCorrelation(options.correlation, ['ar1']);
   const ordering = ['time', 'series'].find((name) => options[name] !== undefined);
   if (ordering && correlation === undefined) {

@@ -11,6 +11,7 @@ type Warn = (code: WarningCode, message: string) => void;
 /** The penalty lets this share of a margin's rough functions through when df is near its knots. */
 const CRAMPED = 0.8;
 const IDLE_P = 0.05;
+const MOST_OVERSHOOT = 3;
 /** Overdispersion is reported when it narrows the bands by a tenth, and chance cannot explain it. */
 const OVERDISPERSED = 1.25;
 const OVERDISPERSED_Z = 4;
@@ -78,6 +79,11 @@ function warnOfRepeats(state: Draft, reports: readonly TermReport[], warn: Warn)
   return named;
 }
 
+const isDateText = (label: unknown): boolean =>
+  typeof label === 'string' &&
+  /\d{4}\W\d|\d\W+\d{4}/.test(label) &&
+  !Number.isNaN(Date.parse(label));
+
 function warnOfLoneLevels(state: Draft, reports: readonly TermReport[], warn: Warn): void {
   const warned = new Set<number>();
   state.mean.terms.forEach(({ kind, levelColumn, levels }, j) => {
@@ -98,7 +104,10 @@ function warnOfLoneLevels(state: Draft, reports: readonly TermReport[], warn: Wa
     warn(
       'level-too-small',
       `in ${name}, ${lone.length > 1 ? 'the levels' : 'the level'} ${listed(shown)} ${lone.length > 1 ? 'have one row each' : 'has one row'}, ` +
-        `which the fit then passes through. Merge rare levels, or use { random: ${show(field)} }`,
+        'which the fit then passes through. ' +
+        (isDateText(labels?.[0])
+          ? 'These are text; to get a curve, give them as Dates'
+          : `Merge rare levels, or use { random: ${show(field)} }`),
     );
   });
 }
@@ -208,7 +217,17 @@ export function gamWarnings(
   }
   const named = warnOfRepeats(state, reports, warn);
   warnOfLoneLevels(state, reports, warn);
-  warnOfKnots(state, result, settings, warn);
+  if (result.converged) warnOfKnots(state, result, settings, warn);
+  if (result.overshoot > MOST_OVERSHOOT) {
+    const remedy =
+      state.family === 'inverseGaussian'
+        ? "This family heeds the smallest y far more than the rest; try family: 'gamma'"
+        : 'Effects multiply under a log link, so look for a missing interaction, or give a skewed field as its logarithm';
+    warn(
+      'curve-overshoots',
+      `some fitted values are ${result.overshoot.toPrecision(3)} times the greatest y. ${remedy}`,
+    );
+  }
   warnOfSharedNoise(state, result, warn);
   warnOfDispersion(state, result, warn);
   const idle = state.mean.statistics.filter(({ pValue }, j) => pValue > IDLE_P && !named.has(j));

@@ -124,6 +124,8 @@ export interface GamResult {
   shape: number;
   /** Student's sigma. */
   spread: number;
+  /** With a log link, the greatest fitted mean over the greatest y; otherwise 0. */
+  overshoot: number;
   /** By how much noise that rows share has multiplied the variance of one curve. */
   inflation: number;
   /** In a larger model, the columns whose knots were held back for such noise. */

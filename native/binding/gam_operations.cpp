@@ -106,6 +106,7 @@ Record writeGamResult(const GamResult& result) {
   record.set("rho", result.rho).set("shape", result.shape).set("spread", result.spread);
   const std::vector<size_t>& shared = result.sharedNoiseColumns;
   record.set("inflation", result.inflation)
+      .set("overshoot", result.overshoot)
       .set("sharedNoiseColumns", std::vector<double>(shared.begin(), shared.end()));
   record.set("passes", result.passes).set("converged", result.converged);
   record.set("separated", result.separated).set("hasShares", result.hasShares);

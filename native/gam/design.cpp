@@ -33,7 +33,9 @@ std::optional<std::string> faultOfSize(const Model& model) {
     raw += j == model.eliminated ? 0 : model.terms[j].rawSize();
   }
   const double levels = model.eliminated ? model.terms[*model.eliminated].rawSize() : 0;
-  const std::string remedy = ". Use fewer knots, or a random term for a field with many levels";
+  const std::string remedy =
+      ". Use fewer knots, or a random term for a field with many levels. Text is taken as levels, "
+      "even if it spells dates";
   if (model.denseCoefficients() > double(limits::kGamCoefficients)) {
     return "a model's coefficients, apart from its largest random term, must number at most " +
            text(limits::kGamCoefficients) + "; got " + text(model.denseCoefficients()) + remedy;

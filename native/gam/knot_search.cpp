@@ -15,6 +15,8 @@ constexpr size_t kMostGrowths = 8;
 // Growth stops here, since a solve takes time by the cube of the coefficients.
 constexpr size_t kMostSmoothKnots = 481;
 constexpr double kMostGrownCoefficients = 1600;
+// A border between separated classes would take any number.
+constexpr double kMostSeparatedCoefficients = 200;
 constexpr size_t kMostSampleKnots = 121;
 // A sample is worth fitting if it has this many rows for each coefficient.
 constexpr double kSampleRowsEach = 20;
@@ -127,7 +129,9 @@ class KnotCaps {
 std::optional<Model> widened(const Data& data, const Fitted& fitted,
                              const std::vector<size_t>& wanted, KnotCaps& caps) {
   const std::vector<TermSummary> summaries = fitted.solver->summarise();
-  const double budget = std::min(kMostGrownCoefficients, fitted.sums->rows / 2);
+  const double budget =
+      std::min(fitted.separated ? kMostSeparatedCoefficients : kMostGrownCoefficients,
+               fitted.sums->rows / 2);
   Model model = fitted.model();
   bool grew = false;
   for (size_t j = 0; j < model.terms.size(); ++j) {
@@ -161,7 +165,7 @@ std::optional<Model> widened(const Data& data, const Fitted& fitted,
 Fitted growKnots(Data& data, const Frame& frame, Problem problem, Fitted fitted) {
   bool lookedCloser = false;
   KnotCaps caps(data, frame, problem.target);
-  for (size_t growth = 0; growth < kMostGrowths; ++growth) {
+  for (size_t growth = 0; growth < kMostGrowths && fitted.converged; ++growth) {
     std::optional<Model> wider = widened(data, fitted, {}, caps);
     Fitted trial;
     const auto helps = [&] {

@@ -38,6 +38,13 @@ SurveyOptions rulesOf(const GamOptions& options) {
   if (options.pooling) rules.repeats = options.pooling->count;
   for (const std::string& name : options.names) rules.columns.push_back({name});
   restrictY(rules.columns[options.y], options.family);
+  const bool isIdentity = options.family == Family::kGaussian ||
+                          options.family == Family::kStudent || options.family == Family::kQuantile;
+  if (options.offset && !isIdentity) {
+    restrict(
+        rules.columns[*options.offset], -300, 300,
+        "from -300 to 300, since an offset is added to the link (give the log of an exposure)");
+  }
   if (options.noise.ordering.series) rules.columns[*options.noise.ordering.series].isLevel = true;
   for (const std::vector<Term>* terms : {&options.terms, &options.noise.varianceTerms}) {
     for (const Term& term : *terms) {

@@ -20,6 +20,13 @@ constexpr size_t kMostStepHalvings = 30;
 constexpr size_t kDriftingSteps = 3;
 constexpr double kDriftLength = 0.5;
 constexpr double kDriftGain = 1e-2;
+// So is a fit that has not settled after this many solves, and whose links have run this far.
+constexpr size_t kPatientSolves = 15;
+constexpr double kCertainLink = 30;
+// Where the deviance is nearly flat for large means, a longer step could seem to help and be lost.
+constexpr double kLongestLinkStep = 5;
+// Residuals that the deviance finds this much larger than Pearson does are not the family's.
+constexpr double kMisfitRatio = 2;
 
 bool canSeparate(Family family) {
   return family == Family::kBinomial || family == Family::kPoisson ||
@@ -67,7 +74,7 @@ class Regression {
       }
       const double change = solve(std::move(sums));
       if (target_.loss.family == Family::kGaussian) return finish(true);
-      if (drifts_ >= kDriftingSteps && !fitted_.separated) {
+      if ((drifts_ >= kDriftingSteps || runsAway()) && !fitted_.separated) {
         separate();
       } else if (change < tolerance_ && drifts_ == 0 && target_.loss.blend == finalBlend()) {
         return finish(true);
@@ -82,6 +89,15 @@ class Regression {
   // Student's t starts with weights that always descend, and ends with Fisher's.
   double finalBlend() const {
     return target_.loss.family == Family::kStudent ? 1 : target_.loss.blend;
+  }
+
+  bool runsAway() const {
+    const LossSums& loss = fitted_.sums->loss;
+    const double reach = target_.loss.family == Family::kBinomial
+                             ? std::max(-loss.leastLink, loss.greatestLink)
+                             : loss.greatestLink - loss.leastLink;
+    return canSeparate(target_.loss.family) && target_.loss.pseudoShare == 0 &&
+           solves_ >= kPatientSolves && lastChange_ > kDriftGain && reach > kCertainLink;
   }
 
   void begin(const Predictor* start) {
@@ -150,18 +166,28 @@ class Regression {
       accepted_ = Iterate{{guide_->raw[0]}, {}};
       acceptedDeviance_ = std::numeric_limits<double>::max() / 4;
     }
-    const auto halve = [](std::vector<double>& to, const std::vector<double>& from) {
-      for (size_t i = 0; i < to.size(); ++i) to[i] = (to[i] + (i < from.size() ? from[i] : 0)) / 2;
-    };
-    halve(guide_->raw, accepted_->raw);
-    halve(own_, accepted_->own);
+    shortenStep(0.5);
     return true;
+  }
+
+  void shortenStep(double share) {
+    if (!guide_ || !accepted_) return;
+    const auto shorten = [&](std::vector<double>& to, const std::vector<double>& from) {
+      for (size_t i = 0; i < to.size(); ++i)
+        to[i] = share * to[i] + (1 - share) * (i < from.size() ? from[i] : 0);
+    };
+    shorten(guide_->raw, accepted_->raw);
+    shorten(own_, accepted_->own);
   }
 
   Solution solveWorking(const Sums& sums) {
     if (!fitted_.solver && effort_.ladder != nullptr && effort_.seekSharedNoise)
       shared_ = sharedDispersion(sums, selection_.dispersion);
     Selection selection = selection_;
+    // The inverse Gaussian weighs a row by 1 / mean, so a curve that dips to a tiny y is drawn on.
+    if (target_.loss.family == Family::kInverseGaussian && guide_ &&
+        sums.loss.deviance > kMisfitRatio * sums.loss.pearson)
+      selection.dispersion = sums.loss.deviance / (kMisfitRatio * sums.rows);
     if (shared_) selection.dispersion = shared_;
     if (fitted_.solver) {
       const size_t followed =
@@ -212,6 +238,10 @@ class Regression {
           updateShape(target_.loss, sums->loss, sums->rows, solution.df, 1e-9 * effort_.typicalY);
     }
     guide_ = fitted_.predictor;
+    const Family family = target_.loss.family;
+    if ((family == Family::kInverseGaussian || family == Family::kNegativeBinomial) &&
+        farthest_ > kLongestLinkStep)
+      shortenStep(kLongestLinkStep / farthest_);
     fitted_.solution = std::move(solution);
     fitted_.sums = std::move(sums);
     ++solves_;
@@ -220,17 +250,17 @@ class Regression {
   }
 
   double stepLength(const Solution& solution, double squares) {
+    farthest_ = 0;
     if (!accepted_ || accepted_->own.empty()) return HUGE_VAL;
     std::vector<double> step = solution.own;
     for (size_t i = 0; i < step.size(); ++i) step[i] -= accepted_->own[i];
     const double length =
         fitted_.solver->squares(step) + fitted_.solver->penalty(step, solution.lambdas);
-    double farthest = 0;
     for (size_t i = 0; i < solution.raw.size(); ++i) {
-      farthest = std::max(farthest, std::abs(solution.raw[i] - accepted_->raw[i]));
+      farthest_ = std::max(farthest_, std::abs(solution.raw[i] - accepted_->raw[i]));
     }
     const bool drifting = canSeparate(target_.loss.family) && target_.loss.pseudoShare == 0 &&
-                          farthest > kDriftLength && length < kDriftGain;
+                          farthest_ > kDriftLength && length < kDriftGain;
     drifts_ = drifting ? drifts_ + 1 : 0;
     // A perfect fit has no standard errors to measure by.
     return length < 1e-22 * std::abs(squares) + 1e-300 ? 0 : length / fitted_.dispersion;
@@ -263,6 +293,7 @@ class Regression {
   Loss earlier_{};  // The loss under which that was accepted.
   Fitted fitted_;
   double lastChange_ = HUGE_VAL;
+  double farthest_ = 0;  // The most that the last step moved a coefficient.
   size_t solves_ = 0;
   size_t halvings_ = 0;
   size_t drifts_ = 0;

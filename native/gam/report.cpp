@@ -87,6 +87,10 @@ void addLikelihood(Data& data, Target target, const Fitted& fitted, GamResult& r
   const bool isStale = fitted.separated || !fitted.converged;
   const LossSums sums =
       isStale ? sumLoss(data.all(), target, fitted.predictor).sums : fitted.sums->loss;
+  const double greatest = data.survey().columns[target.y].max;
+  if (family != Family::kBinomial && family != Family::kStudent && family != Family::kQuantile &&
+      greatest > 0)
+    result.overshoot = std::exp(sums.greatestLink) / greatest;
   result.pearson = sums.pearson;
   result.deviance = std::max(family == Family::kQuantile ? sums.pearson : sums.deviance, 0.0);
   result.dispersion =

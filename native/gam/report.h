@@ -34,8 +34,9 @@ struct GamResult {
   double dispersion = 1;
   double minusTwoLogLikelihood = 0;
   double rho = 0;
-  double shape = 0;   // theta, or Student's degrees of freedom.
-  double spread = 0;  // Student's sigma.
+  double shape = 0;      // theta, or Student's degrees of freedom.
+  double spread = 0;     // Student's sigma.
+  double overshoot = 0;  // With a log link, the greatest fitted mean over the greatest y.
   double inflation = 1;
   std::vector<size_t> sharedNoiseColumns;
   size_t passes = 0;

@@ -67,11 +67,14 @@ SPLINES_INLINE LossTerms negativeBinomialLoss(const Loss& loss, const LossRow& r
   const Vec score = row.prior * residual * theta * inverse;
   const Vec ratio = (row.y + theta) * inverse;
   const Vec logRatio = ratio > 0.5 ? logOnePlus(residual * inverse) : logarithm(ratio);
+  // Beyond the limit, the deviance goes on rising by 2 theta for each unit of the link.
+  const Vec held = lesser(row.link, splat(kLogLimit));
+  const Vec beyond = theta * (row.link - held);
   const GammaFunctions at = gammaFunctions(row.y + theta);
   const GammaFunctions zero = gammaFunctions(splat(theta));
   return {row.prior * mean * theta * inverse,
           score,
-          2 * row.prior * (row.y * (logarithm(row.y) - row.link) - (row.y + theta) * logRatio),
+          2 * row.prior * (row.y * (logarithm(row.y) - held) - (row.y + theta) * logRatio + beyond),
           score * residual / mean,
           row.prior * (at.digamma - zero.digamma - logOnePlus(mean / theta) - residual * inverse),
           row.prior * (at.trigamma - zero.trigamma + (mean / theta + residual * inverse) * inverse),

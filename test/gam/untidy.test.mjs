@@ -201,3 +201,63 @@ describe('untidy additive models', () => {
     );
   });
 });
+
+describe('additive models that do not suit their data', () => {
+  const rows = shops(3000);
+  const rare = (i) => i % 47 === 0;
+
+  it('keep a negative binomial finite where nearly every y is 0, and the rest are huge', () => {
+    const cost = rows.wait.map((wait, i) => (rare(i) ? Math.round(1e5 * wait ** 3) : 0));
+    const average = cost.reduce((sum, value) => sum + value) / cost.length;
+    for (const term of ['c', { linear: 'c' }]) {
+      const fit = gam({ ...rows, cost }, { y: 'cost', terms: [term], family: 'negativeBinomial' });
+      assertBetween(fit.predict(0.5) / average, 0.1, 10, 'the fit over the mean');
+      assert.ok(!warningCodes(fit).includes('search-not-converged'));
+    }
+  });
+
+  it('find a border that separates the classes, and add few knots for it', () => {
+    const inside = rows.a.map((a, i) =>
+      Number(Math.abs(a - 0.5) + Math.abs(rows.b[i] - 0.4) < 0.2),
+    );
+    const fit = gam(
+      { ...rows, inside },
+      { y: 'inside', family: 'binomial', terms: [{ tensor: ['a', 'b'] }] },
+    );
+    assertWarns(fit, 'separation', /separate/);
+    assert.ok(fit.coefficients.length <= 201);
+    assert.ok(fit.predict({ a: 0.5, b: 0.4 }) > 0.99 && fit.predict({ a: 0.9, b: 0.9 }) < 0.01);
+  });
+
+  it('warn of fitted values far above every y', () => {
+    // Each flag makes y large, and both together make it no larger.
+    const [p, q] = [7, 11].map((every) => Array.from(table.t, (t) => t % every === 0));
+    const y = table.w.map((w, i) => (p[i] || q[i] ? 1000 : 1) * w);
+    assertWarns(
+      fitOf(['p', 'q'], { p, q, y }, { family: 'gamma' }),
+      'curve-overshoots',
+      /interaction/,
+    );
+  });
+
+  it("name a newcomer's slips", () => {
+    const counts = { y: 'count', terms: ['a'], family: 'poisson' };
+    assert.throws(
+      () => gam(rows, { ...counts, offset: 't' }),
+      refused('RANGE', /t\[301\].*log of an exposure/),
+    );
+    assert.throws(
+      () => gam(rows, { y: 'y', terms: ['a', 'y'] }),
+      refused('OPTION', /no term uses/),
+    );
+    assert.throws(
+      () => gam(rows, { y: 'y', terms: ['a', 'b'] }).predict({ a: 0.5 }),
+      refused('OPTION', /must have the field 'b'.*got the fields.*'a'/),
+    );
+    const dated = {
+      y: [1, 2, 4, 3],
+      day: ['2026-01-01', '2026-01-02', '2026-01-03', '2026-01-03'],
+    };
+    assert.match(String(gam(dated, { y: 'y', terms: ['day'] })), /give them as Dates/);
+  });
+});
