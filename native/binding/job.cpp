@@ -1,4 +1,5 @@
 #include "binding/job.h"
+#include "core/team.h"
 
 #include <algorithm>
 #include <utility>
@@ -129,6 +130,7 @@ class Job : public JobThread, public Caller, public Lender {
   void work() override {
     try {
       const CpuShare share;
+      Team team;
       Value result = intoHostMemory(work_->run({table_, context_, this}));
       const std::lock_guard<std::mutex> guard(lock_);
       outcome_ = std::move(result);

@@ -7,6 +7,7 @@
 
 #include "core/cpus.h"
 #include "core/failure.h"
+#include "core/team.h"
 
 namespace splines {
 namespace {
@@ -30,6 +31,7 @@ size_t runOnNewThreads(size_t threads, const std::function<void()>& work) {
 // `work` must not throw, and must be able to finish everything on one thread.
 void runOnThreads(size_t wanted, [[maybe_unused]] size_t allowed,
                   const std::function<void()>& work) {
+  if (Team* own = Team::ofThisThread()) return own->run(wanted, work);
 #ifdef _OPENMP
   // OpenMP keeps a team for each calling thread, and ends the threads that a smaller team leaves
   // out.
