@@ -11,6 +11,7 @@ namespace {
 
 constexpr double kSaturated = 0.15;
 constexpr double kWorthwhileGain = 2;
+constexpr double kClearAicGain = 10;
 constexpr size_t kMostGrowths = 8;
 // Growth stops here, since a solve takes time by the cube of the coefficients.
 constexpr size_t kMostSmoothKnots = 481;
@@ -140,7 +141,7 @@ std::optional<Model> widened(const Data& data, const Fitted& fitted,
       const size_t count = margins[k].knots.size();
       size_t more = j < wanted.size() ? wanted[j] : 0;
       if (summaries[j].saturation[k] > kSaturated) {
-        more = std::max(more, margins.size() > 1 ? count + (count + 1) / 2 : nextRung(count));
+        more = std::max(more, margins.size() > 1 ? count + count / 2 : nextRung(count));
       }
       if (!margins[k].automatic || more <= count) continue;
       more = caps.allowed(fitted, margins[k], more);
@@ -162,6 +163,16 @@ std::optional<Model> widened(const Data& data, const Fitted& fitted,
   return grew ? std::optional(std::move(model)) : std::nullopt;
 }
 
+// A curve that is smoother than its penalty expects makes REML charge too much for new knots, so a
+// clear fall in AIC counts as well.
+bool isBetter(const Fitted& trial, const Fitted& fitted) {
+  const Solution& before = fitted.solution;
+  const Solution& after = trial.solution;
+  if (after.score < before.score - kWorthwhileGain) return true;
+  return std::abs(after.rho - before.rho) < 1e-3 &&
+         (before.rss - after.rss) / fitted.dispersion - 2 * (after.df - before.df) > kClearAicGain;
+}
+
 Fitted growKnots(Data& data, const Frame& frame, Problem problem, Fitted fitted) {
   bool lookedCloser = false;
   KnotCaps caps(data, frame, problem.target);
@@ -176,7 +187,7 @@ Fitted growKnots(Data& data, const Frame& frame, Problem problem, Fitted fitted)
       trial = continued(frame, once, fitted);
       fitted.passes = trial.passes;
       fitted.moreKnotsFailed = true;
-      return trial.solution.score < fitted.solution.score - kWorthwhileGain;
+      return isBetter(trial, fitted);
     };
     if (!helps()) {
       if (std::exchange(lookedCloser, true)) break;

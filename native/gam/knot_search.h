@@ -2,7 +2,7 @@
 //
 // One curve climbs the ladder. In a larger model, a margin gets more knots if the penalty lets its
 // roughest functions through, or if the residuals show detail that its knots cannot even see. More
-// are kept if they lower the REML score of the same working problem.
+// are kept if they lower the REML score of the same working problem, or clearly lower its AIC.
 #pragma once
 
 #include "gam/data.h"

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { autoSpline, gam, smoothSpline } from 'smoothsplines';
 import { assertBetween, assertClose } from '../support/assertions.mjs';
-import { column, grid, random, wave } from '../support/data.mjs';
+import { column, grid, hill, random, wave } from '../support/data.mjs';
 import { itLong, quickOrLong } from '../support/form.mjs';
 import { logistic, mean, samplers, shuffled } from '../support/gam-data.mjs';
 
@@ -385,6 +385,22 @@ describe('gam', () => {
       { y: 'y', terms: ['a', 'b'] },
     );
     assert.ok(rms(fit.fitted(), truth) < 0.06 && fit.terms[1].knots.length <= 16);
+  });
+
+  it('adds knots to a surface until its band covers', () => {
+    const { uniform, normal } = random(1);
+    const [a, b] = [0, 1].map(() => column(20_000, uniform));
+    const truth = a.map((u, i) => hill(u, b[i]));
+    const table = { a, b, y: truth.map((value) => value + 0.04 * normal()) };
+    const { lower, upper } = gam(table, { y: 'y', terms: [{ tensor: ['a', 'b'] }] }).interval(
+      table,
+    );
+    assertBetween(
+      mean(truth.map((value, i) => lower[i] <= value && value <= upper[i])),
+      0.88,
+      1,
+      'the coverage',
+    );
   });
 
   it('adds no knots for noise that rows share, and advises a term that mends the band', () => {
