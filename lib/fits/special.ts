@@ -2,6 +2,7 @@
 
 /** Stirling's series, after the argument is raised to where it converges to rounding. */
 export function logGamma(z: number): number {
+  if (z < 0) return NaN;
   let product = 1;
   for (; z < 16; z++) product *= z;
   const w = 1 / (z * z);

@@ -52,7 +52,13 @@ describe('smoothsplines fit', () => {
   itLong('fits text levels in the order given', () => {
     const args = 'fit wave.csv --x grade --y y --model ordSpline --json --levels'.split(' ');
     const summary = JSON.parse(output([...args, 'low,"so, so",high']));
-    assert.deepEqual(summary, plain(library.ordSpline(grade, y, { levels: GRADES }).summary()));
+    const expected = plain(library.ordSpline(grade, y, { levels: GRADES }).summary());
+    // The command gives its advice as flags.
+    for (const warning of expected.warnings)
+      warning.message = warning.message
+        .replace('autoSpline', '--model autoSpline')
+        .replace('weights', '--weights');
+    assert.deepEqual(summary, expected);
   });
 
   it('reads standard input, and keeps warnings off standard output', () => {

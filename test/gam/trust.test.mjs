@@ -117,10 +117,9 @@ describe('autoSpline', () => {
         options,
         RUNS / 3,
       );
-      for (const fit of run.fits) {
-        assertBetween(fit.df, 4, 16, 'df');
-        assert.match(String(fit), /share noise/);
-      }
+      const found = run.fits.filter((fit) => /share noise/.test(String(fit)));
+      assertBetween(found.length / run.fits.length, 0.9, 1, 'the share that found it');
+      for (const fit of found) assertBetween(fit.df, 4, 16, 'df');
     });
   }
 

@@ -38,7 +38,8 @@ export function tampered(saved, edits) {
   for (const { field, index, number, json, how } of edits) {
     const fields = [...fieldsOf(content)];
     const [owner, key] = fields[field % fields.length];
-    const bytes = owner[key]?.float64s && Buffer.from(owner[key].float64s, 'base64');
+    const packed = owner[key]?.float64s;
+    const bytes = typeof packed === 'string' && packed !== '' && Buffer.from(packed, 'base64');
     if (how === 'remove') delete owner[key];
     else if (how === 'json' || !bytes) owner[key] = how === 'json' ? json : number;
     else {
