@@ -80,7 +80,7 @@ describe('the tarball', () => {
 
   it('holds only what users need, with the notices', () => {
     const wanted =
-      /^((dist|native|prebuilds|licenses)\/|scripts\/(install|native|eigen)\.mjs$|cmake\/(mingw|fetch-eigen)|[^/]+\.md$|(LICENSE|CMakeLists\.txt|binding\.d\.ts|package\.json)$)/;
+      /^((dist|native|prebuilds|licenses)\/|scripts\/(install|native|eigen)\.mjs$|examples\/seattle\.csv$|cmake\/(mingw|fetch-eigen)|[^/]+\.md$|(LICENSE|CMakeLists\.txt|binding\.d\.ts|package\.json)$)/;
     assert.deepEqual(
       tarball.files.filter((file) => !wanted.test(file)),
       [],
@@ -106,7 +106,13 @@ describe('the tarball', () => {
   it('satisfies publint', () => void tool('publint', 'run', tarball.path, '--strict'));
 
   it('satisfies arethetypeswrong under node16 and bundler', () => {
-    tool('attw', tarball.path, '--profile=node16', '--no-definitely-typed');
+    // The sample file is data, and has no types.
+    const flags = [
+      '--profile=node16',
+      '--no-definitely-typed',
+      '--exclude-entrypoints=./seattle.csv',
+    ];
+    tool('attw', tarball.path, ...flags);
   });
 
   it('has types that compile in a strict project with nothing else installed', () => {
