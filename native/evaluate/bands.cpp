@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/median.h"
 #include "core/random.h"
 #include "linalg/products.h"
 #include "linalg/rotations.h"
@@ -48,9 +49,7 @@ double quantileOfMaxima(const BandDraws& draws, const Context& context, DrawMaxi
                             kLeastSigmaRatio);
     }
   });
-  const auto rank = maxima.begin() + std::ptrdiff_t(draws.level * double(draws.draws));
-  std::nth_element(maxima.begin(), rank, maxima.end());
-  return *rank;
+  return valueOfRank(std::move(maxima), size_t(draws.level * double(draws.draws)));
 }
 
 // A kept interval. Its (g, G, F, P) is `carry` times that of the kept interval to its right, plus

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/median.h"
+
 namespace splines::gam {
 namespace {
 
@@ -72,9 +74,7 @@ Scatter scatterOf(const std::vector<Cell>& cells) {
     const double square = difference * (difference / variance);
     squares.push_back(std::isfinite(square) ? square : 0);
   }
-  const auto middle = squares.begin() + std::ptrdiff_t(squares.size() / 2);
-  std::nth_element(squares.begin(), middle, squares.end());
-  const double typical = *middle / kMedianChiSquare;
+  const double typical = medianOf(squares) / kMedianChiSquare;
   double sum = 0;
   for (const double square : squares) sum += std::min(square, kMostSquare * typical);
   return {typical, sum / double(squares.size())};

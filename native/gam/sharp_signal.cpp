@@ -4,6 +4,8 @@
 #include <array>
 #include <numeric>
 
+#include "core/median.h"
+
 namespace splines::gam {
 namespace {
 
@@ -57,12 +59,6 @@ Values lessParabola(const double* first) {
 
 double lagProducts(const double* values, size_t count, size_t lag) {
   return std::inner_product(values + lag, values + count, values, 0.0);
-}
-
-double medianOf(std::vector<double> values) {
-  const auto middle = values.begin() + std::ptrdiff_t(values.size() / 2);
-  std::nth_element(values.begin(), middle, values.end());
-  return *middle;
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/median.h"
 #include "reduce/sort.h"
 
 namespace splines::gam {
@@ -134,9 +135,7 @@ std::vector<size_t> distinguishable(const std::vector<double>& x) {
 double medianGap(const std::vector<double>& x) {
   std::vector<double> gaps(x.size() - 1);
   for (size_t j = 0; j < gaps.size(); ++j) gaps[j] = x[j + 1] - x[j];
-  const auto middle = gaps.begin() + std::ptrdiff_t((gaps.size() - 1) / 2);
-  std::nth_element(gaps.begin(), middle, gaps.end());
-  return *middle;
+  return valueOfRank(gaps, (gaps.size() - 1) / 2);
 }
 
 }  // namespace

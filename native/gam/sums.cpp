@@ -262,31 +262,33 @@ Sums sumRows(const Frame& frame, const Target& target, const std::shared_ptr<con
       target.links ? std::make_shared<const ProductLayout>(design, true, target.links->alongCurve)
                    : nullptr;
   const std::vector<size_t> columns = columnsOf(target, *design, options.guide);
-  const auto make = [&] {
-    return std::make_unique<Summer>(target, options, frame.columns(),
-                                    Sums(layout, lagLayout, options.scoreVariance));
+  const auto empty = [&] { return Sums(layout, lagLayout, options.scoreVariance); };
+  const auto byPieces = [&] {
+    Sums sums = empty();
+    sumCurve(frame, columns, target, options, sums);
+    return sums;
   };
-  // The first block's sums become the total, which spares a small fit a second set of tables.
-  std::unique_ptr<Summer> total;
-  if (suitsCurveSums(frame, target, *design)) {
-    total = make();
-    sumCurve(frame, columns, target, options, total->sums);
-  } else {
-    frame.reduce(columns, layout->size() + (lagLayout ? layout->size() + lagLayout->size() : 0),
-                 make, [&](std::unique_ptr<Summer>& part) {
-                   if (total) return total->merge(*part);
-                   total = std::move(part);
-                 });
-  }
-  if (!total) total = make();
-  total->finish();
-  Sums& sums = total->sums;
+  const auto byRows = [&] {
+    // The first block's sums become the total, which spares a small fit a second set of tables.
+    std::unique_ptr<Summer> total;
+    frame.reduce(
+        columns, layout->size() + (lagLayout ? layout->size() + lagLayout->size() : 0),
+        [&] { return std::make_unique<Summer>(target, options, frame.columns(), empty()); },
+        [&](std::unique_ptr<Summer>& part) {
+          if (total) return total->merge(*part);
+          total = std::move(part);
+        });
+    if (!total) return empty();
+    total->finish();
+    return std::move(total->sums);
+  };
+  Sums sums = suitsCurveSums(frame, target, *design) ? byPieces() : byRows();
   // With this for z'Wz, the working problem's sum of squares at the guide is the deviance, which
   // can be compared from pass to pass. A free dispersion is better estimated from Pearson's.
   sums.plain.addSquares(sums.loss.explained + (hasFreeDispersion(target.loss.family)
                                                    ? sums.loss.pearson
                                                    : sums.loss.deviance));
-  return std::move(sums);
+  return sums;
 }
 
 LossTotals sumLoss(const Frame& frame, const Target& target, const Predictor& fit,

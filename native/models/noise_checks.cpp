@@ -22,6 +22,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/median.h"
+
 namespace splines {
 namespace {
 
@@ -79,12 +81,6 @@ double squaredDistance(const Rows& run, size_t i, size_t lag) {
   return distance * distance /
          (w != nullptr ? 1 / w[i] + before * before / w[i - lag] + after * after / w[i + lag]
                        : 1 + before * before + after * after);
-}
-
-double medianOf(std::vector<double> values) {
-  const auto middle = values.begin() + std::ptrdiff_t(values.size() / 2);
-  std::nth_element(values.begin(), middle, values.end());
-  return *middle;
 }
 
 double spreadOf(std::vector<double> values) {
