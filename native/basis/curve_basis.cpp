@@ -40,7 +40,7 @@ double valueAt(const TwoSided& function, double u) {
 
 Matrix CurveBasis::polynomialsOn(size_t j) const {
   const double left = toUnit(breaks[j]);
-  const double span = (breaks[j + 1] - breaks[j]) / width;
+  const double span = unitWidth(j);
   const size_t kept = straightEnds && (j == 0 || j + 1 == intervals()) ? 2 : order;
   Matrix polynomials(order, columns.size());
   for (size_t c = 0; c < columns.size(); ++c) {
@@ -102,7 +102,7 @@ void CurveBasis::design(const double* x, size_t count, int derivative, double* o
   });
 }
 
-Matrix CurveBasis::roughnessRoot(int m, const Context& context) const {
+Matrix CurveBasis::roughnessOn(size_t j, int m) const {
   // The mth derivative is a polynomial on each interval. Its coefficients against the orthonormal
   // Legendre polynomials there give the integral of its square, and the root has the root of the
   // condition number of the kernel matrix.
@@ -111,20 +111,25 @@ Matrix CurveBasis::roughnessRoot(int m, const Context& context) const {
                                  {0, 1.0 / 6, 1.0 / 6, 3.0 / 20},
                                  {0, 0, 1.0 / 30, 1.0 / 20},
                                  {0, 0, 0, 1.0 / 140}};
+  const double span = unitWidth(j);
+  Matrix projection(terms, order);
+  for (size_t degree = 0; degree < terms; ++degree) {
+    const double scale = std::sqrt(span * double(2 * degree + 1)) / std::pow(span, m);
+    for (size_t k = degree; k < terms; ++k) {
+      double falling = 1;
+      for (size_t i = 1; i <= size_t(m); ++i) falling *= double(k + i);
+      projection(degree, k + size_t(m)) = scale * falling * legendre[degree][k];
+    }
+  }
+  return projection;
+}
+
+Matrix CurveBasis::roughnessRoot(int m, const Context& context) const {
+  const size_t terms = order - size_t(m);
   Matrix root(terms * intervals(), columns.size() - nullity);
   forEachInterval(context, [&](size_t j) {
-    const double span = (breaks[j + 1] - breaks[j]) / width;
-    Matrix projection(terms, order);
-    for (size_t degree = 0; degree < terms; ++degree) {
-      const double scale = std::sqrt(span * double(2 * degree + 1)) / std::pow(span, m);
-      for (size_t k = degree; k < terms; ++k) {
-        double falling = 1;
-        for (size_t i = 1; i <= size_t(m); ++i) falling *= double(k + i);
-        projection(degree, k + size_t(m)) = scale * falling * legendre[degree][k];
-      }
-    }
     root.place(j * terms, 0,
-               multiply(projection, polynomialsOn(j), context.serial())
+               multiply(roughnessOn(j, m), polynomialsOn(j), context.serial())
                    .block(0, nullity, terms, root.columns()));
   });
   return root;

@@ -31,6 +31,7 @@ struct CurveBasis {
 
   double toUnit(double x) const { return (x - origin) / width; }
   size_t intervals() const { return breaks.size() - 1; }
+  double unitWidth(size_t j) const { return (breaks[j + 1] - breaks[j]) / width; }
 
   // Each column as a polynomial in t, from 0 to 1 across interval j: `order` rows.
   Matrix polynomialsOn(size_t j) const;
@@ -41,6 +42,8 @@ struct CurveBasis {
               const Context& context) const;
   // Rows A over the penalised columns with |A c|^2 = integral of (d^m f / du^m)^2.
   Matrix roughnessRoot(int m, const Context& context) const;
+  // The same for interval j alone, over the powers of its t.
+  Matrix roughnessOn(size_t j, int m) const;
 };
 
 // The same polynomial on both sides.

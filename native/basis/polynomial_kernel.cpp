@@ -76,4 +76,18 @@ CurveBasis polynomialBasis(int m, KernelForm form, double min, double max,
   return basis;
 }
 
+std::vector<EndCondition> endConditions(size_t m, KernelForm form) {
+  std::vector<EndCondition> conditions;
+  for (size_t derivative = 2 * m; derivative-- > (form == KernelForm::kPeriodic ? 0 : m);) {
+    if (form == KernelForm::kClassic) {
+      conditions.push_back({derivative, 0, 1});
+    } else if (form == KernelForm::kBernoulli && derivative == m) {
+      conditions.insert(conditions.end(), {{derivative, 1, 0}, {derivative, 0, 1}});
+    } else {
+      conditions.push_back({derivative, 1, -1});
+    }
+  }
+  return conditions;
+}
+
 }  // namespace splines

@@ -17,4 +17,14 @@ enum class KernelForm : uint8_t { kBernoulli, kPeriodic, kClassic };
 CurveBasis polynomialBasis(int m, KernelForm form, double min, double max,
                            const std::vector<double>& knots);
 
+// atStart f(0) + atEnd f(1) = 0, for this derivative f of a curve.
+struct EndCondition {
+  size_t derivative;
+  double atStart;
+  double atEnd;
+};
+
+// Those that every curve of the basis meets if no knot is at an end, by descending derivative.
+std::vector<EndCondition> endConditions(size_t m, KernelForm form);
+
 }  // namespace splines

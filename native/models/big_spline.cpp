@@ -5,6 +5,7 @@
 #include "linalg/qr.h"
 #include "models/diagnostics.h"
 #include "models/inspection.h"
+#include "models/many_knots.h"
 #include "reduce/knot_draw.h"
 #include "reduce/row_checks.h"
 #include "reduce/site_draw.h"
@@ -110,8 +111,17 @@ Reduced reduce(const BigSplineBasis& options, RowReader& reader, Range range, do
   return reduced;
 }
 
-DenseFit solve(const Reduced& reduced, const Selection& selection, const Context& context) {
+KernelForm formOf(CurveType type) {
+  return type == CurveType::kPeriodic ? KernelForm::kPeriodic
+         : type == CurveType::kCubic0 ? KernelForm::kClassic
+                                      : KernelForm::kBernoulli;
+}
+
+DenseFit solve(CurveType type, const Reduced& reduced, const Selection& selection,
+               const Context& context) {
   const CurveBasis& basis = reduced.basis;
+  if (auto fit = fitManyKnots(basis, formOf(type), reduced.rows, selection, context))
+    return std::move(*fit);
   const Matrix whitened = whitening(basis.roughnessRoot(int(basis.order / 2), context), context);
   return fitCurve(basis, besideIdentity(basis.nullity, whitened), reduced.rows, selection, context);
 }
@@ -148,10 +158,8 @@ Reduced onFixedKnots(const BigSplineBasis& options, Range range) {
 }  // namespace
 
 CurveBasis bigSplineBasis(CurveType type, Range range, const std::vector<double>& knots) {
-  const KernelForm form = type == CurveType::kPeriodic ? KernelForm::kPeriodic
-                          : type == CurveType::kCubic0 ? KernelForm::kClassic
-                                                       : KernelForm::kBernoulli;
-  return polynomialBasis(type == CurveType::kLinear ? 1 : 2, form, range.min, range.max, knots);
+  return polynomialBasis(type == CurveType::kLinear ? 1 : 2, formOf(type), range.min, range.max,
+                         knots);
 }
 
 BigSplineResult fitBigSpline(const FitOptions<BigSplineBasis>& options, Table& rows,
@@ -180,7 +188,7 @@ BigSplineResult fitBigSpline(const FitOptions<BigSplineBasis>& options, Table& r
     const auto attempt = [&](size_t count) {
       const double finer = basis.autoRounding ? kCellShareOfGap / double(count) : basis.rounding;
       if (count > knotCount) tried = reduce(basis, reader, range, finer, count);
-      triedFit = solve(tried, searchingSelection(selection), context);
+      triedFit = solve(basis.type, tried, searchingSelection(selection), context);
       triedCount = count;
       return KnotTrial{
           gcvOf(triedFit.estimate.rss(), triedFit.estimate.trial.df, selection),
@@ -196,11 +204,11 @@ BigSplineResult fitBigSpline(const FitOptions<BigSplineBasis>& options, Table& r
     });
     if (basis.autoRounding && roundingShare(inspection(), table())) {
       reduced = reduce(basis, reader, range, kLastRefinement * reduced.rounding, keptCount);
-      fit = solve(reduced, searchingSelection(selection), context);
+      fit = solve(basis.type, reduced, searchingSelection(selection), context);
     }
-    if (!selection.searches()) fit = solve(reduced, selection, context);
+    if (!selection.searches()) fit = solve(basis.type, reduced, selection, context);
   } else {
-    fit = solve(reduced, selection, context);
+    fit = solve(basis.type, reduced, selection, context);
   }
   Findings found = inspectCurve(inspection(), table());
   found.gap = gapInData(sample.rows(), reduced.knots.data(), reduced.knots.size(), fit.estimate);
@@ -243,7 +251,7 @@ BigSplineResult solveBigSpline(const SolveOptions<BigSplineBasis>& options,
   }
   const Selection selection = options.smoothing.forRows(n, n);
   BigSplineResult result =
-      report(reduced, solve(reduced, selection, context), selection, range, false);
+      report(reduced, solve(basis.type, reduced, selection, context), selection, range, false);
   result.diagnostics.impreciseRss = isImprecise(reduced.rows.floorShare);
   if (!reduced.cells || !result.cells) return result;
   const Estimate& estimate = result.fit.estimate;

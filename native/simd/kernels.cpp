@@ -9,6 +9,7 @@
 #include "simd/gam_curves.h"
 #include "simd/gam_families.h"
 #include "simd/gam_sums.h"
+#include "simd/jump_sweep.h"
 #include "simd/moments.h"
 #include "simd/orthogonal.h"
 #include "simd/plate.h"
@@ -31,7 +32,7 @@ const Kernels SPLINES_KERNELS = {
     narrowWindows,   evaluateCurve, leaveOneOut,      evaluateTwoSided,
     assemblePlate,   claimNearer,   addProduct,       multiplyRows,
     reflectAcross,   reflectWithin, rotateNeighbours, sweepChain,
-    &kGam,
+    sweepJumps,      &kGam,
 };
 
 }  // namespace splines::simd

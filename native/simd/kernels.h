@@ -213,6 +213,28 @@ static inline size_t chainScratchSize(size_t knots) {
   return kTile * (kLinkSlots * kChainSegment + kCarriedSlots * (knots / kChainSegment + 1));
 }
 
+// A smoothing problem in the form of jump_sweep.h. Its variables are an interval's Taylor
+// coefficients, with the one that jumps moved to the front, and then the globals.
+constexpr size_t kMostJumpVariables = 9;
+static inline size_t jumpSlot(size_t degree, size_t jumping) {
+  return degree == jumping ? 0 : degree + (degree < jumping ? 1 : 0);
+}
+// The rows have weights of 1, s and kExactWeight.
+enum class JumpRow : uint8_t { kData, kPenalty, kExact };
+// These stand for infinity and 0, beside data whose weights sum to 1.
+constexpr double kExactWeight = 1e120;
+constexpr double kVagueWeight = 1e-150;
+struct JumpChain {
+  size_t order;
+  size_t jumping;  // The degree of the coefficient that jumps.
+  size_t variables;
+  size_t intervals;
+  const double* widths;
+  const uint32_t* firstRow;  // intervals + 1 offsets into `rows` and `kinds`.
+  const double* rows;        // [row][variables, then y]
+  const JumpRow* kinds;
+};
+
 struct GamKernels;
 
 struct Kernels {
@@ -275,6 +297,9 @@ struct Kernels {
 
   void (*sweepChain)(const Chain& chain, bool wantDeterminant, double* scratch,
                      ChainTrials& trials);
+  // Unless `links` is null, it gets the first lane's: a weight, then a row without its first entry,
+  // for each interval and then for each variable after the first.
+  void (*sweepJumps)(const JumpChain& chain, double* links, ChainTrials& trials);
 
   const GamKernels* gam;
 };

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "basis/locator.h"
+#include "core/median.h"
 #include "linalg/rotations.h"
 #include "simd/chain_step.h"
 
@@ -59,8 +60,7 @@ ChainSmoother::ChainSmoother(const BSplines& splines, const IntervalRows& rows,
   shape_.nullity = 2;
   shape_.rank = double(std::min(splines.size(), rows.size()));
   shape_.floor = rows.floor;
-  shape_.total = rows.floor + squaresAboutMean(rows.row(0), rows.row(0) + kChainRowY, rows.size(),
-                                               kChainRowSlots);
+  shape_.total = rows.totalSquares();
   shape_.costly = splines.knots() > kCostlyKnots;
   measureScales();
 }
@@ -92,21 +92,17 @@ void ChainSmoother::measureScales() {
   reserveHuge(scales, splines_.knots());
   double total = 0;
   for (size_t j = 0; j + 1 < splines_.knots(); ++j) {
-    double weight = 0;
-    for (size_t r = firstRow_[j]; r < firstRow_[j + 1]; ++r) {
-      weight += intervalRows_.row(r)[0] * intervalRows_.row(r)[0];
-    }
+    const double weight = intervalRows_.weightOn(j);
     const double h = splines_.width(j);
     if (weight > 0) scales.push_back(weight * h * h * h);
     total += weight;
   }
   require(!scales.empty(), "rows of positive weight");
   const double least = *std::min_element(scales.begin(), scales.end());
-  const auto middle = scales.begin() + std::ptrdiff_t(scales.size() / 2);
-  std::nth_element(scales.begin(), middle, scales.end());
+  const double median = medianOf(std::move(scales));
   // lambda = 0 is the limit from above, and this is that limit to rounding. Going lower would only
   // let the variance between the rows swamp their leverages.
-  leastS_ = std::max({kBelowLeastScale * least, kBelowMedianScale * *middle, kLeastS});
+  leastS_ = std::max({kBelowLeastScale * least, kBelowMedianScale * median, kLeastS});
   shape_.smoothest = total / kBeamStiffness;
   shape_.roughest = std::max(least / kRoughMargin, kAboveLeastS * leastS_);
 }

@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "basis/interval_rows.h"
+
 namespace splines {
 
 enum class Criterion : uint8_t { kGcv, kReml, kLeaveOneOut, kNone };
@@ -38,21 +40,5 @@ class Smoother {
   // Fills in df, rss and whatever else the criterion needs.
   virtual void evaluate(std::vector<Trial>& trials, Criterion criterion) = 0;
 };
-
-// sum (z - mean * one)^2 over pseudo-rows, where `one` is their constant column.
-inline double squaresAboutMean(const double* one, const double* z, size_t count, size_t step) {
-  double weight = 0;
-  double sum = 0;
-  for (size_t i = 0; i < count * step; i += step) {
-    weight += one[i] * one[i];
-    sum += one[i] * z[i];
-  }
-  const double mean = sum / weight;
-  double squares = 0;
-  for (size_t i = 0; i < count * step; i += step) {
-    squares += (z[i] - mean * one[i]) * (z[i] - mean * one[i]);
-  }
-  return squares;
-}
 
 }  // namespace splines

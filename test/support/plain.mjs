@@ -46,6 +46,50 @@ export function plainFit({ basis, penalty, constraints = [] }, x, y, weights, s)
   };
 }
 
+/** Rows R with R'R = P, for a P that is definite beyond its leading zeros. */
+function rootOf(penalty) {
+  const root = [];
+  for (const [k, row] of penalty.entries()) {
+    if (row[k] === 0) continue;
+    const rest = row.map((value, j) =>
+      root.reduce((sum, above) => sum - above[k] * above[j], value),
+    );
+    root.push(rest.map((value, j) => (j < k ? 0 : value / Math.sqrt(rest[k]))));
+  }
+  return root;
+}
+
+/** plainFit without constraints or cross-products, which lose their digits on many knots. */
+export function plainFitByQr({ basis, penalty }, x, y, weights, s) {
+  const size = penalty.length;
+  const triangle = table(size, size + 1, () => 0);
+  const rows = [
+    ...Array.from(x, (u, i) => [...basis(u), y[i]].map((value) => value * Math.sqrt(weights[i]))),
+    ...rootOf(penalty).map((row) => [...row, 0].map((value) => value * Math.sqrt(s))),
+  ];
+  for (const row of rows) {
+    for (const [k, kept] of triangle.entries()) {
+      const angle = Math.atan2(row[k], kept[k]);
+      const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+      for (let j = k; j <= size; j++)
+        [kept[j], row[j]] = [cos * kept[j] + sin * row[j], cos * row[j] - sin * kept[j]];
+    }
+  }
+  // With R'v = basis(u), the value at u is v'z and its variance is v'v.
+  const whitened = (u) => {
+    const v = [];
+    for (const [k, value] of basis(u).entries())
+      v.push(v.reduce((sum, entry, j) => sum - entry * triangle[j][k], value) / triangle[k][k]);
+    return v;
+  };
+  const z = triangle.map((row) => row[size]);
+  const predict = (u) => dot(whitened(u), z);
+  const variance = (u) => dot(whitened(u), whitened(u));
+  const df = x.reduce((sum, u, i) => sum + weights[i] * variance(u), 0);
+  const rss = x.reduce((sum, u, i) => sum + weights[i] * (y[i] - predict(u)) ** 2, 0);
+  return { df, rss, predict, se: (u) => Math.sqrt((variance(u) * rss) / (x.length - df)) };
+}
+
 /** A null space beside a kernel at the knots, which is also the penalty. */
 function kernelModel(nullSpace, kernel, knots) {
   const nullity = nullSpace(knots[0]).length;
