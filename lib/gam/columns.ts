@@ -1,8 +1,9 @@
 // The columns of one fit, in the order in which they cross to native code.
 import { types } from 'node:util';
+import { refusal } from '../errors.js';
 import { holdsDates } from '../input/dates.js';
 import { type Numbers, numbersOf } from '../input/numbers.js';
-import { requireLength, type Values, valuesOf } from '../input/values.js';
+import { requireLength, unusable, type Values, valuesOf } from '../input/values.js';
 import { type Label, LabelEncoder } from './labels.js';
 
 /** What a fit remembers of a column, to read it from other tables. */
@@ -21,6 +22,21 @@ export function numbersOrFlags(values: Values, name: string): Numbers {
   const at = (index: number): unknown => {
     const value = values.at(index);
     return typeof value === 'boolean' ? Number(value) : value;
+  };
+  return numbersOf({ length: values.length, at, onUnusable: values.onUnusable }, name);
+}
+
+/** A binomial y. Text is refused, since nothing says which of its words is the yes. */
+export function sharesOrFlags(values: Values, name: string): Numbers {
+  if (typeof firstPresent(values) !== 'string') return numbersOrFlags(values, name);
+  const rule =
+    "a boolean or a number from 0 to 1 for family 'binomial' (compare text with the word that means yes)";
+  const at = (index: number): unknown => {
+    const value = values.at(index);
+    if (typeof value !== 'string') return typeof value === 'boolean' ? Number(value) : value;
+    return unusable(values, index, () =>
+      refusal('ERR_SPLINE_TYPE', `${name}[${index}]`, rule, value),
+    );
   };
   return numbersOf({ length: values.length, at, onUnusable: values.onUnusable }, name);
 }
@@ -59,10 +75,11 @@ export interface Reading {
 }
 
 interface Entry {
-  readonly field: string;
-  /** What messages call it. */
+  /** Its field, or else its option. */
   readonly name: string;
   readonly isLevel: boolean;
+  /** Whether the values are the table's field of that name, and not an accessor's or an option's own. */
+  readonly inTable: boolean;
   readonly values: Values;
   readonly numbers: Numbers;
   readonly encoder?: LabelEncoder;
@@ -96,23 +113,25 @@ export class ColumnSet {
   /** The index of a field's column. It is added once for each of its two roles. */
   field(field: string, option: string, isLevel = false): number {
     const index = this.#entries.findIndex(
-      (entry) => entry.field === field && entry.isLevel === isLevel && entry.name === field,
+      (entry) => entry.inTable && entry.name === field && entry.isLevel === isLevel,
     );
-    return index >= 0 ? index : this.add(this.#values(field, option), field, { isLevel });
+    return index >= 0
+      ? index
+      : this.add(this.#values(field, option), field, { isLevel, inTable: true });
   }
 
   add(
     given: Values,
     name: string,
-    { field = name, isLevel = false, takesFlags = true } = {},
+    { isLevel = false, inTable = false, convert = numbersOrFlags } = {},
   ): number {
     const values = this.reading.wrap?.(given) ?? given;
     const first = this.#entries.at(0);
     if (first) requireLength(name, values.length, first.name, first.values.length);
     const encoder = isLevel && !areOwnCodes(values) ? new LabelEncoder(values, name) : undefined;
     const source = encoder ? valuesOf(encoder.codes, name) : values;
-    const numbers = takesFlags ? numbersOrFlags(source, name) : numbersOf(source, name);
-    return this.#entries.push({ field, name, isLevel, values, numbers, encoder }) - 1;
+    const numbers = convert(source, name);
+    return this.#entries.push({ name, isLevel, inTable, values, numbers, encoder }) - 1;
   }
 
   /** Codes the labels, in steps of about this many rows. `numbers` and `states` wait for it. */
@@ -133,8 +152,8 @@ export class ColumnSet {
   }
 
   get states(): ColumnState[] {
-    return this.#entries.map(({ field, isLevel, values, encoder }) => ({
-      field,
+    return this.#entries.map(({ name, isLevel, values, encoder }) => ({
+      field: name,
       isLevel,
       labels: encoder?.labels,
       holdsDates: holdsDates(values) || undefined,

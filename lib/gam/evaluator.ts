@@ -8,6 +8,7 @@ import { Matrix } from '../matrix.js';
 import { native } from '../native.js';
 import { splineError } from '../errors.js';
 import { LAWS } from './families.js';
+import type { GamFit } from './fit.js';
 import type { GamState, ModelState } from './state.js';
 import { numericColumns, termsIn, type View } from './view.js';
 
@@ -18,13 +19,13 @@ const MOST_BAND_POINTS = 2000;
 const POINTS_PER_KNOT = 4;
 const FEWEST_BAND_POINTS = 200;
 
-export function isOneCurve({ terms }: ModelState): boolean {
-  return (
-    terms.length === 1 &&
-    terms[0].kind === 'smooth' &&
-    terms[0].levelColumn === undefined &&
-    terms[0].numberColumn === undefined
-  );
+/** Whether a model, or a fit, is one smooth in one field. */
+export function isOneCurve({ terms }: ModelState | Pick<GamFit, 'terms'>): boolean {
+  if (terms.length !== 1 || terms[0].kind !== 'smooth') return false;
+  const term = terms[0];
+  return 'margins' in term
+    ? term.levelColumn === undefined && term.numberColumn === undefined
+    : term.fields.length === 1;
 }
 
 /** Spread as the knots are. */

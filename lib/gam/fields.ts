@@ -1,8 +1,8 @@
 // What a GamFit tells of its input: the fields that it reads, and the rows if it has kept them.
 import { type Numbers, readAll } from '../input/numbers.js';
 import type { Label } from './labels.js';
-import { columnsOfTerm } from './new-rows.js';
 import type { GamState } from './state.js';
+import { columnsOfTerm } from './terms.js';
 
 export interface FittedField {
   readonly name: string;

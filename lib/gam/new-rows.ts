@@ -12,6 +12,7 @@ import {
 import { areOwnCodes, type ColumnState, numbersOrFlags } from './columns.js';
 import { codedLike, type Label } from './labels.js';
 import type { GamState, ModelState } from './state.js';
+import { columnsOfTerm } from './terms.js';
 
 export interface NewRows {
   /** One for each column of the fit. Those that are not needed hold anything. */
@@ -20,16 +21,6 @@ export interface NewRows {
   readonly single: boolean;
   /** A column or field that an option names, such as the new rows' weights. */
   extra(source: unknown, name: string): Values;
-}
-
-export function columnsOfTerm({
-  margins,
-  levelColumn,
-  numberColumn,
-}: ModelState['terms'][number]): number[] {
-  return [...margins.map(({ column }) => column), levelColumn, numberColumn].filter(
-    (column) => column !== undefined,
-  );
 }
 
 /** The labels of a term's levels. */

@@ -1,6 +1,7 @@
 // Checks a call of gam or autoSpline, and resolves its defaults.
 import type { GamSettings } from '../../binding.js';
 import { refusal, show, splineError } from '../errors.js';
+import { numbersOf } from '../input/numbers.js';
 import { isTableCall, parseCall } from '../input/rows.js';
 import { fieldsOf, isColumn, valuesOf } from '../input/values.js';
 import {
@@ -15,9 +16,10 @@ import {
 } from '../options/check.js';
 import { readThreads, ROW_OPTIONS } from '../options/common.js';
 import { requireKnownOptions } from '../options/names.js';
-import { ColumnSet, type Reading } from './columns.js';
+import { ColumnSet, type Reading, sharesOrFlags } from './columns.js';
 import { FAMILIES } from './families.js';
 import {
+  columnsOfTerm,
   type NamedTerm,
   readLambdas,
   readShape,
@@ -118,6 +120,23 @@ function readCommon(options: Options): Pick<GamSettings, 'omitMissing' | 'thread
   };
 }
 
+const converterOfY = ({ family }: Outcome): typeof numbersOf =>
+  family === 'binomial' ? sharesOrFlags : numbersOf;
+
+/** A mean that is told y explains nothing. y may still serve as a weight, or in a variance term. */
+function requireUnseenY({ options, columns, settings }: Request): void {
+  const { terms, offset } = settings;
+  const seen = [...terms.flatMap(columnsOfTerm), offset];
+  const { names } = columns;
+  if (seen.some((column) => column !== undefined && names[column] === options.y))
+    throw refusal(
+      'ERR_SPLINE_OPTION',
+      'y',
+      'a field that no term uses, and not the offset',
+      options.y,
+    );
+}
+
 export type ReadRequest = (
   args: readonly unknown[],
   extraOptions?: readonly string[],
@@ -141,26 +160,22 @@ export function gamRequest(
   requireKnownOptions('gam', options, [...GAM_OPTIONS, ...extraOptions]);
   const outcome = readOutcome(options);
   const columns = new ColumnSet(read, reading);
-  const measured = (name: string, source: unknown): number => {
+  const measured = (name: string, source: unknown, convert = numbersOf): number => {
     const values = isColumn(source) ? valuesOf(source, name) : read(source, name);
-    const takesFlags = name === 'y' && outcome.family === 'binomial';
-    return columns.add(values, typeof source === 'string' ? source : name, { takesFlags });
+    const inTable = typeof source === 'string';
+    return columns.add(values, inTable ? source : name, { inTable, convert });
   };
   const optionalField = (name: string, isLevel = false): number | undefined =>
     options[name] === undefined
       ? undefined
       : columns.field(requireField(name, options[name]), name, isLevel);
 
-  const y = measured('y', options.y);
+  const y = measured('y', options.y, converterOfY(outcome));
   const terms = readTerms('terms', options.terms, columns);
   const { variance = 'constant' } = options;
   if (variance !== 'constant' && !Array.isArray(variance))
     throw refusal('ERR_SPLINE_OPTION', 'variance', "'constant' or an array of terms", variance);
   const varianceTerms = variance === 'constant' ? [] : readTerms('variance', variance, columns);
-  if (
-    terms.some((term) => term.numberColumn === y || term.margins.some(({ column }) => column === y))
-  )
-    throw refusal('ERR_SPLINE_OPTION', 'y', 'a field that no term uses', options.y);
   const correlation = readCorrelation(options.correlation, ['ar1']);
   const ordering = ['time', 'series'].find((name) => options[name] !== undefined);
   if (ordering && correlation === undefined) {
@@ -184,13 +199,10 @@ export function gamRequest(
     gentle: false,
     names: columns.names,
   };
-  return {
-    model: 'gam',
-    options,
-    columns,
-    settings,
-    keepData: readBoolean('keepData', options.keepData) ?? true,
-  };
+  const keepData = readBoolean('keepData', options.keepData) ?? true;
+  const request = { model: 'gam', options, columns, settings, keepData } as const;
+  requireUnseenY(request);
+  return request;
 }
 
 export function autoSplineRequest(
@@ -215,16 +227,13 @@ export function autoSplineRequest(
     const source = options[name];
     if (source === undefined) return undefined;
     const values = table && !isColumn(source) ? table.read(source, name) : valuesOf(source, name);
-    return columns.add(values, name, { field: fieldOf(name), isLevel, takesFlags: false });
+    return columns.add(values, fieldOf(name), { isLevel, convert: numbersOf });
   };
 
   const [x] = (call.x ?? []).map((values) =>
-    columns.add(values, 'x', { field: fieldOf('x'), takesFlags: false }),
+    columns.add(values, fieldOf('x'), { convert: numbersOf }),
   );
-  const y = columns.add(call.y, 'y', {
-    field: fieldOf('y'),
-    takesFlags: outcome.family === 'binomial',
-  });
+  const y = columns.add(call.y, fieldOf('y'), { convert: converterOfY(outcome) });
   const term: NamedTerm = {
     kind: 'smooth',
     name: fieldOf('x'),
@@ -247,7 +256,7 @@ export function autoSplineRequest(
     ...outcome,
     y,
     terms: [term],
-    weights: call.weights && columns.add(call.weights, 'weights', { takesFlags: false }),
+    weights: call.weights && columns.add(call.weights, fieldOf('weights'), { convert: numbersOf }),
     offset: optional('offset'),
     variance: isGaussian ? variance : ('constant' as const),
     correlation: isGaussian ? correlation : 0,

@@ -15,6 +15,7 @@ import {
 import { Pacer, unlessAborted } from '../run/turns.js';
 import type { ColumnState } from './columns.js';
 import { GamFit } from './fit.js';
+import { withTimeAsDate } from './repeated-time.js';
 import type { ReadRequest, Request } from './request.js';
 import { stateOf } from './state.js';
 import { StreamedRows, type TableSource } from './stream.js';
@@ -34,10 +35,22 @@ export function buildFit(
   });
 }
 
+function rethrow(
+  error: unknown,
+  { settings: { time }, columns }: Request,
+  states?: readonly ColumnState[],
+): never {
+  throw time === undefined ? error : withTimeAsDate(error, (states ?? columns.states)[time]);
+}
+
 export function fitNow(request: Request): GamFit {
   request.columns.encodeNow();
   const { numbers } = request.columns;
-  return buildFit(native.fitGam(request.settings, readColumns(numbers)), request, () => numbers);
+  try {
+    return buildFit(native.fitGam(request.settings, readColumns(numbers)), request, () => numbers);
+  } catch (error) {
+    return rethrow(error, request);
+  }
 }
 
 /** Roughly, for reporting progress. */
@@ -62,7 +75,7 @@ async function fitStream(
       signal,
       load: (first) => rows.load(first),
       onRead: progressOver(passesOf(request) * rows.length, onProgress),
-    });
+    }).catch((error: unknown) => rethrow(error, request, states));
     onProgress?.(1);
     return buildFit(result, request, undefined, states);
   } finally {
@@ -82,7 +95,13 @@ export async function fitLater(read: ReadRequest, args: readonly unknown[]): Pro
   const columns = snapshotIfSmall(numbers);
   const onRead = progressOver(passesOf(request) * numbers[0].length, onProgress);
   const { settings } = request;
-  const result = await runInBackground({ operation: 'fitGam', settings, columns, signal, onRead });
+  const result = await runInBackground({
+    operation: 'fitGam',
+    settings,
+    columns,
+    signal,
+    onRead,
+  }).catch((error: unknown) => rethrow(error, request));
   onProgress?.(1);
   return buildFit(result, request, () => numbers);
 }

@@ -7,6 +7,7 @@ import type { Label } from './labels.js';
 import { levelsOf } from './new-rows.js';
 import type { AdditiveName } from './request.js';
 import type { GamState, ModelState } from './state.js';
+import { columnsOfTerm } from './terms.js';
 import type { Family } from './types.js';
 
 export interface FittedTerm {
@@ -51,7 +52,6 @@ export interface GamSummary {
 export function describeTerms({ columns }: GamState, model: ModelState): readonly FittedTerm[] {
   const described = model.terms.map((term, j) => {
     const knots = term.margins.map((margin) => margin.knots.slice());
-    const used = [...term.margins.map(({ column }) => column), term.levelColumn, term.numberColumn];
     const { name, df, pValue, importance } = model.statistics[j];
     const levels = levelsOf(columns, term);
     return Object.freeze({
@@ -62,9 +62,7 @@ export function describeTerms({ columns }: GamState, model: ModelState): readonl
       knots: knots.length > 1 ? Object.freeze(knots) : knots.at(0),
       pValue,
       importance,
-      fields: Object.freeze(
-        used.flatMap((column) => (column === undefined ? [] : columns[column].field)),
-      ),
+      fields: Object.freeze(columnsOfTerm(term).map((column) => columns[column].field)),
       levels: levels && Object.freeze(levels),
     });
   });
@@ -72,6 +70,8 @@ export function describeTerms({ columns }: GamState, model: ModelState): readonl
 }
 
 const rough = (value: number): string => short(Number(value.toPrecision(3)));
+/** Rounding error just below 0 must not print a sign. */
+const tenths = (value: number): string => value.toFixed(1).replace(/^-(?=0\.0$)/, '');
 const counted = (count: number): string => Math.round(count).toLocaleString('en-US');
 
 /** With less than this beyond its null space, a curve is that null space to the eye. */
@@ -167,8 +167,8 @@ function table(terms: readonly FittedTerm[]): string[] {
         clipped(term.name),
         term.kind,
         sizeOf(term),
-        term.df.toFixed(1),
-        `${(100 * term.importance).toFixed(1)}%`,
+        tenths(term.df),
+        `${tenths(100 * term.importance)}%`,
         term.pValue < 1e-4 ? '<0.0001' : term.pValue.toPrecision(2),
       ]),
   ];
@@ -188,7 +188,7 @@ export function printed(summary: GamSummary): string {
   const { quantile, family, n, df, devianceExplained, terms } = summary;
   const outcome = quantile === undefined ? family : `quantile ${quantile}`;
   return [
-    `GamFit: ${outcome}, n = ${n}, df ${df.toFixed(1)}, ${(100 * devianceExplained).toFixed(1)}% of the deviance explained`,
+    `GamFit: ${outcome}, n = ${n}, df ${df.toFixed(1)}, ${tenths(100 * devianceExplained)}% of the deviance explained`,
     ...(summary.model === 'gam' && terms.length > 0 ? table(terms) : []),
     ...summary.findings,
     ...summary.warnings.map(({ code, message }) => `warning (${code}): ${message}`),

@@ -33,6 +33,19 @@ const TERM_OPTIONS: Record<TermKind, readonly string[]> = {
 };
 const KINDS = Object.keys(TERM_OPTIONS) as TermKind[];
 
+interface ColumnUser {
+  readonly margins: readonly { readonly column: number }[];
+  readonly levelColumn?: number;
+  readonly numberColumn?: number;
+}
+
+/** Its margins, and then its levels or its number. */
+export function columnsOfTerm({ margins, levelColumn, numberColumn }: ColumnUser): number[] {
+  return [...margins.map(({ column }) => column), levelColumn, numberColumn].filter(
+    (column) => column !== undefined,
+  );
+}
+
 export function requireField(name: string, value: unknown): string {
   if (typeof value === 'string') return value;
   throw refusal('ERR_SPLINE_TYPE', name, "a field's name", value);

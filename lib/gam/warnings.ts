@@ -37,6 +37,21 @@ function holds(tensor: FittedTerm, other: FittedTerm): boolean {
   );
 }
 
+/**
+ * Whether these are a field's common curve and its curves by level, or its curves by two fields of levels.
+ * They share only a straight line, which the earlier term keeps.
+ */
+function areLayers(a: FittedTerm, b: FittedTerm): boolean {
+  const isLayer = ({ kind, numberColumn, levels }: FittedTerm): boolean =>
+    kind === 'smooth' && numberColumn === undefined && levels?.length !== 1;
+  return (
+    isLayer(a) &&
+    isLayer(b) &&
+    a.margins[0].column === b.margins[0].column &&
+    a.levelColumn !== b.levelColumn
+  );
+}
+
 /** Returns the terms that it has named. */
 function warnOfRepeats(state: Draft, reports: readonly TermReport[], warn: Warn): Set<number> {
   const { terms, statistics } = state.mean;
@@ -60,7 +75,11 @@ function warnOfRepeats(state: Draft, reports: readonly TermReport[], warn: Warn)
     const { repeats, repeatsIntercept } = reports[j];
     if (hasLoneCurve(j)) return;
     const others = Array.from(repeats).filter(
-      (k) => !holds(term, terms[k]) && !holds(terms[k], term) && !hasLoneCurve(k),
+      (k) =>
+        !holds(term, terms[k]) &&
+        !holds(terms[k], term) &&
+        !areLayers(term, terms[k]) &&
+        !hasLoneCurve(k),
     );
     if (others.length > 0) {
       warn(

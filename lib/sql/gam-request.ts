@@ -1,5 +1,5 @@
 // Checks the arguments of fitSql for gam, and works out what the engine must group by.
-import { refusal, show, splineError } from '../errors.js';
+import { show, splineError } from '../errors.js';
 import { GAM_OPTIONS, gamRequest, type Request as GamRequest } from '../gam/request.js';
 import { requireField } from '../gam/terms.js';
 import { isObject } from '../input/values.js';
@@ -92,12 +92,8 @@ export function readGamRequest(given: Options): GamSqlRequest {
   const options = { y: requireField('y', y), terms, offset, family, criterion, missing, threads };
   const resolve = (kinds: Map<string, boolean>): GamRequest =>
     gamRequest([[], options], [], { kinds });
-  if (
-    resolve(new Map())
-      .columns.states.slice(1)
-      .some(({ field }) => field === y)
-  )
-    throw refusal('ERR_SPLINE_OPTION', 'y', 'a column that no term or offset uses', y);
+  // Refuses a bad model before any SQL is run.
+  resolve(new Map());
   return {
     ...readSqlSource(given),
     ...{ options, roundings, resolve },

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { autoSpline, gam } from 'smoothsplines';
+import { autoSpline, fitGroups, gam, gamAsync } from 'smoothsplines';
 import { assertBetween, assertClose, refused, warningCodes } from '../support/assertions.mjs';
 import { column, grid, wave } from '../support/data.mjs';
 import { HOUR, OUTCOMES, shops, TERMS } from '../support/gam-data.mjs';
@@ -71,6 +71,19 @@ describe('untidy additive models', () => {
     assert.ok(
       !warningCodes(fitOf(['a', 'b', { interaction: ['a', 'b'] }])).includes('terms-overlap'),
     );
+  });
+
+  it('takes a common curve beside its curves by level, and not the same curves twice', () => {
+    const [byKind, byShop] = ['kind', 'shop'].map((by) => ({ smooth: 'a', by, knots: 5 }));
+    for (const terms of [
+      ['a', byKind],
+      [byKind, 'a'],
+      [byKind, byShop, { factor: 'shop' }],
+    ])
+      assert.ok(!warningCodes(fitOf(terms)).includes('terms-collinear'));
+    assertWarns(fitOf([byKind, byKind]), 'terms-collinear', /'a by kind \(2\)' repeats/);
+    const one = { kind: table.kind.map(() => 'east') };
+    assertWarns(fitOf(['a', byKind], one), 'terms-collinear', /'a by kind' repeats 'a'/);
   });
 
   it('names a level with one row, once', () => {
@@ -199,6 +212,81 @@ describe('untidy additive models', () => {
       () => autoSpline(table.a, table.flag.map(Boolean), { nknots: 4 }),
       refused('OPTION', /'knots'/),
     );
+  });
+});
+
+describe("an additive model's fields", () => {
+  it('keep y out of every term and of the offset, and let it weigh the rows', () => {
+    const counts = { y: 'count', terms: ['a'] };
+    for (const options of [
+      ...['smooth', 'linear', 'factor', 'random'].map((kind) => ({ terms: [{ [kind]: 'count' }] })),
+      { terms: [{ smooth: 'a', by: 'count' }] },
+      { terms: [{ tensor: ['a', 'count'] }] },
+      { offset: 'count' },
+    ])
+      assert.throws(
+        () => gam(table, { ...counts, ...options }),
+        refused('OPTION', /^y must be a field that no term uses, and not the offset; got 'count'/),
+      );
+    const weighted = (weights) => gam(table, { ...counts, weights }).deviance;
+    assert.equal(weighted('count'), weighted(table.count));
+    const uneven = gam(table, { y: 'wait', terms: ['a'], variance: [{ linear: 'wait' }] });
+    assert.deepEqual(uneven.varianceTerms[0].fields, ['wait']);
+  });
+
+  it('may be called y or weights, beside an accessor or a column for those options', () => {
+    const { a, b, c, w } = table;
+    const expected = gam(table, { y: 'y', terms: ['a', 'b'], weights: w, offset: 'c' });
+    const fit = gam(
+      { x: a, y: b, z: table.y, weights: c },
+      { y: ({ z }) => z, terms: ['x', 'y'], weights: w, offset: 'weights' },
+    );
+    assert.deepEqual(fit.fitted(), expected.fitted());
+    assert.deepEqual(fit.predict({ x: a, y: b, weights: c }), expected.fitted());
+  });
+
+  it("are named in autoSpline's errors", () => {
+    const options = { x: 'a', y: 'wait', weights: 'w', offset: 'c' };
+    for (const field of Object.values(options)) {
+      const holed = { ...table, [field]: table[field].with(3, NaN) };
+      assert.throws(() => autoSpline(holed, options), refused('MISSING', RegExp(`^${field}\\[3]`)));
+    }
+    assert.throws(() => autoSpline(table.a.with(3, NaN), table.y), refused('MISSING', /^x\[3]/));
+  });
+
+  it('say what a binomial y may hold, when it holds text', () => {
+    const advice = refused('TYPE', /^kind\[0] must be a boolean or a number from 0 to 1.*'east'$/);
+    const options = { y: 'kind', family: 'binomial' };
+    assert.throws(() => gam(table, { ...options, terms: ['a'] }), advice);
+    assert.throws(() => autoSpline(table, { ...options, x: 'a' }), advice);
+    const rows = { ...table, kind: Array.from(table.flag).with(0, 'east') };
+    const group = (_, i) => i % 2;
+    const { fits, errors } = fitGroups('autoSpline', rows, { ...options, x: 'a', group });
+    assert.deepEqual([[...fits.keys()], [...errors.keys()]], [[1], [0]]);
+  });
+
+  it('show a repeated time as a date, if it was one', async () => {
+    const day = Array.from(table.t.with(9, 8), (t) => new Date(Date.UTC(2020, 0, 1 + t)));
+    const options = { y: 'y', terms: ['a'], correlation: 0.5, time: 'day' };
+    const dated = { ...table, day };
+    const asDate = refused('RANGE', /; day is 2020-01-09T00:00:00.000Z in several rows/);
+    assert.throws(() => gam(dated, options), asDate);
+    await assert.rejects(gamAsync(dated, options), asDate);
+    await assert.rejects(
+      gamAsync(() => [dated], options),
+      asDate,
+    );
+    assert.throws(
+      () => gam({ ...table, day: table.t.with(9, 8) }, options),
+      refused('RANGE', /; day is 8 in several rows/),
+    );
+  });
+});
+
+describe('a summary', () => {
+  it('prints no sign on a share that rounds to 0', () => {
+    const fit = gam(shops(900), { y: 'y', terms: [], quantile: 0.3 });
+    assert.match(String(fit), /, 0\.0% of the deviance/);
   });
 });
 
