@@ -1,5 +1,5 @@
 // Asks the engine for the types of the columns, and turns each column into doubles.
-import { splineError } from '../errors.js';
+import { type SplineError, splineError } from '../errors.js';
 import type { Dialect } from './dialects.js';
 import type { Request, SqlColumn, SqlSource } from './request.js';
 import type { Session } from './session.js';
@@ -28,13 +28,29 @@ export function toDouble(dialect: Dialect, type: string, sql: string): string | 
   return convert && `coalesce(${convert(sql)}, ${dialect.literal(NaN)})`;
 }
 
+/** For a column that holds no numbers: SQL for its text, and for a double that is NaN where it is NULL. */
+export function toText(
+  { literal, text }: Dialect,
+  sql: string,
+): { text: string; presence: string } {
+  return {
+    text: `coalesce(${text(sql)}, '')`,
+    presence: `CASE WHEN ${sql} IS NULL THEN ${literal(NaN)} ELSE ${literal(0)} END`,
+  };
+}
+
+export const notNumbers = (label: string, type: string): SplineError =>
+  splineError(
+    'ERR_SPLINE_TYPE',
+    `${label} must hold numbers, dates or timestamps; its type is ${type}. Cast it in a query`,
+  );
+
 export async function findColumns(session: Session, request: Request): Promise<Columns> {
   const { dialect, x, y, weights, ordinal, levels } = request;
   const named = new Map(x.map((column, axis) => [`x${axis}`, column])).set('y', y);
   if (weights) named.set('w', weights);
   const types = await columnTypes(session, request, named);
 
-  const missing = dialect.literal(NaN);
   const doubles = new Map<string, SqlColumn>();
   let text: string | undefined;
   for (const [name, { label, sql }] of named) {
@@ -43,14 +59,11 @@ export async function findColumns(session: Session, request: Request): Promise<C
     if (double) {
       doubles.set(name, { label, sql: double });
     } else if (!ordinal || name !== 'x0') {
-      throw splineError(
-        'ERR_SPLINE_TYPE',
-        `${label} must hold numbers, dates or timestamps; its type is ${type}. Cast it in a query`,
-      );
+      throw notNumbers(label, type);
     } else if (levels) {
-      text = `coalesce(${dialect.text(sql)}, '')`;
-      const presence = `CASE WHEN ${sql} IS NULL THEN ${missing} ELSE ${dialect.literal(0)} END`;
-      doubles.set(name, { label, sql: presence });
+      const level = toText(dialect, sql);
+      text = level.text;
+      doubles.set(name, { label, sql: level.presence });
     } else {
       throw splineError(
         'ERR_SPLINE_OPTION',

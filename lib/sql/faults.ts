@@ -16,19 +16,42 @@ export interface Fault {
   readonly error?: (count: number, example: number) => SplineError;
 }
 
-export const inRows = (count: number): string => `in ${count} ${count === 1 ? 'row' : 'rows'}`;
+const inRows = (count: number): string => `in ${count} ${count === 1 ? 'row' : 'rows'}`;
+
+export const isOutside =
+  ({ literal }: Dialect, range: ArrayLike<number>): Fault['test'] =>
+  (x) =>
+    `${x} < ${literal(range[0])} OR ${x} > ${literal(range[1])}`;
+
+/** For rows that have left the range that an earlier statement read. */
+export const rowsChanged = (
+  label: string,
+  range: ArrayLike<number>,
+  count: number,
+  remedy: string,
+): SplineError =>
+  splineError(
+    'ERR_SPLINE_INPUT_CHANGED',
+    `the rows changed between two statements: ${label} ran over [${range[0]}, ${range[1]}], and is now outside that ` +
+      `${inRows(count)}. ${remedy}, or read one snapshot`,
+  );
+
+/** Refuses the rows that meet `test`, and so break `rule`. */
+export function ruleFault(column: string, label: string, rule: string, test: Fault['test']): Fault {
+  const error = (count: number, example: number): SplineError =>
+    splineError(
+      'ERR_SPLINE_RANGE',
+      `${label} must be ${rule}; it is not ${inRows(count)}, such as ${example}`,
+    );
+  return { column, test, hasExample: true, error };
+}
 
 function outsideFault(request: Request, range: Float64Array): Fault {
-  const { literal } = request.dialect;
   const [{ label }] = request.x;
   const bounds = `[${range.join(', ')}]`;
   const error = (count: number, example: number): SplineError =>
     request.needsRange
-      ? splineError(
-          'ERR_SPLINE_INPUT_CHANGED',
-          `the rows changed between two statements: ${label} ran over ${bounds}, and is now outside that ` +
-            `${inRows(count)}. Pass range or outside: 'omit', or read one snapshot`,
-        )
+      ? rowsChanged(label, range, count, "Pass range or outside: 'omit'")
       : splineError(
           'ERR_SPLINE_RANGE',
           `${label} must be within the range ${bounds}; it is outside ${inRows(count)}, ` +
@@ -36,7 +59,7 @@ function outsideFault(request: Request, range: Float64Array): Fault {
         );
   return {
     column: 'x0',
-    test: (x) => `${x} < ${literal(range[0])} OR ${x} > ${literal(range[1])}`,
+    test: isOutside(request.dialect, range),
     ...(request.omitOutside ? { tally: 'outside' } : { error, hasExample: true }),
   };
 }

@@ -1,8 +1,7 @@
 // The columns that an additive model reads from an engine, and the rules for their values.
-import { splineError } from '../errors.js';
 import type { Label } from '../gam/labels.js';
-import { columnTypes, toDouble } from './columns.js';
-import { type Fault, inRows, valueFaults } from './faults.js';
+import { columnTypes, notNumbers, toDouble, toText } from './columns.js';
+import { type Fault, isOutside, ruleFault, valueFaults } from './faults.js';
 import type { GamSqlRequest, SqlFamily } from './gam-request.js';
 import { readColumn, type SqlColumn } from './request.js';
 import { Session, type SqlRunner } from './session.js';
@@ -42,19 +41,32 @@ const RULES: Partial<Record<SqlFamily, [rule: string, breaks: (y: string) => str
   gamma: ['above 0', (y) => `${y} <= 0`],
 };
 
-function outsideFault(name: string, label: string, rule: string, test: Fault['test']): Fault {
-  const error = (count: number, example: number): ReturnType<typeof splineError> =>
-    splineError(
-      'ERR_SPLINE_RANGE',
-      `${label} must be ${rule}; it is not ${inRows(count)}, such as ${example}`,
-    );
-  return { column: name, test, hasExample: true, error };
+/** Under a log or logit link. Native code would refuse it too, but would name a cell as if it were a row. */
+const OFFSET_RANGE = [-300, 300];
+
+/** The rules that the model sets for values that are present and finite. */
+function modelFaults(
+  { dialect, family, options }: GamSqlRequest,
+  y: SqlColumn,
+  keys: readonly Key[],
+): Fault[] {
+  const [rule, breaks] = RULES[family] ?? [];
+  const faults = breaks ? [ruleFault('y', y.label, `${rule} for family '${family}'`, breaks)] : [];
+  for (const { field, name, label, range } of keys) {
+    if (range)
+      faults.push(
+        ruleFault(name, label, `within the range [${range.join(', ')}]`, isOutside(dialect, range)),
+      );
+    if (field !== options.offset || family === 'gaussian') continue;
+    const added = `from ${OFFSET_RANGE.join(' to ')}, since an offset is added to the link (give the log of an exposure)`;
+    faults.push(ruleFault(name, label, added, isOutside(dialect, OFFSET_RANGE)));
+  }
+  return faults;
 }
 
-function labelOf(type: string): (text: string) => Label {
+function labelOf(type: string, isWide: boolean): (text: string) => Label {
   if (BOOLEAN.test(type)) return (text) => text === 'true';
-  if (WIDE_INTEGER.test(type))
-    return (text) => (Number.isSafeInteger(Number(text)) ? Number(text) : text);
+  if (isWide) return (text) => (Number.isSafeInteger(Number(text)) ? Number(text) : text);
   return (text) => text;
 }
 
@@ -73,9 +85,13 @@ export async function findGamColumns(
     ),
   ];
   const named = new Map<string, SqlColumn>(
-    fields.map((field, k) => [`x${k}`, readColumn('a term', field, dialect)]),
+    fields.map((field, k) => [
+      `x${k}`,
+      readColumn(field === request.options.offset ? 'offset' : 'a term', field, dialect),
+    ]),
   );
-  named.set('y', readColumn('y', request.y, dialect));
+  const y = readColumn('y', request.y, dialect);
+  named.set('y', y);
   if (request.weights !== undefined)
     named.set('w', readColumn('weights', request.weights, dialect));
   const session = new Session(runner, request, named.values());
@@ -98,20 +114,18 @@ export async function findGamColumns(
       !onlyLevel &&
       (field !== undefined || (name === 'y' && family === 'binomial'));
     const flag = `CASE WHEN ${sql} THEN ${literal(1)} WHEN NOT ${sql} THEN ${literal(0)} ELSE ${literal(NaN)} END`;
-    const number = takesFlags
-      ? flag
-      : onlyLevel && WIDE_INTEGER.test(type)
-        ? undefined
-        : toDouble(dialect, type, sql);
-    if (!number && !onlyLevel)
-      throw splineError(
-        'ERR_SPLINE_TYPE',
-        `${label} must hold numbers, dates or timestamps; its type is ${type}. Cast it in a query`,
-      );
-    values[name] = number ?? `CASE WHEN ${sql} IS NULL THEN ${literal(NaN)} ELSE ${literal(0)} END`;
+    const double = toDouble(dialect, type, sql);
+    // An enum's type spells out its labels, which may hold any word.
+    const [isWide, holdsDates] = [WIDE_INTEGER, TIME].map(
+      (words) => double !== undefined && words.test(type),
+    );
+    const number = takesFlags ? flag : onlyLevel && isWide ? undefined : double;
+    if (!number && !onlyLevel) throw notNumbers(label, type);
+    const { text, presence } = toText(dialect, sql);
+    values[name] = number ?? presence;
     doubles.set(name, { label, sql: values[name] });
     if (field === undefined) continue;
-    if (!number) values[`text${name}`] = `coalesce(${dialect.text(sql)}, '')`;
+    if (!number) values[`text${name}`] = text;
     const isOurs = (column: number | undefined): boolean =>
       column !== undefined && states[column].field === field;
     const isExact =
@@ -121,28 +135,20 @@ export async function findGamColumns(
       margins.flatMap(({ column, range }) => (range && isOurs(column) ? [range] : [])),
     );
     keys.push({
-      ...{ field, label, holdsDates: TIME.test(type) },
+      ...{ field, label, holdsDates },
       name: number ? name : `text${name}`,
       rounding: isExact ? 0 : (request.roundings.get(field) ?? 0),
       range:
         ranges.length > 0
           ? [Math.max(...ranges.map(([min]) => min)), Math.min(...ranges.map(([, max]) => max))]
           : undefined,
-      fromText: number ? undefined : labelOf(type),
+      fromText: number ? undefined : labelOf(type, isWide),
     });
   }
 
-  const faults = valueFaults(dialect, doubles, settings.omitMissing);
-  const [rule, breaks] = RULES[family] ?? [];
-  if (breaks)
-    faults.push(
-      outsideFault('y', doubles.get('y')?.label ?? 'y', `${rule} for family '${family}'`, breaks),
-    );
-  for (const { name, label, range } of keys) {
-    if (!range) continue;
-    const test = (x: string): string =>
-      `${x} < ${literal(range[0])} OR ${x} > ${literal(range[1])}`;
-    faults.push(outsideFault(name, label, `within the range [${range.join(', ')}]`, test));
-  }
+  const faults = [
+    ...valueFaults(dialect, doubles, settings.omitMissing),
+    ...modelFaults(request, y, keys),
+  ];
   return { session, request, kinds, keys, values, faults };
 }

@@ -12,7 +12,7 @@ import { native } from '../native.js';
 import { FINITE, type Options } from '../options/check.js';
 import { runInBackground } from '../run/background.js';
 import { Pacer } from '../run/turns.js';
-import { type Fault, inRows } from './faults.js';
+import { type Fault, isOutside, rowsChanged } from './faults.js';
 import { findGamColumns, type GamSource } from './gam-columns.js';
 import { readGamRequest, type SqlFamily } from './gam-request.js';
 import { gamCellStatement, gamRangeStatement, type Ranges } from './gam-statements.js';
@@ -28,7 +28,6 @@ async function findRanges(source: GamSource): Promise<{ ranges: Ranges; faults: 
   const open = rounded.filter(({ range }) => !range);
   const faults = [...source.faults];
   if (open.length === 0) return { ranges, faults };
-  const { literal } = source.request.dialect;
   const sql = gamRangeStatement(
     source,
     open.map(({ name }) => name),
@@ -44,12 +43,8 @@ async function findRanges(source: GamSource): Promise<{ ranges: Ranges; faults: 
     if (min === max) ranges.delete(name);
     faults.push({
       column: name,
-      test: (x) => `${x} < ${literal(min)} OR ${x} > ${literal(max)}`,
-      error: (count) =>
-        splineError(
-          'ERR_SPLINE_INPUT_CHANGED',
-          `the rows changed between two statements: ${label} ran over [${min}, ${max}], and is now outside that ${inRows(count)}. Give its term a range, or read one snapshot`,
-        ),
+      test: isOutside(source.request.dialect, [min, max]),
+      error: (count) => rowsChanged(label, [min, max], count, 'Give its term a range'),
     });
   }
   return { ranges, faults };

@@ -16,6 +16,7 @@ import {
   roundHalfEven,
   sumsOfY,
   valueOrExample,
+  whereUsed,
 } from './statements.js';
 
 export type Ranges = ReadonlyMap<string, readonly [min: number, max: number]>;
@@ -68,12 +69,7 @@ export function gamRangeStatement(source: GamSource, names: readonly string[]): 
   const used = statement.step({
     status: row.status,
     shown: valueOrExample(dialect, dialect.literal(0), row, source.faults),
-    ...Object.fromEntries(
-      names.map((name) => [
-        name,
-        dialect.choose([[`${row.status} = 0`, row[name]]], dialect.literal(0)),
-      ]),
-    ),
+    ...Object.fromEntries(names.map((name) => [name, whereUsed(dialect, row)(row[name])])),
   });
   const ends = names.flatMap((name) =>
     ['min', 'max'].map((end) => [`${end}${name}`, `${end}(${used[name]})`] as const),
@@ -92,11 +88,10 @@ export function gamCellStatement(
   width?: number,
 ): string {
   const { dialect, family, weights } = source.request;
-  const { choose, literal } = dialect;
+  const { literal } = dialect;
   const statement = checkedRows(source, source.values, faults);
   const row = statement.values;
-  const ifUsed = (value: string, otherwise = literal(0)): string =>
-    choose([[`${row.status} = 0`, value]], otherwise);
+  const ifUsed = whereUsed(dialect, row);
   const positions = source.keys.map(({ name, rounding, fromText }) => {
     const [min, max] = ranges.get(name) ?? [];
     if (min === undefined || max === undefined)

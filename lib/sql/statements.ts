@@ -89,6 +89,12 @@ export function checkedRows(
   return statement;
 }
 
+/** Makes SQL that is `value` in a row that is used, and harmless in any other. */
+export const whereUsed =
+  ({ choose, literal }: Dialect, row: Expressions) =>
+  (value: string, otherwise = literal(0)): string =>
+    choose([[`${row.status} = 0`, value]], otherwise);
+
 /** `value` in a row that is used. A row with a fault has the value at fault, if that is of use. */
 export function valueOrExample(
   { choose }: Dialect,
@@ -134,11 +140,9 @@ export function cellStatement(
   width?: number,
 ): string {
   const { dialect, x, weights } = source.request;
-  const { choose, literal } = dialect;
   const statement = checkedRows(source, valuesOf(source.columns), faults);
   const row = statement.values;
-  const ifUsed = (value: string, otherwise = literal(0)): string =>
-    choose([[`${row.status} = 0`, value]], otherwise);
+  const ifUsed = whereUsed(dialect, row);
   const axes = source.columns.text ? [] : x.map((_, axis) => `x${axis}`);
   const used = statement.step({
     status: row.status,

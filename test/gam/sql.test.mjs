@@ -130,6 +130,35 @@ for (const [name, { dialect, connect }] of Object.entries(engines)) {
       assert.deepEqual(returned, []);
     });
 
+    it('refuses y as a factor or as the offset before it runs anything', async () => {
+      for (const options of [{ terms: [{ factor: 'count' }] }, { terms: ['a'], offset: 'count' }]) {
+        await assert.rejects(
+          fitFrom({ y: 'count', ...options }),
+          refused('OPTION', /no term uses/),
+        );
+        assert.deepEqual(returned, []);
+      }
+    });
+
+    it('counts the rows whose offset is too large for the link', async () => {
+      const options = { y: 'count', terms: ['kind'], offset: 't' };
+      await assert.rejects(
+        fitFrom({ ...options, family: 'poisson' }),
+        refused(
+          'RANGE',
+          /^offset \(column "t"\) must be from -300 to 300.*in 2699 rows, such as 301/,
+        ),
+      );
+      assert.equal((await fitFrom(options)).n, 3000);
+    });
+
+    it('takes an offset from a column called weights', async () => {
+      const named = await engine.load({ y: table.y, kind: table.kind, weights: table.exposure });
+      const fit = await fitFrom({ table: named, y: 'y', terms: ['kind'], offset: 'weights' });
+      const expected = gam(table, { y: 'y', terms: ['kind'], offset: 'exposure' });
+      assertClose(fit.coefficients, expected.coefficients, 1e-7);
+    });
+
     if (dialect !== 'duckdb') return;
 
     it('takes booleans, dates and ids too long for a double', async () => {
@@ -146,6 +175,12 @@ for (const [name, { dialect, connect }] of Object.entries(engines)) {
         fit.predict({ day: new Date('2020-01-25'), open: true, id: 2n ** 60n }) >
           fit.predict({ day: new Date('2020-03-15'), open: true, id: 2n ** 60n }),
       );
+    });
+
+    it("keeps an enum's labels as text, whatever words they hold", async () => {
+      const query = `SELECT y, (CASE WHEN a > 0.5 THEN 'int64' ELSE '064' END)::ENUM('064', 'int64') AS width FROM ${source.table}`;
+      const fit = await fitFrom({ table: undefined, query, y: 'y', terms: ['width'] });
+      assert.deepEqual(fit.terms[0].levels, ['064', 'int64']);
     });
 
     itLong('refuses too many cells before they are sent, with the remedy', async () => {
