@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { autoSpline, gam, loadFit } from 'smoothsplines';
+import { autoSpline, bigSpline, gam, loadFit } from 'smoothsplines';
 import { toSvg } from 'smoothsplines/plot';
 import { assertBetween, assertClose, refused } from './support/assertions.mjs';
 import { sine, surface, wave } from './support/data.mjs';
@@ -74,6 +74,14 @@ describe('a plot of an additive curve', () => {
       counts.map((count, i) => count / (1 + (i % 7))),
       0.01,
     );
+  });
+
+  it("keeps an offset that is the curve's own field, in the curve and in the rows", () => {
+    const fit = gam({ x, y }, { y: 'y', terms: ['x'], offset: 'x' });
+    const svg = toSvg(fit);
+    assertOn(tracedIn(svg, 'curves'), (at) => fit.predict(at));
+    assertClose(heights(dotsOf(svg)), y, 0.01);
+    assert.doesNotMatch(headingOf(svg), /at x = 0/);
   });
 
   it('has no band where the band is NaN', () => {
@@ -175,6 +183,76 @@ describe('a plot of terms', () => {
     assertBetween(early.at(-1)[0], 0.45, 0.501);
   });
 
+  it('says so where curves are too many for bands, unless those are asked for or off', () => {
+    const dozen = Array.from(x, (_, i) => `level ${i % 12}`);
+    const terms = [{ smooth: 'x', by: 'dozen', knots: 5 }];
+    const fit = gam({ x, y, dozen }, { y: 'y', terms });
+    const seen = (options) => {
+      const svg = toSvg(fit, options);
+      return [partsOf(svg, 'bands').length, /no bands where over 10 curves/.test(headingOf(svg))];
+    };
+    assert.deepEqual(seen(), [0, true]);
+    assert.deepEqual(seen({ band: true }), [12, false]);
+    assert.deepEqual(seen({ band: false }), [0, false]);
+  });
+
+  it('keeps the names of fields, terms and levels as text', () => {
+    const marked = (name) => `${name}"><b>&\0`;
+    const [first, second, level, response, offset] = ['p', 'q', 'g', 'y', 'o'].map(marked);
+    const rows = {
+      [first]: x,
+      [second]: z,
+      [level]: labels.map(marked),
+      [response]: y,
+      [offset]: z,
+    };
+    const [along, up] = [first, second].map((smooth) => ({ smooth, knots: 4 }));
+    const fitOf = (...terms) => gam(rows, { y: response, terms, offset });
+    const fit = fitOf(
+      { ...along, by: level },
+      { ...up, by: first },
+      { interaction: [along, up], name: marked('t') },
+    );
+    for (const svg of [
+      toSvg(fit),
+      ...fit.terms.map(({ name }) => toSvg(fit, { term: name })),
+      toSvg(new Map([[marked('k'), fit]])),
+      toSvg(fitOf(along)),
+    ]) {
+      assertSound(svg);
+      assert.match(svg, /&quot;&gt;&lt;b&gt;&amp;\uFFFD/);
+    }
+  });
+
+  it('stays small where levels have one row each', () => {
+    const side = Array.from(x, (_, i) => (i < 9 ? `lone ${i}` : 'rest'));
+    const fit = gam({ x, y, side }, { y: 'y', terms: [{ smooth: 'x', by: 'side', knots: 5 }] });
+    assertSound(toSvg(fit, { term: 'x by side' }));
+  });
+
+  it('slices a term of three margins, and leaves one of two whole', () => {
+    const {
+      x: [a, b, c],
+      y: height,
+    } = surface(300, 3);
+    const rows = { a, b, c, height, x: x.subarray(0, 300), z: z.subarray(0, 300) };
+    const tensor = (...fields) => ({ tensor: fields.map((smooth) => ({ smooth, knots: 3 })) });
+    const fit = gam(rows, { y: 'height', terms: [tensor('x', 'z'), tensor('a', 'b', 'c')] });
+    const panels = panelsOf(toSvg(fit, { slice: { column: 0, at: 0.25 } }));
+    assert.deepEqual(
+      panels.map((panel) => textsOf(panel, 'labels').join()),
+      ['x,z', 'b,c'],
+    );
+  });
+
+  it('refuses a classic curve beside terms, wherever they stand in the Map', () => {
+    const fits = [autoSpline(x, y), model, bigSpline(x, y)];
+    assert.throws(
+      () => toSvg(new Map(fits.entries())),
+      refused('MISMATCH', /^fit.get\(2\) must share an axis with fit.get\(1\)/),
+    );
+  });
+
   it('draws a tensor as contours with its sites, or a slice of three margins', () => {
     const {
       x: [a, b, c],
@@ -270,6 +348,25 @@ describe('diagnostics', () => {
     const linked = noise.slice();
     order.slice(1).forEach((row, k) => (linked[row] += 0.7 * linked[order[k]]));
     assertBetween(dotsOf(panelsFor(plain(linked))[3])[0][1], 0.55, 0.8);
+  });
+
+  it('spread the fitted values over a log axis under a log link', () => {
+    const counts = x.map((at, i) => Math.round(Math.exp(9 * at - 3 + noise[i] / 3)));
+    const fit = gam({ x, counts }, { y: 'counts', terms: [{ linear: 'x' }], family: 'poisson' });
+    const svg = toSvg(fit, { show: 'diagnostics' });
+    assertSound(svg);
+    const panels = panelsOf(svg);
+    for (const panel of panels.slice(0, 3))
+      assert.equal(textsOf(panel, 'labels')[0], 'Fitted value (log scale)');
+    // The link is a line in x, so the rows lie along the axis as they do along x.
+    const shares = (values) => {
+      const [min, max] = [Math.min(...values), Math.max(...values)];
+      return Array.from(values, (value) => (value - min) / (max - min));
+    };
+    assertClose(shares(partsOf(panels[0], 'dots').map(({ cx }) => Number(cx))), shares(x), 0.002);
+    const ratios = heights(dotsOf(panels[1]));
+    assert.equal(ratios.length, 12);
+    assertClose([ratios[0], ratios.at(-1)], [0, 1], 0.05);
   });
 
   it("show a quantile's share of the rows, and need the rows", () => {

@@ -1,6 +1,7 @@
 // The rows that an additive fit used, for rugs, sites and the data under its curve.
 import type { GamFit } from '../gam/fit.js';
 import { LAWS } from '../gam/families.js';
+import { heldOffset } from './subject.mjs';
 
 export interface UsedRows {
   readonly y: Float64Array;
@@ -38,7 +39,8 @@ export function usedRows(fit: GamFit): UsedRows | undefined {
 
 /** y as it would be with an offset of 0. Undefined for log odds, which a yes or a no does not have. */
 export function withoutOffset(fit: GamFit, rows: UsedRows): Float64Array | undefined {
-  const offsets = fit.offset === undefined ? undefined : rows.column(fit.offset);
+  const offset = heldOffset(fit);
+  const offsets = offset === undefined ? undefined : rows.column(offset);
   if (!offsets) return rows.y;
   const { link } = LAWS[fit.family];
   if (link === 'logit') return undefined;

@@ -11,7 +11,7 @@ import type { Settings } from './options.mjs';
 import { sampleOf } from './samples.mjs';
 import { placedEnds, type Scale } from './scales.mjs';
 import { gridFor, type Sheet, type Single, type Size } from './sheet.mjs';
-import type { Series, Subject } from './subject.mjs';
+import { heldOffset, quantileOf, type Series, type Subject } from './subject.mjs';
 import { CURVE_COLOUR } from './theme.mjs';
 import type { Trace } from './traces.mjs';
 
@@ -62,7 +62,7 @@ export function sceneOf(series: readonly Series[], settings: Settings, withData 
   const yRange =
     placedEnds('yRange', settings.yRange, yScale) ?? verticalRange(traces, clouds, yScale);
   const view = viewNotes(settings);
-  const [{ fit }] = series;
+  const offset = heldOffset(series[0].fit);
   const [xLabel, yLabel] = labelsOf(series[0]);
   return {
     xAxis: layout.axis,
@@ -74,7 +74,7 @@ export function sceneOf(series: readonly Series[], settings: Settings, withData 
     yLabel: view.length > 0 ? undefined : yLabel,
     zeroLine: view.length > 0 && !yScale.isLog,
     notes: [
-      ...(isAdditive(fit) && fit.offset !== undefined ? [`at ${fit.offset} = 0`] : []),
+      ...(offset === undefined ? [] : [`at ${offset} = 0`]),
       ...bandNotes(settings, traces),
       ...cloudNotes(clouds, layout.axis.range, yRange),
     ],
@@ -83,9 +83,7 @@ export function sceneOf(series: readonly Series[], settings: Settings, withData 
 
 /** Names the quantile, if every curve is of the same one. */
 function quantileNotes(series: readonly Series[]): string[] {
-  const [quantile, ...others] = new Set(
-    series.map(({ fit }) => (isAdditive(fit) ? fit.quantile : undefined)),
-  );
+  const [quantile, ...others] = new Set(series.map(({ fit }) => quantileOf(fit)));
   return quantile === undefined || others.length > 0 ? [] : [`${percent(quantile)} quantile`];
 }
 

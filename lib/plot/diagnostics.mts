@@ -2,9 +2,8 @@
 import { deviation, mean, range as sequence } from 'd3-array';
 import { splineError } from '../errors.js';
 import { studentMultiplier } from '../fits/student.js';
-import type { GamFit } from '../gam/fit.js';
+import { LAWS } from '../gam/families.js';
 import { type DrawnFit, isAdditive } from '../models/traits.js';
-import { isYesOrNo, usedRows } from './additive-rows.mjs';
 import { continuousAxis } from './axes.mjs';
 import { binMeans, type Points, quantileCuts } from './bins.mjs';
 import { bulkOf, drawClouds } from './clouds.mjs';
@@ -12,10 +11,10 @@ import { evenly, extentOf, padded, type Range, sampleFrom, union } from './exten
 import { counted, percent } from './format.mjs';
 import { drawTraces } from './lines.mjs';
 import type { Settings } from './options.mjs';
-import { fittedAt } from './residuals.mjs';
-import { sampleOf } from './samples.mjs';
+import { type Scale, SCALES } from './scales.mjs';
 import { gridFor, type Panel, type Panels, requireRoom } from './sheet.mjs';
-import { isCurve } from './subject.mjs';
+import { type Residuals, residualsOf } from './standard-residuals.mjs';
+import { quantileOf } from './subject.mjs';
 import { CURVE_COLOUR } from './theme.mjs';
 
 const PANEL = { width: 300, height: 240 };
@@ -26,76 +25,25 @@ const ENOUGH_ROWS = 200_000;
 /** With this many degrees of freedom, t is the normal. */
 const NORMAL_DF = 1e12;
 
-interface Residuals {
-  readonly fitted: Float64Array;
-  readonly y: Float64Array;
-  readonly weights?: Float64Array;
-  /** With variance 1, if the model is right. For a quantile, 1 below the curve and otherwise 0. */
-  readonly standard: Float64Array;
-  /** Near normal, if the model is right. Counts and shares have none. */
-  readonly normal?: Float64Array;
-  /** The x of a curve, which orders its rows. */
-  readonly x?: Float64Array;
-  readonly pooled?: boolean;
-}
-
-function additiveResiduals(fit: GamFit): Residuals | undefined {
-  const rows = usedRows(fit);
-  if (!rows) return undefined;
-  const { y, fitted, weights } = rows;
-  const common = {
-    y,
-    fitted,
-    weights,
-    x: isCurve(fit) ? rows.column(fit.terms[0].fields[0]) : undefined,
-  };
-  if (fit.quantile !== undefined)
-    return { ...common, standard: y.map((value, i) => Number(value < fitted[i])) };
-  const scaled = (kind: 'pearson' | 'deviance'): Float64Array =>
-    rows.keep(fit.residuals({ kind })).map((value) => value / Math.sqrt(fit.dispersion));
-  const isDiscrete = ['binomial', 'poisson', 'negativeBinomial'].includes(fit.family);
-  return {
-    ...common,
-    standard: scaled('pearson'),
-    normal: isDiscrete ? undefined : scaled('deviance'),
-    pooled: isYesOrNo(fit, rows),
-  };
-}
-
-function residualsOf(fit: DrawnFit): Residuals | undefined {
-  if (isAdditive(fit)) return additiveResiduals(fit);
-  const sample = fit.data && sampleOf({ key: undefined, fit }, 'rows');
-  if (!sample) return undefined;
-  const { y, weights } = sample;
-  const fitted = fittedAt(fit, sample);
-  const standard = y.map(
-    (value, i) => ((value - fitted[i]) * Math.sqrt(weights?.[i] ?? 1)) / fit.sigma,
-  );
-  return {
-    y,
-    fitted,
-    weights,
-    standard,
-    normal: standard,
-    x: sample.x.length === 1 ? sample.x[0] : undefined,
-  };
-}
-
 /** Points, beside the line that they would follow if the model were right. */
 function panelOf(
   [title, xLabel, yLabel]: readonly string[],
-  points: Points,
+  given: Points,
   expected: (x: number) => number,
-  holding: Range = [Infinity, -Infinity],
+  {
+    holding = [Infinity, -Infinity],
+    scale = SCALES.linear,
+  }: { holding?: Range; scale?: Scale } = {},
 ): Panel {
+  const points = { ...given, x: scale.place(given.x) };
   const xRange = padded(extentOf([points.x]), 0.03);
   const x = evenly(padded(extentOf([points.x]), 0), 200);
-  const line = { x, fit: x.map(expected) };
+  const line = { x, fit: scale.valuesAt(x).map(expected) };
   return {
     title,
     xLabel,
     yLabel,
-    xAxis: continuousAxis(xRange),
+    xAxis: continuousAxis(xRange, { type: 'number', scale }),
     yAxis: continuousAxis(padded(union(bulkOf([points]), extentOf([line.fit]), holding), 0.06)),
     marks: (frame) =>
       drawClouds([points], frame, [points], 2 * frame.share) +
@@ -158,8 +106,47 @@ function correlationPanel({ standard, x }: Residuals, correlation: number): Pane
     ],
     { x: lags, y: lags.map((lag) => product(lag) / total) },
     (lag) => Math.abs(correlation) ** lag * (correlation < 0 ? Math.cos(Math.PI * lag) : 1),
-    [-0.2, 0.2],
+    { holding: [-0.2, 0.2] },
   );
+}
+
+/** How the residuals depend on the fitted value, and their shape. */
+function fittedPanels(fit: DrawnFit, residuals: Residuals): Panel[] {
+  const { fitted, y, weights, standard, normal, pooled } = residuals;
+  // Under a log link, a plain axis would crowd most of the rows at its low end.
+  const scale = isAdditive(fit) && LAWS[fit.family].link === 'log' ? SCALES.log : SCALES.linear;
+  const cuts = quantileCuts(fitted, Math.max(2, Math.min(40, Math.floor(Math.sqrt(y.length) / 2))));
+  const means = (values: Float64Array, by?: Float64Array): Points =>
+    binMeans({ x: fitted, y: values }, cuts, by);
+  const across = 'Fitted value';
+  const level = (
+    title: string,
+    yLabel: string,
+    points: Points,
+    at: number,
+    holding?: Range,
+  ): Panel => panelOf([title, across, yLabel], points, () => at, { holding, scale });
+  const quantile = quantileOf(fit);
+  if (quantile !== undefined) {
+    const title = `Rows below the ${percent(quantile)} quantile`;
+    return [level(title, 'Share', means(standard, weights), quantile)];
+  }
+  const calibration = (): Panel => {
+    const observed = means(y, weights);
+    if (!scale.isLog) return panelOf(['Calibration', across, 'Observed mean'], observed, (x) => x);
+    // A ratio, since a mean of 0 has no place on a log axis.
+    const ratios = observed.y.map((value, i) => value / observed.x[i]);
+    return level('Calibration', 'Observed over fitted', { ...observed, y: ratios }, 1, [0.5, 1.5]);
+  };
+  const squares = means(standard.map((value) => value ** 2));
+  const spread = { ...squares, y: squares.y.map(Math.sqrt) };
+  return [
+    pooled
+      ? level('Residuals, pooled', 'Mean standard residual', means(standard), 0)
+      : level('Residuals', 'Standard residual', { x: fitted, y: standard }, 0),
+    normal ? normalPanel(normal) : calibration(),
+    level('Spread of the noise', 'Observed over expected', spread, 1, [0, 1.5]),
+  ];
 }
 
 export function diagnosticSheet(fit: DrawnFit, settings: Settings): Panels {
@@ -170,52 +157,16 @@ export function diagnosticSheet(fit: DrawnFit, settings: Settings): Panels {
       : "the fit's rows, and it has none: it was loaded, made from sums, or made with keepData: false";
     throw splineError('ERR_SPLINE_UNAVAILABLE', `show: 'diagnostics' needs ${lack}`);
   }
-  const { fitted, y, weights, standard, normal, pooled } = residuals;
-  const { quantile, correlation } = isAdditive(fit) ? fit : { quantile: undefined, correlation: 0 };
-  const cuts = quantileCuts(fitted, Math.max(2, Math.min(40, Math.floor(Math.sqrt(y.length) / 2))));
-  const means = (values: Float64Array, by?: Float64Array): Points =>
-    binMeans({ x: fitted, y: values }, cuts, by);
-  const across = 'Fitted value';
-  const spread = (): Points => {
-    const squares = means(standard.map((value) => value ** 2));
-    return { ...squares, y: squares.y.map(Math.sqrt) };
-  };
   const panels = [
-    ...(quantile === undefined
-      ? [
-          pooled
-            ? panelOf(
-                ['Residuals, pooled', across, 'Mean standard residual'],
-                means(standard),
-                () => 0,
-              )
-            : panelOf(
-                ['Residuals', across, 'Standard residual'],
-                { x: fitted, y: standard },
-                () => 0,
-              ),
-          normal
-            ? normalPanel(normal)
-            : panelOf(['Calibration', across, 'Observed mean'], means(y, weights), (x) => x),
-          panelOf(
-            ['Spread of the noise', across, 'Observed over expected'],
-            spread(),
-            () => 1,
-            [0, 1.5],
-          ),
-        ]
-      : [
-          panelOf(
-            [`Rows below the ${percent(quantile)} quantile`, across, 'Share'],
-            means(standard, weights),
-            () => quantile,
-          ),
-        ]),
-    correlationPanel(residuals, correlation),
+    ...fittedPanels(fit, residuals),
+    correlationPanel(residuals, isAdditive(fit) ? fit.correlation : 0),
   ];
   return {
     description: 'Diagnostics of a fit',
-    notes: [counted(y.length, 'row'), 'the points follow the lines if the model is right'],
+    notes: [
+      counted(residuals.y.length, 'row'),
+      'the points follow the lines if the model is right',
+    ],
     grid: requireRoom(gridFor(panels.length, PANEL, settings), panels.length),
     panels,
   };

@@ -6,22 +6,20 @@ import type { FittedTerm } from '../gam/summary.js';
 import type { UsedRows } from './additive-rows.mjs';
 import { continuousAxis, levelAxis } from './axes.mjs';
 import { MOST_OVERLAID } from './curves.mjs';
-import { evenly, extentOf, padded, type Range, union } from './extent.mjs';
-import type { Figure, Frame } from './figure.mjs';
+import { extentOf, padded, type Range, union } from './extent.mjs';
+import type { Figure } from './figure.mjs';
 import { counted, cutNotes } from './format.mjs';
 import { evaluate, gridOf, placedRange } from './layouts.mjs';
 import { groupKey } from './legends.mjs';
 import { drawTraces, verticalRange } from './lines.mjs';
-import { element, part, rounded } from './markup.mjs';
 import type { Settings } from './options.mjs';
+import { drawRug } from './rug.mjs';
 import { placedEnds } from './scales.mjs';
 import { type SurfaceField, surfaceView } from './surface.mjs';
-import { CURVE_COLOUR, DATA_COLOUR } from './theme.mjs';
 import type { Trace } from './traces.mjs';
+import { drawWhiskers } from './whiskers.mjs';
 
 const MOST_CURVES = 40;
-const MOST_WHISKERS = 1000;
-const RUG_SHADES = 4;
 
 export interface Effect {
   /** The values that it needs room for. */
@@ -54,31 +52,6 @@ function fieldOf(
     range: range ?? ([0, 0] as const),
     values: () => rows?.column(name),
   };
-}
-
-/** A tick at each pixel that has rows, darker where it has more. */
-function drawRug(places: Float64Array, frame: Frame): string {
-  const step = Math.max(1, Math.ceil((frame.right - frame.left) / (6000 * frame.share)));
-  const counts = new Float64Array(Math.floor((frame.right - frame.left) / step) + 1);
-  const [min, max] = frame.xRange;
-  for (let i = 0; i < places.length; i++) {
-    const share = (places[i] - min) / (max - min);
-    if (share >= 0 && share <= 1) counts[Math.round(share * (counts.length - 1))]++;
-  }
-  const [, most] = extentOf([counts]);
-  const shades = sequence(RUG_SHADES).map(() => '');
-  counts.forEach((count, i) => {
-    if (count > 0)
-      shades[Math.ceil(RUG_SHADES * Math.sqrt(count / most)) - 1] +=
-        `M${frame.left + step * i},${frame.bottom}v-7`;
-  });
-  return part(
-    'rug',
-    { stroke: DATA_COLOUR, 'stroke-width': step, 'shape-rendering': 'crispEdges' },
-    shades.map(
-      (d, k) => d && element('path', { d, 'stroke-opacity': ((k + 1) / RUG_SHADES).toFixed(2) }),
-    ),
-  );
 }
 
 /** The range of x among the rows of each level, since a level's curve is invented beyond it. */
@@ -142,7 +115,12 @@ function curveEffect(source: TermOf, settings: Settings): Effect {
     extent: verticalRange(traces, []),
     per: levels ? undefined : by,
     traces: crowded ? [] : traces,
-    notes: cutNotes(series.length, term.levels?.length ?? 1, 'curve'),
+    notes: [
+      ...(crowded && settings.band
+        ? [`no bands where over ${MOST_OVERLAID} curves share a frame`]
+        : []),
+      ...cutNotes(series.length, term.levels?.length ?? 1, 'curve'),
+    ],
     figure: (yRange) => ({
       xAxis: continuousAxis(given ?? padded(range, 0.01), kind),
       yAxis: continuousAxis(yRange),
@@ -154,44 +132,6 @@ function curveEffect(source: TermOf, settings: Settings): Effect {
         drawTraces(traces, strokes, frame),
     }),
   };
-}
-
-function drawWhiskers({ x, fit, lower, upper }: Trace, frame: Frame): string {
-  const y = (value: number): number =>
-    rounded(Math.max(frame.top, Math.min(frame.bottom, frame.y(value))));
-  // Too many to tell apart are in order of size, so an even pick shows the same shape.
-  const count = Math.min(
-    x.length,
-    Math.max(20, Math.floor(Math.min(MOST_WHISKERS, 4000 * frame.share))),
-  );
-  const picked = Array.from(evenly([0, x.length - 1], count), Math.round);
-  const room = (frame.right - frame.left) / count;
-  const at = (i: number): number => rounded(frame.x(x[i]));
-  const inside = (i: number): boolean => fit[i] >= frame.yRange[0] && fit[i] <= frame.yRange[1];
-  const whiskers =
-    lower &&
-    upper &&
-    picked
-      .filter((i) => !Number.isNaN(lower[i] + upper[i]))
-      .map((i) => `M${at(i)},${y(lower[i])}V${y(upper[i])}`)
-      .join('');
-  const dots = picked
-    .filter(inside)
-    .map((i) => `M${at(i)},${y(fit[i])}h0`)
-    .join('');
-  const stroke = CURVE_COLOUR;
-  return (
-    part(
-      'whiskers',
-      { stroke, 'stroke-width': Math.max(0.5, Math.min(2, room / 2)), 'stroke-opacity': '0.55' },
-      [whiskers ? element('path', { d: whiskers }) : ''],
-    ) +
-    part(
-      'levels',
-      { stroke, 'stroke-width': Math.max(2.5, Math.min(7, room)), 'stroke-linecap': 'round' },
-      [dots && element('path', { d: dots })],
-    )
-  );
 }
 
 /** Names beyond this many cannot all be shown, so their order says nothing. */

@@ -1,6 +1,5 @@
 // Several quantiles of the same rows: a line for each, and shade between each outer pair.
 import { pairs } from 'd3-array';
-import { isAdditive } from '../models/traits.js';
 import { drawClouds } from './clouds.mjs';
 import { sceneOf } from './curves.mjs';
 import type { Frame } from './figure.mjs';
@@ -11,14 +10,12 @@ import { element, part } from './markup.mjs';
 import { viewNotes } from './notes.mjs';
 import type { Settings } from './options.mjs';
 import type { Single } from './sheet.mjs';
-import { evaluable, type Series, type Subject } from './subject.mjs';
+import { evaluable, type Subject } from './subject.mjs';
 import { CURVE_COLOUR, type Stroke } from './theme.mjs';
 import { pathsOf, type Trace } from './traces.mjs';
 
 /** From the middle outwards. */
 const DASHES = [undefined, '7 3', '2 3', '9 3 2 3'];
-
-const quantileOf = ({ fit }: Series): number => (isAdditive(fit) ? fit.quantile : undefined) ?? NaN;
 
 function strokesOf(quantiles: readonly number[]): Stroke[] {
   const depth = (quantile: number): number => Number(Math.abs(quantile - 0.5).toFixed(12));
@@ -43,7 +40,7 @@ function drawShades(traces: readonly Trace[], frame: Frame): string {
 
 export function fanSheet(subject: Subject, settings: Settings): Single {
   // From the top down, as the legend reads.
-  const series = subject.series.toSorted((a, b) => quantileOf(b) - quantileOf(a));
+  const series = subject.series.toSorted((a, b) => Number(b.key) - Number(a.key));
   const band = settings.bandAsked ? settings.band : undefined;
   const scene = sceneOf(series, { ...settings, band }, 1);
   // The shades need the curves at the same x, and each fit has its own knots.
@@ -56,7 +53,7 @@ export function fanSheet(subject: Subject, settings: Settings): Single {
   const cross =
     settings.order === 0 &&
     pairs(aligned).some(([high, low]) => high.fit.some((y, i) => y < low.fit[i]));
-  const quantiles = series.map(quantileOf);
+  const quantiles = series.map(({ key }) => Number(key));
   const strokes = strokesOf(quantiles);
   return {
     ...scene,

@@ -1,9 +1,9 @@
 // Checks toSvg's options and resolves their defaults. The fit checks those that are passed on to it.
 import { types } from 'node:util';
-import { refusal, splineError } from '../errors.js';
+import { refusal } from '../errors.js';
 import { toNumber } from '../input/numbers.js';
 import { isObject } from '../input/values.js';
-import { dimensionsOf, drawsAs, isAdditive, modelsThat, traitsOf } from '../models/traits.js';
+import { isAdditive, modelsThat } from '../models/traits.js';
 import {
   FINITE,
   integerFrom,
@@ -19,12 +19,11 @@ import {
 import { requireKnownOptions } from '../options/names.js';
 import type { AxisKind } from './axes.mjs';
 import type { Range } from './extent.mjs';
+import { BAND, forbid, requireRelevant, VIEW } from './relevance.mjs';
 import { type Scale, SCALES } from './scales.mjs';
 import { areAdditive, hasTerms, isSurface, type Subject } from './subject.mjs';
 import { type Theme, THEMES } from './theme.mjs';
 
-const VIEW = ['derivative', 'effect', 'scale'];
-const BAND = ['level', 'kind', 'seed', 'draws'];
 const TEXTS = ['title', 'xLabel', 'yLabel', 'legendLabel'] as const;
 const KNOWN = [
   ...['show', 'term', 'layout', ...VIEW, 'band', ...BAND, 'data', 'slice', 'blank', ...TEXTS],
@@ -66,12 +65,6 @@ function pick(options: Options, names: readonly string[]): Options {
   return Object.fromEntries(
     names.flatMap((name) => (options[name] === undefined ? [] : [[name, options[name]]])),
   );
-}
-
-/** Refuses options that would be ignored. `false` asks for nothing, so it always stands. */
-function forbid(options: Options, names: readonly string[], reason: string): void {
-  const name = names.find((known) => options[known] !== undefined && options[known] !== false);
-  if (name) throw refusal('ERR_SPLINE_OPTION', name, `left out ${reason}`, options[name]);
 }
 
 function readText(name: string, value: unknown): string | undefined {
@@ -150,75 +143,6 @@ function readShow(options: Options, subject: Subject): Settings['show'] {
   if (subject.isFan) forbid(options, show === 'fit' ? ['term'] : ['show'], 'for a fan');
   const inTerms = options.term !== undefined || subject.series.some(({ fit }) => hasTerms(fit));
   return show === 'fit' && inTerms ? 'terms' : show;
-}
-
-function requireRelevantToTerms(options: Options, { series, groups }: Subject): void {
-  const { fit } = series[0];
-  const all = isAdditive(fit) ? fit.terms : [];
-  const term = readChoice(
-    'term',
-    options.term,
-    all.map(({ name }) => name),
-  );
-  const terms = all.filter(({ name }) => name === (term ?? name));
-  const margins = Math.max(
-    0,
-    ...terms.map(({ knots }) => (Array.isArray(knots) ? knots.length : 0)),
-  );
-  forbid(options, ['scale', 'layout'], 'for terms, which are drawn side by side on the link scale');
-  if (typeof options.data === 'object' || options.data === 'cells')
-    forbid(
-      options,
-      ['data'],
-      "or be 'rows' or false for terms, which show only where the fit's rows lie",
-    );
-  if (margins < 3) forbid(options, ['slice'], 'unless a term has three margins');
-  if (margins < 2) forbid(options, ['blank'], 'unless a term is a surface');
-  if (margins < 2 || terms.length > 1 || groups !== undefined)
-    forbid(options, ['yScale'], 'for effects, which lie on both sides of 0');
-  if (terms.length > 1) forbid(options, ['xRange', 'derivative'], 'unless `term` picks one term');
-  if (terms.some(({ kind }) => kind === 'factor' || kind === 'random'))
-    forbid(options, ['xRange', 'derivative'], 'for levels');
-  if (margins > 0) forbid(options, ['derivative'], 'for a term that is a surface');
-  readNumber('derivative', options.derivative, integerFrom(0, 3));
-}
-
-function requireRelevant(options: Options, show: Settings['show'], subject: Subject): void {
-  const { series, groups } = subject;
-  const { fit } = series[0];
-  if (groups === undefined) forbid(options, ['layout'], 'unless the fit is a Map');
-  if (show === 'residuals' || show === 'diagnostics') {
-    const unused = [...VIEW, 'band', ...BAND, 'slice', 'blank', 'term', 'layout', 'yScale'];
-    if (show === 'diagnostics') unused.push('data', 'xScale', 'xRange', 'yRange');
-    forbid(options, unused, `with show: '${show}'`);
-    if (options.data === false)
-      throw splineError('ERR_SPLINE_OPTION', `data: false contradicts show: '${show}'`);
-    if (show === 'diagnostics' && groups !== undefined)
-      throw refusal(
-        'ERR_SPLINE_TYPE',
-        'fit',
-        "one fit, and not a Map, for show: 'diagnostics'",
-        groups,
-      );
-    if (hasTerms(fit) && typeof options.data === 'object')
-      forbid(options, ['data'], 'for a fit of several terms');
-    return;
-  }
-  if (options.band === false) forbid(options, BAND, 'with band: false');
-  if (series.some((each) => !traitsOf(each.fit.model).effects)) {
-    const models = modelsThat(({ effects }) => effects).join(' or ');
-    forbid(options, ['effect'], `unless the fit is from ${models}`);
-  }
-  if (show === 'terms') {
-    requireRelevantToTerms(options, subject);
-    return;
-  }
-  if (!isSurface(fit) || dimensionsOf(fit) < 3)
-    forbid(options, ['slice'], 'unless the fit has three dimensions');
-  else forbid(options, ['data'], 'for a slice, since the rows do not lie in it');
-  if (isSurface(fit)) forbid(options, ['band', ...BAND], 'for a surface, which has no band');
-  else forbid(options, ['blank'], 'unless the fit is a surface');
-  if (drawsAs(fit, 'steps')) forbid(options, ['xRange', 'xScale'], 'for levels');
 }
 
 export function readSettings(given: unknown, subject: Subject): Settings {

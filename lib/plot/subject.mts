@@ -3,6 +3,7 @@ import { types } from 'node:util';
 import { refusal, show, splineError } from '../errors.js';
 import { FitBase } from '../fits/base.js';
 import type { Interval } from '../fits/types.js';
+import { isOneCurve } from '../gam/evaluator.js';
 import type { GamFit } from '../gam/fit.js';
 import { isObject } from '../input/values.js';
 import {
@@ -19,6 +20,7 @@ const MOST_FITS = 100;
 const MOST_QUANTILES = 19;
 
 export interface Series<Fit = DrawnFit> {
+  /** Its key in a Map, or its quantile in a fan. */
   readonly key: unknown;
   readonly fit: Fit;
 }
@@ -36,13 +38,17 @@ export interface Evaluable {
   interval(x: unknown, options: Options): Interval;
 }
 
+/** The offset that a curve is drawn without. One in the curve's own field cannot be held, and is part of it. */
+export const heldOffset = (fit: DrawnFit): string | undefined =>
+  isAdditive(fit) && fit.offset !== fit.terms.at(0)?.fields[0] ? fit.offset : undefined;
+
 /** An additive curve that is given x alone is taken at an offset of 0. */
 export function evaluable(fit: DrawnFit): Evaluable {
   const plain: Evaluable = fit;
-  if (!isAdditive(fit) || fit.offset === undefined) return plain;
-  const { offset, terms } = fit;
+  const offset = heldOffset(fit);
+  if (!isAdditive(fit) || offset === undefined) return plain;
   const tableOf = (x: unknown): unknown =>
-    x instanceof Float64Array ? { [offset]: 0, [terms[0].fields[0]]: x } : x;
+    x instanceof Float64Array ? { [offset]: 0, [fit.terms[0].fields[0]]: x } : x;
   return {
     predict: (x, options) => plain.predict(tableOf(x), options),
     interval: (x, options) => plain.interval(tableOf(x), options),
@@ -52,19 +58,15 @@ export function evaluable(fit: DrawnFit): Evaluable {
 export const isSurface = (fit: DrawnFit): fit is FitDrawnAs<'surface'> =>
   drawsAs(fit, 'surface') && dimensionsOf(fit) > 1;
 
-/** Whether an additive fit is one curve in one field, and so is drawn as the other curves are. */
-export const isCurve = ({ terms }: GamFit): boolean =>
-  terms.length === 1 && terms[0].kind === 'smooth' && terms[0].fields.length === 1;
+export const hasTerms = (fit: DrawnFit): boolean => isAdditive(fit) && !isOneCurve(fit);
 
-export const hasTerms = (fit: DrawnFit): boolean => isAdditive(fit) && !isCurve(fit);
+export const quantileOf = (fit: DrawnFit): number | undefined =>
+  isAdditive(fit) ? fit.quantile : undefined;
 
 export const areAdditive = (subject: Subject): subject is Subject<GamFit> =>
   subject.series.every(({ fit }) => isAdditive(fit));
 
 const isFit = (value: unknown): value is DrawnFit => value instanceof FitBase;
-
-const quantileOf = (fit: unknown): number | undefined =>
-  isFit(fit) && isAdditive(fit) && isCurve(fit) ? fit.quantile : undefined;
 
 function readFan(fits: readonly unknown[]): Subject {
   if (fits.length === 0 || fits.length > MOST_QUANTILES)
@@ -76,7 +78,7 @@ function readFan(fits: readonly unknown[]): Subject {
     );
   const seen = new Set<number>();
   const series = Array.from(fits, (fit, i): Series => {
-    const quantile = quantileOf(fit);
+    const quantile = isFit(fit) && !hasTerms(fit) ? quantileOf(fit) : undefined;
     if (quantile === undefined) {
       const rule = 'a quantile fit of one curve (other fits go in a Map)';
       throw refusal('ERR_SPLINE_TYPE', `fit[${i}]`, rule, isFit(fit) ? fit.model : fit);
@@ -93,6 +95,11 @@ function readFan(fits: readonly unknown[]): Subject {
   });
   return { series, isFan: true };
 }
+
+/** Terms are drawn only beside other additive fits, and steps only beside steps. */
+const canShare = (a: DrawnFit, b: DrawnFit): boolean =>
+  drawsAs(a, 'steps') === drawsAs(b, 'steps') &&
+  ((isAdditive(a) && isAdditive(b)) || hasTerms(a) === hasTerms(b));
 
 export function readSubject(value: unknown): Subject {
   if (isFit(value)) return { series: [{ key: undefined, fit: value }] };
@@ -116,15 +123,12 @@ export function readSubject(value: unknown): Subject {
         `${name} must be a curve, since surfaces are drawn one at a time; got a surface over ${fit.dimensions} columns`,
       );
     }
-    const first = series.at(0)?.fit ?? fit;
-    const bothAdditive = isAdditive(first) && isAdditive(fit);
-    if (
-      drawsAs(first, 'steps') !== drawsAs(fit, 'steps') ||
-      (!bothAdditive && hasTerms(first) !== hasTerms(fit))
-    ) {
+    const unlike = series.find((earlier) => !canShare(earlier.fit, fit));
+    if (unlike) {
+      const other = unlike === series[0] ? 'the first fit' : `fit.get(${show(unlike.key)})`;
       throw splineError(
         'ERR_SPLINE_MISMATCH',
-        `${name} must share an axis with the first fit, which is from ${first.model}; got one from ${fit.model}`,
+        `${name} must share an axis with ${other}, which is from ${unlike.fit.model}; got one from ${fit.model}`,
       );
     }
     if (series.push({ key, fit }) === MOST_FITS) break;

@@ -108,7 +108,9 @@ function paletteOf(
 export function surfaceView(surface: Surface, settings: Settings): SurfaceView {
   const { fields } = surface;
   const sliced = fields.length === 3;
-  const { column: held, at = sliced ? middleOf(fields[held].range) : 0 } = settings.slice;
+  // The slice may be meant for another term of the fit.
+  const held = sliced ? settings.slice.column : 2;
+  const at = sliced ? (settings.slice.at ?? middleOf(fields[held].range)) : 0;
   const free = [0, 1, 2].filter((axis) => axis !== held);
   const kinds: AxisKind[] = free.map((axis, k) =>
     settings.kindOf(fields[axis], k === 0 ? 'x' : 'y'),

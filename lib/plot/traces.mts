@@ -23,6 +23,8 @@ const TOLERANCE = 0.1;
 /** The first and last index of the points in each of `columns` equal strips. */
 function strips(x: Float64Array, columns: number): Range[] {
   if (x.length <= columns) return Array.from(x, (_, i) => [i, i]);
+  // As for a level whose rows all have one x.
+  if (x[0] === x[x.length - 1]) return [[0, x.length - 1]];
   const stripOf = (i: number): number =>
     Math.floor(((x[i] - x[0]) / (x[x.length - 1] - x[0])) * (columns - 1));
   const found: Range[] = [];
