@@ -3,8 +3,8 @@ import { parseArgs } from 'node:util';
 import { show } from '../errors.js';
 import { requireKnownOptions } from '../options/names.js';
 import { isNumeral } from './cells/numbers.mjs';
-import { type CommandError, flagName, messageOf, usageError } from './failure.mjs';
-import type { Flag, FlagSections } from './flags.mjs';
+import { type CommandError, messageOf, usageError } from './failure.mjs';
+import { type Flag, flagName, type FlagSections } from './flags.mjs';
 import { splitLine } from './read/csv/record.mjs';
 
 /** The flags whose value may be left out, and the values that they take. */

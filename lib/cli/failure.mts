@@ -1,6 +1,7 @@
 // What can go wrong, in the command's words, and the exit status of each.
 import { getSystemErrorMap } from 'node:util';
 import { isSplineError } from '../errors.js';
+import { inFlags, refusalInFlags } from './advice.mjs';
 
 export const EXIT = { success: 0, failure: 1, usage: 2, someGroups: 3 } as const;
 
@@ -27,41 +28,12 @@ export function systemError(action: string, error: unknown): unknown {
   return new CommandError(`cannot ${action}: ${reason}`);
 }
 
-/** `search.maxIterations` is `search-max-iterations`. */
-export const flagName = (option: string): string =>
-  option.replace('.', '-').replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
-
-/** Rewords the library's advice, such as `knots: 'auto'`, as flags. */
-export function inFlags(message: string): string {
-  return message
-    .replace(/\b([Uu]se|with) autoSpline(?: with\b)?/g, '$1 --model autoSpline')
-    .replace(/: autoSpline with\b/g, ': --model autoSpline')
-    .replace(/\b([Uu]se) gam with variance terms\b/g, '$1 --model gam with --variance')
-    .replace(/\bgam with a tensor term\b/g, '--model gam with a tensor in --terms')
-    .replace(/\b(knots|criterion|family|variance|correlation|scale|show): '(\w+)'/g, '--$1 $2')
-    .replace(/\b(rounding|standardize): false\b/g, '--$1 false')
-    .replace(/\bstandardize: true\b/g, '--standardize')
-    .replace(/\{ (random|factor): '([^'"\\]*)' \}/g, '{"$1": "$2"} in --terms')
-    .replace(/^([xy])Scale must be .*?(?=for |where |with )/, '--log must leave out $1 ')
-    .replace(/^(?=(term|quantile|theta|correlation|variance) must )/, '--')
-    .replace(/\b([Pp]ass (?:a small )?)(df|weights|knots)\b/g, '$1--$2')
-    .replace(/\bsearch\.[a-z]\w+/g, (option) => `--${flagName(option)}`)
-    .replace(/\b(Pass|Set) (range|rounding)\b/g, '$1 --$2')
-    .replace(
-      /^df must be from \S+ to ([\d.]+) .*got ([\d.]+)$/,
-      (whole, most: string, df: string) =>
-        Number(df) > Number(most)
-          ? `--${whole}. More knots allow more, up to the number of distinct x after rounding: try --knots ${Math.ceil(1.25 * Number(df))}`
-          : `--${whole}`,
-    );
-}
-
 /** Blames the flags for whatever the library refuses in `check`. */
 export function checkFlags<Result>(check: () => Result): Result {
   try {
     return check();
   } catch (error) {
-    throw isSplineError(error) ? usageError(inFlags(error.message)) : error;
+    throw isSplineError(error) ? usageError(refusalInFlags(error.message)) : error;
   }
 }
 

@@ -156,3 +156,13 @@ export const PREDICT_FLAGS: FlagSections = {
 };
 
 export const INFO_FLAGS: FlagSections = { Output: { json: { help: 'print it as JSON' } } };
+
+const NAMES = new Set(
+  [FIT_FLAGS, PREDICT_FLAGS].flatMap(Object.values<object>).flatMap(Object.keys),
+);
+
+export const isFlag = (name: string): boolean => NAMES.has(name);
+
+/** `search.maxIterations` is `search-max-iterations`. */
+export const flagName = (option: string): string =>
+  option.replace('.', '-').replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);

@@ -1,7 +1,6 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { autoSpline, bigTps, gam, loadFit } from 'smoothsplines';
-import { inFlags } from '../../dist/cli/failure.mjs';
 import { fitFile } from '../../dist/cli/fit/fit-file.mjs';
 import { plotter } from '../../dist/cli/fit/plot.mjs';
 import { summaryJson, summaryText } from '../../dist/cli/fit/report.mjs';
@@ -327,20 +326,4 @@ describe("the library's advice", () => {
     const expected = bigTps(table, { x: ['x', 'grams'], y: 'level', knots: 20, standardize: true });
     assert.equal((await fitted(`--standardize ${flags}`)).rss, expected.rss);
   });
-
-  for (const [advice, words] of [
-    ['Use autoSpline, which models it', 'Use --model autoSpline, which models it'],
-    [
-      "the robust fit: autoSpline with family: 'student'",
-      'the robust fit: --model autoSpline --family student',
-    ],
-    [
-      "gam with a tensor term and family: 'gamma'",
-      '--model gam with a tensor in --terms and --family gamma',
-    ],
-    ["Pass knots: 'all' and rounding: false", 'Pass --knots all and --rounding false'],
-    ['Pass standardize: true, or standardize: false', 'Pass --standardize, or --standardize false'],
-    ["or use { random: 'site' }", 'or use {"random": "site"} in --terms'],
-  ])
-    it(`becomes ${words}`, () => assert.equal(inFlags(advice), words));
 });

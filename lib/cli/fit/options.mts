@@ -6,7 +6,8 @@ import { type Arguments, flagError, itemsIn } from '../arguments.mjs';
 import { labelOf } from '../cells/label-column.mjs';
 import { isNumeral } from '../cells/numbers.mjs';
 import { positionOf } from '../cells/positions.mjs';
-import { checkFlags, type CommandError, flagName, usageError } from '../failure.mjs';
+import { checkFlags, type CommandError, usageError } from '../failure.mjs';
+import { flagName } from '../flags.mjs';
 import { ADDITIVE, additiveOptions } from './additive.mjs';
 
 export interface ModelOptions extends Options {

@@ -3,7 +3,7 @@ import { isSplineError, show } from '../../errors.js';
 import { printed } from '../../fits/summary.js';
 import { printed as printedTerms } from '../../gam/summary.js';
 import { type DrawnFit, isAdditive, traitsOf } from '../../models/traits.js';
-import { inFlags } from '../failure.mjs';
+import { inFlags, inTermsAndFlags } from '../advice.mjs';
 import { complain, type Notice, printable, warn } from '../terminal.mjs';
 import type { Outcome } from './job.mjs';
 
@@ -20,14 +20,8 @@ function some<Item>(
 }
 
 function warningsOf(fit: DrawnFit, prefix = ''): Notice[] {
-  const inTerms = (message: string): string =>
-    traitsOf(fit.model).takesTerms
-      ? message.replace(/\bknots: '(\w+)'/g, '"knots": "$1" in --terms')
-      : message;
-  return fit.warnings.map(({ code, message }) => ({
-    code,
-    message: prefix + inFlags(inTerms(message)),
-  }));
+  const reword = traitsOf(fit.model).takesTerms ? inTermsAndFlags : inFlags;
+  return fit.warnings.map(({ code, message }) => ({ code, message: prefix + reword(message) }));
 }
 
 export function reportProblems(outcome: Outcome): void {
@@ -71,7 +65,7 @@ export function summaryJson(outcome: Outcome, notices: readonly Notice[]): strin
           errors: Array.from(outcome.errors, ([key, error]) => ({
             key,
             code: isSplineError(error) ? error.code : undefined,
-            message: error.message,
+            message: inFlags(error.message),
           })),
           warnings: notices,
         }
