@@ -56,15 +56,19 @@ export class Text {
   async *pieces(): AsyncGenerator<string> {
     let [carried, last] = ['', ''];
     for await (const decoded of this.#decoded()) {
-      let piece = carried + (last === '' ? decoded.replace(/^\uFEFF/, '') : decoded);
+      let piece = carried + decoded;
       // The line feed of a CRLF may be in the next piece.
       carried = piece.endsWith('\r') ? '\r' : '';
       if (carried) piece = piece.slice(0, -1);
+      if (piece.includes('\r')) piece = piece.replace(/\r\n?/g, '\n');
+      // Files that were joined end to end each bring their byte-order mark.
+      if (piece.includes('\uFEFF'))
+        piece = ((last || '\n') + piece).replaceAll('\n\uFEFF', '\n').slice(1);
       if (piece === '') continue;
-      last = piece.includes('\r') ? piece.replace(/\r\n?/g, '\n') : piece;
-      yield last;
+      last = piece.slice(-1);
+      yield piece;
     }
-    if (!last.endsWith('\n')) yield '\n';
+    if (last !== '\n') yield '\n';
   }
 
   /** The start of the text: enough to find the header in, and at least two lines if there are. */

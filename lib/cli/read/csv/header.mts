@@ -102,6 +102,14 @@ function candidatesIn(text: string, separator: string, noHeader: boolean | undef
   });
 }
 
+const BETWEEN_BLANKS = /^([+-]?\d+(,\d+)? +)+[+-]?\d+(,\d+)?$/;
+
+/** Whether commas have cut rows such as `1,5 200,5`, whose middle would then pass for 5200. */
+const cutsDecimals = ({ delimiter, sample }: CsvHeader): boolean =>
+  delimiter === ',' &&
+  sample.some(({ length }) => length > 2) &&
+  sample.every((cells) => BETWEEN_BLANKS.test(cells.join(',').trim()));
+
 export function findHeader(
   head: string,
   wanted: readonly Column[],
@@ -123,6 +131,7 @@ export function findHeader(
     const other = bestUnder([BLANKS]);
     if (merit(other)[1] > 0 && compareRanks(merit(header), merit(other)) < 0) header = other;
   }
+  if (!given && noHeader && header && cutsDecimals(header)) header = bestUnder([BLANKS]);
   if (!header) {
     if (head.length > LONGEST_LINE) throw lineTooLong(1);
     throw new CommandError('it has no header: no line holds the names of the columns');

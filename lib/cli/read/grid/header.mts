@@ -61,7 +61,9 @@ export function bestHeader<Candidate extends Header>(
 ): Candidate | undefined {
   const ranked = candidates.map((header) => {
     const [found, shape] = meritOf(header, wanted, noHeader);
-    return { header, rank: [-found, -shape, header.start, -header.names.length] };
+    // Decimal commas make a row of data look wider, so there the earlier delimiter wins.
+    const width = Math.min(header.names.length, noHeader ? 2 : Infinity);
+    return { header, rank: [-found, -shape, header.start, -width] };
   });
   return ranked.sort((a, b) => compareRanks(a.rank, b.rank)).at(0)?.header;
 }

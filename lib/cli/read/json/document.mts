@@ -130,10 +130,13 @@ export async function jsonTable(text: Text, wanted: readonly string[]): Promise<
     );
   }
   const series = wanted.map((name) => seriesAt(document, name));
-  if (series.every((found) => found !== undefined)) return tableOfSeries(series);
+  const areFound = series.every((found) => found !== undefined);
+  if (areFound && series.some(({ items }) => Array.isArray(items))) return tableOfSeries(series);
   // Records need no path to them, if only one list of them has the names.
   const lists = listsIn(document).filter(([, items]) => isRecord(items[0]));
   const able = lists.filter(([, items]) => wanted.every((name) => pathIn(items, name)));
+  // Beside such records, an object named x describes the column, as in {"min": 0, "max": 9}.
+  if (areFound && able.length === 0) return tableOfSeries(series);
   if (able.length > 1) {
     throw new CommandError(
       `${show(wanted[0])} could be any of ${listed(able.map(([list]) => `${list}.${wanted[0]}`))}; give each name in full`,
