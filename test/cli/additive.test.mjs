@@ -129,6 +129,8 @@ describe('fit, with an additive model', () => {
     };
     assert.deepEqual(await levelsOf(['10', '2', '2.0']), [2, 10]);
     assert.deepEqual(await levelsOf(['10', '2', 'A1']), ['10', '2', 'A1']);
+    const ids = ['1234567890123456780', '1234567890123456781', '1234567890123456782'];
+    assert.deepEqual(await levelsOf(ids), ids);
   });
 
   it('does not take numbers for levels because of one word, nor NA for a level in silence', async () => {

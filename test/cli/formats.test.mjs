@@ -109,11 +109,22 @@ describe('the command, in JSON,', () => {
     ],
     ['--x values.*.0 --y values.*.1', { values: pairs }],
     ['--x data.0 --y data.1', { data: [x, y] }],
+    [
+      '--x x --y y',
+      { x: { min: 0, max: 9 }, y: { min: 0, max: 8 }, data: records((x, y) => ({ x, y })) },
+    ],
   ])
     it(`follows ${flags}`, () => assertColumns(JSON.stringify(document), flags, x, y));
 
   it('follows paths in JSON Lines, and takes an absent branch as missing', () =>
     assertColumns('{"x":0}\n{"x":1,"m":{"y":5}}\n{"x":2,"m":null}\n', '--x x --y m.y', [1], [5]));
+
+  it('warns of ids that are too long for a number', async () => {
+    const warningsFor = async (id) =>
+      (await read(`[{"x":1,"y":1,"g":${id}}]`, '--group g')).warnings;
+    assert.match(await warningsFor('1234567890123456789'), /^labels-rounded: .* column 'g'/);
+    assert.equal(await warningsFor('"1234567890123456789"'), '');
+  });
 
   it('lists the paths that there are, and refuses one that has two readings', async () => {
     for (const [document, flags, message] of [

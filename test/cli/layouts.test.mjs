@@ -1,6 +1,7 @@
 // What may stand among the rows of a file, and what only looks as if it did.
 import assert from 'node:assert/strict';
-import { read } from '../support/command.mjs';
+import { fitFile } from '../../dist/cli/fit/fit-file.mjs';
+import { jobOf, put, read } from '../support/command.mjs';
 
 const wave = (count) => Array.from({ length: count }, (_, i) => [i + 1, 10 + ((7 * i) % 11)]);
 const sum = (rows, j) => rows.reduce((total, row) => total + row[j], 0);
@@ -215,6 +216,52 @@ describe('the command', () => {
     await assertRows('a,1.5,NA\na,1.5,2\nb,2.5,3\n', expected, /^rows-omitted: .* line 1/, flags);
     await assert.rejects(read('1,2\n3,4\n', flags), /no column '3'; the columns are '1', '2'$/);
     await assert.rejects(read('[{"x":1}]', flags), /--no-header needs CSV or a workbook/);
+  });
+
+  it('does not part a row without a header at its decimal commas', async () => {
+    for (const mark of ['\t', ' ', ';']) {
+      const text = '1,5;200,5\n2,5;300,25\n'.replaceAll(';', mark);
+      await assertRows(
+        text,
+        [
+          [1.5, 200.5],
+          [2.5, 300.25],
+        ],
+        /^$/,
+        '--no-header --x 1 --y 2',
+      );
+      assert.deepEqual((await read(text, '--no-header --x 1 --y 1')).x, [1.5, 2.5]);
+    }
+    await assertRows(
+      '1, 5\n2, 6\n',
+      [
+        [1, 5],
+        [2, 6],
+      ],
+      /^$/,
+      '--no-header --x 1 --y 2',
+    );
+  });
+
+  it('makes no group of a total above the rows', async () => {
+    const text = `name,g,x,y\nTotal,all,0,${sum(rows, 1)}\n${lines(rows, (i) => `r${i},${'ab'[i % 2]}`)}`;
+    const { fits, errors } = await fitFile(
+      jobOf(put('led.csv', text), '--x x --y y --group g'),
+      () => {},
+    );
+    assert.deepEqual([...fits.keys(), ...errors.keys()], ['a', 'b']);
+  });
+
+  it('reads files that were joined, each with its byte-order mark', async () => {
+    await assertRows(
+      `\uFEFF"x","y"\r\n${rows.join('\r\n')}\r\n`.repeat(2),
+      [...rows, ...rows],
+      /line 6 .* note/,
+    );
+    await assertRows('\uFEFF{"x":1,"y":2}\n'.repeat(2), [
+      [1, 2],
+      [1, 2],
+    ]);
   });
 
   it('does not doubt a header that has years among its names', () =>

@@ -52,6 +52,42 @@ describe('the command reads', () => {
     );
   });
 
+  it('a value of --na as missing, though it is a number among dates or a word for no', async () => {
+    const records = [-999, '2021-01-01', -999].map((x) => ({ x, y: 1 }));
+    assert.deepEqual((await read(JSON.stringify(records), '--na -999')).x, [Date.UTC(2021, 0)]);
+    const { y } = await read('x,y\n1,yes\n2,N\n3,no\n', '--model gam --family binomial --na N');
+    assert.deepEqual(y, [1, 0]);
+  });
+
+  it('digits that --date-order cannot read as numbers, and says so', async () => {
+    for (const [cells, order] of [
+      [['31012021', '01022021'], 'dmy'],
+      [[210131, 210201], 'ymd'],
+      [[20210231, 20210301], 'ymd'],
+    ])
+      assert.match(
+        await warningsOf(cells, `--date-order ${order}`),
+        /^dates-as-numbers.*in spite of/,
+      );
+    assert.equal(await warningsOf([1, 2], '--date-order dmy'), '');
+  });
+
+  it('digits in --range and --knots as it reads those of the file', () => {
+    const flags =
+      '--x x --y y --date-order ym --range 202101,202112 --knots 202101,202103,202106,202112';
+    const { range, knots } = jobOf('absent.csv', flags).options;
+    assert.deepEqual(range, [Date.UTC(2021, 0), Date.UTC(2021, 11)]);
+    assert.equal(knots[1], Date.UTC(2021, 2));
+  });
+
+  it('levels in any case, and lists dates among them as dates', async () => {
+    await assertX(['mo.', 'YR.'], [1, 0], '--model ordSpline --levels Yr.,Mo.');
+    await assert.rejects(
+      readX(['2021-01-03'], '--model ordSpline --levels 2021-01-01,2021-01-02'),
+      /levels 2021-01-01, 2021-01-02; got/,
+    );
+  });
+
   it('a run of nines as a number, and warns only if it lies apart', async () => {
     assert.match(await warningsOf([3, -9999, 5, 9999, -9999]), /--na -9999\n.*--na 9999$/);
     assert.match(await warningsOf([0, 2000, -99]), /--na -99$/);

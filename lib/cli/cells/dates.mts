@@ -57,7 +57,7 @@ function clockTime(parts: readonly (string | undefined)[]): number | undefined {
   const local = sinceMidnight(parts.slice(1, -3));
   const [sign, hours, minutes] = parts.slice(-3);
   const zone = Number(hours ?? 0) * 60 + Number(minutes ?? 0);
-  if (local === undefined || zone > 18 * 60) return undefined;
+  if (local === undefined || zone > 18 * 60 || Number(minutes) > 59) return undefined;
   return local - (sign === '-' ? -zone : zone) * 60_000;
 }
 

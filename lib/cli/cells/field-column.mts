@@ -1,4 +1,4 @@
-// The columns of an additive model: a field that may turn out to hold text, and a y of yeses and noes.
+// A field of an additive model, which may turn out to hold text.
 import { show } from '../../errors.js';
 import type { ReadOptions } from '../read/options.mjs';
 import type { FoundColumn, Table } from '../read/table.mjs';
@@ -6,6 +6,7 @@ import type { Notice } from '../terminal.mjs';
 import { BadCell, type CellKind, type Column, Misread, type Witness } from './column.mjs';
 import { isValue, kindOf } from './kinds.mjs';
 import { LabelColumn } from './label-column.mjs';
+import { losesDigits } from './numbers.mjs';
 import { ValueColumn } from './value-column.mjs';
 
 /** `'either'` is whichever the first value is. `'levels'` are numbers or dates only if every value is. */
@@ -18,10 +19,10 @@ export class FieldColumn extends ValueColumn {
 
   constructor(
     name: string,
-    private readonly reading: ReadOptions,
+    options: ReadOptions,
     private readonly role: FieldRole,
   ) {
-    super(name, reading);
+    super(name, options);
   }
 
   /** If it holds text, of which a batch has the indices. */
@@ -41,15 +42,16 @@ export class FieldColumn extends ValueColumn {
   override read(cell: unknown, place: number): number {
     if (this.#text) return this.#text.read(cell, place);
     try {
-      return super.read(cell, place);
+      const value = super.read(cell, place);
+      if (this.role !== 'levels' || !losesDigits(value)) return value;
     } catch (error) {
       if (!(error instanceof BadCell) || !this.#mayBeText) throw error;
       if (this.role === 'either' && kindOf(cell) !== 'unreadable') throw error;
-      this.#text = new LabelColumn(this.name, this.reading, [], true, 'levels');
-      this.#firstWord = { text: show(cell), place };
-      this.type = undefined;
-      throw new Misread();
     }
+    this.#text = new LabelColumn(this.name, this.options, [], true, 'levels');
+    this.#firstWord = { text: show(cell), place };
+    this.type = undefined;
+    throw new Misread();
   }
 
   override kindOf(cell: unknown): CellKind {
@@ -77,28 +79,5 @@ export class FieldColumn extends ValueColumn {
 
   get #mayBeText(): boolean {
     return this.role === 'levels' || this.type === undefined;
-  }
-}
-
-const FLAGS = new Map([
-  ...['true', 't', 'yes', 'y'].map((word) => [word, 1] as const),
-  ...['false', 'f', 'no', 'n'].map((word) => [word, 0] as const),
-]);
-
-function asNumber(cell: unknown): unknown {
-  if (typeof cell === 'boolean') return Number(cell);
-  return typeof cell === 'string' && /[a-z]/i.test(cell)
-    ? (FLAGS.get(cell.trim().toLowerCase()) ?? cell)
-    : cell;
-}
-
-/** Numbers, among which true and yes are 1, and false and no are 0. */
-export class FlagColumn extends ValueColumn {
-  override read(cell: unknown, place: number): number {
-    return super.read(asNumber(cell), place);
-  }
-
-  override kindOf(cell: unknown): CellKind {
-    return super.kindOf(asNumber(cell));
   }
 }

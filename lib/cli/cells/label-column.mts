@@ -8,7 +8,7 @@ import type { Notice } from '../terminal.mjs';
 import { BadCell, type CellKind, type Column } from './column.mjs';
 import { dateText } from './dates.mjs';
 import { isMissing } from './missing.mjs';
-import { tidy } from './numbers.mjs';
+import { losesDigits, tidy } from './numbers.mjs';
 
 const MOST_REMEMBERED = 100_000;
 
@@ -16,6 +16,8 @@ const MOST_REMEMBERED = 100_000;
 const detached = (text: string): string => Buffer.from(text, 'utf16le').toString('utf16le');
 
 export const labelOf = (text: string): string => text.replaceAll('\0', '').trim().normalize();
+
+const looseLabel = (label: string): string => folded(label).replace(/\.$/, '');
 
 /** Times that differ by microseconds are still two groups. */
 function dateLabel(time: number): string {
@@ -32,6 +34,8 @@ export class LabelColumn implements Column {
   readonly #byFolded = new Map<string, number>();
   readonly #byCell = new Map<unknown, number>();
   #lookalikes: string[] | undefined;
+  /** The first label that came as a number with more digits than a double keeps. */
+  #rounded: string | undefined;
   #holdsDates = false;
 
   /** With `takesAnyText`, it adds the labels that it meets to the `known` ones. Otherwise it refuses them. */
@@ -43,19 +47,21 @@ export class LabelColumn implements Column {
     /** What messages call the labels. */
     private readonly noun: 'groups' | 'levels' = 'groups',
   ) {
-    for (const label of known) this.#add(label);
+    this.#keepKnownLabels();
   }
 
   start({ name, holdsDates = false }: FoundColumn): void {
     this.name = name;
     this.#holdsDates = holdsDates;
+    // An earlier pass may have met labels in rows that are now known to be totals or comments.
+    this.#keepKnownLabels();
   }
 
   kindOf(cell: unknown): CellKind {
     const label = labelOf(String(cell));
     if (label === '' || this.#isMarked(cell)) return 'missing';
     if (this.takesAnyText) return this.known.includes(label) ? 'value' : 'label';
-    if (this.#byLabel.has(label) || this.#byFolded.has(folded(label))) return 'value';
+    if (this.#byLabel.has(label) || this.#byFolded.has(looseLabel(label))) return 'value';
     return isMissing(tidy(label)) ? 'missing' : 'unreadable';
   }
 
@@ -81,6 +87,10 @@ export class LabelColumn implements Column {
       const message = `${this.#lookalikes.map(show).join(' and ')} in column ${show(this.name)} are two ${this.noun}, though they differ only in case, spacing or punctuation`;
       notices.push({ code: 'groups-alike', message });
     }
+    if (this.#rounded) {
+      const message = `${this.#rounded} in column ${show(this.name)} has more digits than a number keeps, so ${this.noun} that differ only in the last ones were merged. Save the column as text`;
+      notices.push({ code: 'labels-rounded', message });
+    }
     const mark =
       this.noun === 'levels' &&
       this.labels.slice(this.known.length).find((label) => isMissing(tidy(label)));
@@ -91,10 +101,15 @@ export class LabelColumn implements Column {
     return notices;
   }
 
+  #keepKnownLabels(): void {
+    this.labels.length = 0;
+    for (const map of [this.#byLabel, this.#byFolded, this.#byCell]) map.clear();
+    this.#lookalikes = this.#rounded = undefined;
+    for (const label of this.known) this.#add(label);
+  }
+
   #isMarked(cell: unknown): boolean {
-    const { na } = this.options;
-    if (typeof cell !== 'number') return na?.hasCell(cell) ?? false;
-    return na?.hasValue(cell, this.#holdsDates ? 'date' : 'number') ?? false;
+    return this.options.na?.hasCell(cell, this.#holdsDates ? 'date' : 'number') ?? false;
   }
 
   #indexOf(cell: unknown, place: number): number {
@@ -105,6 +120,7 @@ export class LabelColumn implements Column {
     const label = this.#holdsDates
       ? dateLabel(cell as number)
       : labelOf((cell as string | number | bigint | boolean).toString());
+    if (typeof cell === 'number' && losesDigits(cell)) this.#rounded ??= label;
     const index = this.#byLabel.get(label);
     if (index !== undefined) return index;
     // A group may well be called NA or None, so only an empty cell is missing.
@@ -113,7 +129,7 @@ export class LabelColumn implements Column {
       if (this.labels.length < native.limits.groups) return this.#add(detached(label));
       throw new BadCell(this, place, `there may be at most ${native.limits.groups} ${this.noun}`);
     }
-    const loose = this.#lookalikes ? undefined : this.#byFolded.get(folded(label));
+    const loose = this.#lookalikes ? undefined : this.#byFolded.get(looseLabel(label));
     if (loose !== undefined || isMissing(tidy(label))) return loose ?? NaN;
     throw new BadCell(
       this,
@@ -124,7 +140,7 @@ export class LabelColumn implements Column {
 
   #add(label: string): number {
     const index = this.labels.push(label) - 1;
-    const loose = folded(label).replace(/\.$/, '');
+    const loose = looseLabel(label);
     const twin = this.#byFolded.get(loose);
     if (twin !== undefined) this.#lookalikes ??= [this.labels[twin], label];
     this.#byLabel.set(labelOf(label), index);

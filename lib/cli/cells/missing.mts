@@ -30,7 +30,9 @@ export class MissingMarks {
     this.#dates = new Set(texts.map((text) => spelledDate(text)?.time));
   }
 
-  hasCell(cell: unknown): boolean {
+  /** `typeOfNumbers` is what a cell that is a JavaScript number holds. */
+  hasCell(cell: unknown, typeOfNumbers = 'number'): boolean {
+    if (typeof cell === 'number') return this.hasValue(cell, typeOfNumbers);
     if (typeof cell === 'string') return this.#texts.has(tidy(cell).toLowerCase());
     return typeof cell === 'bigint' && this.#texts.has(String(cell));
   }

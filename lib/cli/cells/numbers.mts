@@ -10,6 +10,9 @@ export const isNumeral = (text: string): boolean => NUMERAL.test(text);
 
 export const isInfinity = (text: string): boolean => /^[+-]?(inf|infinity|∞)$/i.test(text);
 
+/** Whether two long ids could have become this one double. */
+export const losesDigits = (value: number): boolean => Math.abs(value) > Number.MAX_SAFE_INTEGER;
+
 /** Trims a cell, and turns full-width characters, odd spaces and the typographic minus to ASCII. */
 export function tidy(cell: string): string {
   if (!/[^ -~]/.test(cell)) return cell.trim();

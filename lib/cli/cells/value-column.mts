@@ -1,7 +1,5 @@
 // A column of numbers, of dates or of times of day. Its first value says which.
 import { show } from '../../errors.js';
-import type { Rule } from '../../options/check.js';
-import { listed } from '../read/names.mjs';
 import type { ReadOptions } from '../read/options.mjs';
 import type { FoundColumn, Table } from '../read/table.mjs';
 import type { Notice } from '../terminal.mjs';
@@ -13,21 +11,20 @@ import { Decimals } from './decimals.mjs';
 import { kindOf } from './kinds.mjs';
 import { isMissing } from './missing.mjs';
 import { isInfinity, spelledNumber, tidy } from './numbers.mjs';
+import type { CellRule } from './rules.mjs';
 import { Tally } from './tally.mjs';
 import { Unit } from './unit.mjs';
 import { VALUE_TYPES, type ValueType } from './value-types.mjs';
 
+/** 1 January 2001, as dmmyy. */
+const LEAST_DATE_DIGITS = 10_101;
+
 export interface ValueRules {
   /** Default: any. */
   readonly type?: ValueType;
-  readonly rule?: Rule;
+  readonly rule?: CellRule;
   /** Follows the message about a first cell that looks like a label. */
   readonly advice?: string;
-}
-
-export function amongLevels(levels: readonly unknown[]): Rule {
-  const known = new Set(levels);
-  return { text: `one of the levels ${listed(levels)}`, holds: (value) => known.has(value) };
 }
 
 export class ValueColumn implements Column {
@@ -35,7 +32,7 @@ export class ValueColumn implements Column {
   readonly #decimals: Decimals;
   readonly #calendar: Calendar;
   readonly #unit = new Unit();
-  readonly #rule: Rule | undefined;
+  readonly #rule: CellRule | undefined;
   #tally = new Tally();
   /** What a cell that is a JavaScript number holds. */
   #typeOfNumbers: ValueType = 'number';
@@ -47,7 +44,7 @@ export class ValueColumn implements Column {
 
   constructor(
     public name: string,
-    private readonly options: ReadOptions,
+    protected readonly options: ReadOptions,
     private readonly rules: ValueRules = {},
   ) {
     this.type = rules.type;
@@ -72,7 +69,7 @@ export class ValueColumn implements Column {
 
   read(cell: unknown, place: number): number {
     const { na } = this.options;
-    if (na?.hasCell(cell)) return NaN;
+    if (this.#isMarked(cell)) return NaN;
     let value = this.#seenValue ? this.#quick(cell) : NaN;
     if (!Number.isFinite(value)) {
       value = this.#convert(cell, place);
@@ -85,13 +82,19 @@ export class ValueColumn implements Column {
     this.#seenValue = true;
     this.#tally.add(value);
     if (!this.#rule || this.#rule.holds(value)) return value;
-    if (!this.isProvisional) throw this.#refusal(cell, place, this.#rule.text);
+    const { text } = this.#rule;
+    if (!this.isProvisional)
+      throw this.#refusal(
+        cell,
+        place,
+        typeof text === 'string' ? text : text(VALUE_TYPES[this.type ?? 'number'].text),
+      );
     this.#suspect = true;
     return NaN;
   }
 
   kindOf(cell: unknown): CellKind {
-    return this.options.na?.hasCell(cell) ? 'missing' : kindOf(cell);
+    return this.#isMarked(cell) ? 'missing' : kindOf(cell);
   }
 
   numberIn(cell: unknown): number {
@@ -110,15 +113,31 @@ export class ValueColumn implements Column {
     }
     if (this.type !== 'number') return notices;
     const column = `column ${show(this.name)}`;
-    if (this.#compact) {
-      const message = `${column} was read as numbers, but they look like ${this.#compact === 'ym' ? 'months' : 'dates'}. If they are, pass --date-order ${this.#compact}`;
-      notices.push({ code: 'dates-as-numbers', message });
-    }
+    const doubt = this.#doubtAboutDates(columns);
+    if (doubt)
+      notices.push({
+        code: 'dates-as-numbers',
+        message: `${column} was read as numbers, ${doubt}`,
+      });
     for (const value of this.#tally.standIns()) {
       const message = `${column} holds ${value}, far from its other values. If that stands for a missing value, pass --na ${value}`;
       notices.push({ code: 'missing-as-numbers', message });
     }
     return notices;
+  }
+
+  #doubtAboutDates(columns: readonly Column[]): string | undefined {
+    if (this.#compact)
+      return `but they look like ${this.#compact === 'ym' ? 'months' : 'dates'}. If they are, pass --date-order ${this.#compact}`;
+    const { dateOrder } = this.options;
+    const anyDates = columns.some((other) => other instanceof ValueColumn && other.type === 'date');
+    if (!dateOrder || anyDates || this.rules.type || this.#tally.largest < LEAST_DATE_DIGITS)
+      return undefined;
+    return `in spite of --date-order ${dateOrder}. Digits alone are dates only as 20210131 with ymd, or 202101 with ym`;
+  }
+
+  #isMarked(cell: unknown): boolean {
+    return this.options.na?.hasCell(cell, this.#typeOfNumbers) ?? false;
   }
 
   /** The common cases. NaN if the cell needs `#convert`. */

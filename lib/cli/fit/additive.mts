@@ -10,7 +10,8 @@ import {
 import { traitsOf } from '../../models/traits.js';
 import { NOT_NEGATIVE, type Options, POSITIVE, type Rule } from '../../options/check.js';
 import { type Arguments, itemsIn } from '../arguments.mjs';
-import { FieldColumn, FlagColumn } from '../cells/field-column.mjs';
+import { FieldColumn } from '../cells/field-column.mjs';
+import { FlagColumn } from '../cells/flag-column.mjs';
 import { LabelColumn } from '../cells/label-column.mjs';
 import { isNumeral } from '../cells/numbers.mjs';
 import { ValueColumn } from '../cells/value-column.mjs';

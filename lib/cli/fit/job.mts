@@ -13,8 +13,8 @@ import { NOT_NEGATIVE, type Options } from '../../options/check.js';
 import type { Arguments } from '../arguments.mjs';
 import { FieldColumn } from '../cells/field-column.mjs';
 import { LabelColumn } from '../cells/label-column.mjs';
-import { amongLevels, ValueColumn } from '../cells/value-column.mjs';
-import { VALUE_TYPES } from '../cells/value-types.mjs';
+import { amongLevels, withinRange } from '../cells/rules.mjs';
+import { ValueColumn } from '../cells/value-column.mjs';
 import { type CommandError, usageError } from '../failure.mjs';
 import { DEFAULT_MODEL } from '../flags.mjs';
 import { type ReadOptions, readOptions } from '../read/options.mjs';
@@ -59,20 +59,12 @@ function xColumn(
   reading: ReadOptions,
 ): ValueColumn | LabelColumn {
   if (typeof levels?.[0] === 'string') return new LabelColumn(name, reading, levels as string[]);
-  const shown = (value: number): string => VALUE_TYPES[column.type ?? 'number'].text(value);
-  const within = range && {
-    get text() {
-      return `within --range ${range.map(shown).join(',')}`;
-    },
-    holds: (value: number) => value >= range[0] && value <= range[1],
-  };
   const ordinal = modelsThat((traits) => traits.drawing === 'steps')[0];
   const flags = drawing === 'steps' ? '--levels' : `--model ${ordinal} --levels`;
-  const column: ValueColumn = new ValueColumn(name, reading, {
-    rule: levels ? amongLevels(levels) : within,
+  return new ValueColumn(name, reading, {
+    rule: levels ? amongLevels(levels as number[]) : range && withinRange(range),
     advice: `. For ordered labels, pass ${flags} low,middle,high`,
   });
-  return column;
 }
 
 const labelsOf = (column: ValueColumn | LabelColumn): readonly string[] | undefined =>
@@ -116,7 +108,7 @@ export class Job {
     const reading = readOptions(flags);
     this.model = model;
     this.traits = traits;
-    this.options = modelOptions(flags, model, x.length);
+    this.options = modelOptions(flags, model, x.length, reading);
     this.#call = isClassic(model)
       ? undefined
       : additiveCall(model, this.options, { x, y, weights });

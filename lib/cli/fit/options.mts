@@ -8,6 +8,7 @@ import { isNumeral } from '../cells/numbers.mjs';
 import { positionOf } from '../cells/positions.mjs';
 import { checkFlags, type CommandError, usageError } from '../failure.mjs';
 import { flagName } from '../flags.mjs';
+import type { ReadOptions } from '../read/options.mjs';
 import { ADDITIVE, additiveOptions } from './additive.mjs';
 
 export interface ModelOptions extends Options {
@@ -22,15 +23,18 @@ const SEARCH = ['low', 'high', 'tolerance', 'relativeTolerance', 'maxIterations'
 export const wrongModel = (flag: string, able: readonly string[], model: string): CommandError =>
   usageError(`${flag} needs --model ${able.join(' or ')}; the model is ${model}`);
 
-function positionsIn(name: string, text: string, rule: string): number[] {
-  return itemsIn(name, text).map((item) => {
-    const position = positionOf(item);
-    if (position === undefined) throw flagError(name, rule, text);
-    return position;
-  });
-}
+type PositionsIn = (name: string, text: string, rule: string) => number[];
 
-function readLevels(text: string | undefined): ModelOptions['levels'] {
+const positionsUnder =
+  ({ dateOrder }: ReadOptions): PositionsIn =>
+  (name, text, rule) =>
+    itemsIn(name, text).map((item) => {
+      const position = positionOf(item, dateOrder);
+      if (position === undefined) throw flagError(name, rule, text);
+      return position;
+    });
+
+function readLevels(text: string | undefined, positionsIn: PositionsIn): ModelOptions['levels'] {
   if (text === undefined) return undefined;
   const items = itemsIn('levels', text);
   const isValue = (item: string): boolean => isNumeral(item) || /^\d{4}-\d\d-\d\d/.test(item);
@@ -39,7 +43,12 @@ function readLevels(text: string | undefined): ModelOptions['levels'] {
     : items.map(labelOf);
 }
 
-function readKnots(flags: Arguments, model: Name, levels: ModelOptions['levels']): unknown {
+function readKnots(
+  flags: Arguments,
+  model: Name,
+  levels: ModelOptions['levels'],
+  positionsIn: PositionsIn,
+): unknown {
   const given = flags.all('knots');
   const { columns, knotWords, takesTerms } = traitsOf(model);
   const rule = `${['a count', ...knotWords].join(', ')} or a list of numbers, times or ISO dates`;
@@ -73,8 +82,14 @@ function requireOwnOptions(model: Name, options: Options): void {
 }
 
 /** Checks a classic model's options too, so that a wrong flag is refused before a large file is read. */
-export function modelOptions(flags: Arguments, model: Name, dimensions: number): ModelOptions {
-  const levels = readLevels(flags.text('levels'));
+export function modelOptions(
+  flags: Arguments,
+  model: Name,
+  dimensions: number,
+  reading: ReadOptions,
+): ModelOptions {
+  const positionsIn = positionsUnder(reading);
+  const levels = readLevels(flags.text('levels'), positionsIn);
   const range = flags.text('range');
   const monotone = flags.choice('monotone', ['increasing', 'decreasing', 'true', 'false']);
   const standardize = flags.choice('standardize', ['true', 'false']);
@@ -86,7 +101,7 @@ export function modelOptions(flags: Arguments, model: Name, dimensions: number):
     criterion: flags.text('criterion'),
     lambda: flags.numbers('lambda'),
     rounding: flags.text('rounding') === 'false' ? false : flags.numbers('rounding'),
-    knots: readKnots(flags, model, levels),
+    knots: readKnots(flags, model, levels, positionsIn),
     range: range && positionsIn('range', range, 'MIN,MAX, as numbers, times or ISO dates'),
     levels,
     standardize: standardize && standardize === 'true',

@@ -3,7 +3,8 @@ import { show } from '../../errors.js';
 import { isAdditive, modelsThat } from '../../models/traits.js';
 import { Arguments, flagError, itemsIn } from '../arguments.mjs';
 import { LabelColumn } from '../cells/label-column.mjs';
-import { amongLevels, ValueColumn } from '../cells/value-column.mjs';
+import { amongLevels } from '../cells/rules.mjs';
+import { ValueColumn } from '../cells/value-column.mjs';
 import { counted, EXIT, usageError } from '../failure.mjs';
 import { PREDICT_FLAGS } from '../flags.mjs';
 import { checkOutputs } from '../output-checks.mjs';
@@ -61,7 +62,7 @@ function columnFor(
   options: ReadOptions,
 ): LabelColumn | ValueColumn {
   if (labels) return new LabelColumn(name, options, labels, isOpen, 'levels');
-  const rule = levels && !isOpen ? amongLevels(levels) : undefined;
+  const rule = levels && !isOpen ? amongLevels(levels as number[]) : undefined;
   return new ValueColumn(name, options, { type: type === 'text' ? undefined : type, rule });
 }
 

@@ -14,9 +14,13 @@ export function folded(name: string): string {
 /** Some programs write the header as a comment. */
 export const looseName = (name: string): string => folded(name).replace(/^#+ ?(?=.)/, '');
 
-export function listed(names: readonly unknown[], most = 40): string {
+export function listed<Name>(
+  names: readonly Name[],
+  most = 40,
+  written: (name: Name) => string = show,
+): string {
   const more = names.length > most ? ` and ${names.length - most} more` : '';
-  return names.slice(0, most).map(show).join(', ') + more;
+  return names.slice(0, most).map(written).join(', ') + more;
 }
 
 export class NoColumn extends CommandError {
