@@ -7,12 +7,6 @@ import { type CommandError, messageOf, usageError } from './failure.mjs';
 import { type Flag, flagName, type FlagSections } from './flags.mjs';
 import { splitLine } from './read/csv/record.mjs';
 
-/** The flags whose value may be left out, and the values that they take. */
-const OPTIONAL_VALUES = new Map([
-  ['--monotone', ['increasing', 'decreasing', 'true', 'false']],
-  ['--standardize', ['true', 'false']],
-]);
-
 export const flagError = (name: string, rule: string, value: unknown): CommandError =>
   usageError(`--${name} must be ${rule}; got ${show(value)}`);
 
@@ -44,10 +38,11 @@ export class Arguments {
 
   constructor(verb: string, args: readonly string[], sections: FlagSections) {
     const flags = new Map<string, Flag>(Object.values(sections).flatMap(Object.entries<Flag>));
+    const standsAlone = (arg: string, next = ''): boolean =>
+      arg.startsWith('--') &&
+      flags.get(arg.slice(2))?.optional?.includes(next.toLowerCase()) === false;
     const { tokens } = parseArgs({
-      args: args.map((arg, i) =>
-        OPTIONAL_VALUES.get(arg)?.includes(args[i + 1]) === false ? `${arg}=true` : arg,
-      ),
+      args: args.map((arg, i) => (standsAlone(arg, args.at(i + 1)) ? `${arg}=true` : arg)),
       options: Object.fromEntries(
         [...flags].map(([name, { value }]) => [name, { type: value ? 'string' : 'boolean' }]),
       ),

@@ -7,12 +7,16 @@ export interface Flag {
   /** It may run over several lines. */
   readonly help: string;
   readonly repeats?: boolean;
+  /** The words that it takes, if it may also stand alone for true. */
+  readonly optional?: readonly string[];
 }
 
 /** Flags by name, under the headings of the help. */
 export type FlagSections = Readonly<Record<string, Readonly<Record<string, Flag>>>>;
 
 export const DEFAULT_MODEL = 'bigSpline';
+export const BOOLEANS = ['true', 'false'];
+export const MONOTONE = ['increasing', 'decreasing', ...BOOLEANS];
 
 const MODELS = MODEL_NAMES.map((name) => (name === DEFAULT_MODEL ? `${name} (default)` : name));
 const SURFACES = modelsThat(({ columns }) => columns > 1).join(', ');
@@ -93,9 +97,17 @@ export const FIT_FLAGS: FlagSections = {
     range: { value: 'MIN,MAX', help: 'bigSpline, smoothSpline, autoSpline: must hold every x' },
     seed: { value: 'N', help: 'bigSpline, bigTps: for drawing knots (default 1234)' },
     rank: { value: 'N', help: 'bigTps: the eigenvectors to keep' },
-    standardize: { value: '[BOOL]', help: 'bigTps: put columns of unlike units on one scale' },
+    standardize: {
+      value: '[BOOL]',
+      help: 'bigTps: put columns of unlike units on one scale',
+      optional: BOOLEANS,
+    },
     levels: { value: 'LIST', help: 'ordSpline: the values of x, in their order' },
-    monotone: { value: '[WAY]', help: 'ordSpline, smoothSpline: increasing or decreasing' },
+    monotone: {
+      value: '[WAY]',
+      help: 'ordSpline, smoothSpline: increasing or decreasing',
+      optional: MONOTONE,
+    },
   },
   'autoSpline and gam': {
     terms: {

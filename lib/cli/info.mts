@@ -2,6 +2,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { cpus, release, totalmem } from 'node:os';
 import { fileURLToPath } from 'node:url';
+import { familySync, versionSync } from 'detect-libc';
 import { show } from '../errors.js';
 import { Arguments } from './arguments.mjs';
 import { EXIT, messageOf, usageError } from './failure.mjs';
@@ -17,8 +18,7 @@ export function packageVersion(): string {
 
 function libc(): string | undefined {
   if (process.platform !== 'linux') return undefined;
-  const { header } = process.report.getReport() as { header?: { glibcVersionRuntime?: string } };
-  return header?.glibcVersionRuntime ? `glibc ${header.glibcVersionRuntime}` : 'not glibc';
+  return [familySync() ?? 'unknown', versionSync() ?? []].flat().join(' ');
 }
 
 function binaries(): string[] {

@@ -138,6 +138,7 @@ describe('the command refuses', () => {
     'a line past the limit': [`x,y,z\n1,2,3\n1,2,${long}\n`, /line 3 is longer .* 4000000/],
     'a first line past the limit': [long + long, /line 1 is longer/],
     'a JSON line past the limit': [`${LINES}{"x":"${long}"}\n`, /line 4 is longer/],
+    'a line between blanks past the limit': [`x y\n1 2\n1 ${long}\n`, /line 3 is longer/],
     'an empty file': ['\n', /it is empty/],
     'a header alone': ['x,y\n', /no rows/],
     'a column of missing values': ['x,y\n1,\n2,NA\n', /every row has a missing value/],

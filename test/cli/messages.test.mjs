@@ -52,6 +52,11 @@ describe("the command's messages", () => {
     }
   });
 
+  it('do not take the value of --monotone for a file, whatever its case', () => {
+    const { options } = jobOf(path, '--x x --y y --model smoothSpline --monotone Decreasing');
+    assert.equal(options.monotone, 'decreasing');
+  });
+
   it('name the model that takes a word for --knots', async () =>
     assert.match(
       (await failureOf('--x x --y y --model ordSpline --knots auto')).message,

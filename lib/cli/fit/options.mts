@@ -7,7 +7,7 @@ import { labelOf } from '../cells/label-column.mjs';
 import { isNumeral } from '../cells/numbers.mjs';
 import { positionOf } from '../cells/positions.mjs';
 import { checkFlags, type CommandError, usageError } from '../failure.mjs';
-import { flagName } from '../flags.mjs';
+import { BOOLEANS, flagName, MONOTONE } from '../flags.mjs';
 import type { ReadOptions } from '../read/options.mjs';
 import { ADDITIVE, additiveOptions } from './additive.mjs';
 
@@ -91,8 +91,8 @@ export function modelOptions(
   const positionsIn = positionsUnder(reading);
   const levels = readLevels(flags.text('levels'), positionsIn);
   const range = flags.text('range');
-  const monotone = flags.choice('monotone', ['increasing', 'decreasing', 'true', 'false']);
-  const standardize = flags.choice('standardize', ['true', 'false']);
+  const monotone = flags.choice('monotone', MONOTONE);
+  const standardize = flags.choice('standardize', BOOLEANS);
   const search = flags.numericOptions(SEARCH, 'search.');
   const all = {
     ...flags.numericOptions(NUMERIC),

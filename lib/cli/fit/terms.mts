@@ -2,14 +2,14 @@
 import { readFileSync, statSync } from 'node:fs';
 import { isObject } from '../../input/values.js';
 import { flagError } from '../arguments.mjs';
-import type { FieldRole } from '../cells/field-column.mjs';
 import { positionOf } from '../cells/positions.mjs';
 import { CommandError, messageOf, systemError, usageError } from '../failure.mjs';
+import { markedEncoding } from '../read/encoding.mjs';
 import { parseJson } from '../read/json/syntax.mjs';
 
 /** A field that two terms read is read as the later of these needs it. */
 const ROLES = ['either', 'levels', 'text', 'values'] as const;
-export type Role = FieldRole | (typeof ROLES)[number];
+export type Role = (typeof ROLES)[number];
 
 const MOST_BYTES = 2 ** 24;
 
@@ -21,8 +21,7 @@ function textOf(flag: string, path: string): string {
       throw flagError(flag, `a file of at most ${MOST_BYTES} bytes`, path);
     const bytes = readFileSync(path);
     // Windows PowerShell writes UTF-16. The decoder drops either mark.
-    const encoding = { 0xff: 'utf-16le', 0xfe: 'utf-16be' }[bytes[0]] ?? 'utf-8';
-    return new TextDecoder(encoding).decode(bytes);
+    return new TextDecoder(markedEncoding(bytes)).decode(bytes);
   } catch (error) {
     const failure = systemError(`read ${path}`, error);
     if (failure === error) throw error;

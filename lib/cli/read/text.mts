@@ -71,6 +71,19 @@ export class Text {
     if (last !== '\n') yield '\n';
   }
 
+  /** The same, in pieces that end in a line feed. */
+  async *wholeLines(): AsyncGenerator<string> {
+    let [pending, line] = ['', 1];
+    for await (const piece of this.pieces()) {
+      const end = piece.lastIndexOf('\n') + 1;
+      const restOfLine = end > 0 ? piece.indexOf('\n') : piece.length;
+      if (pending.length + restOfLine > LONGEST_LINE) throw lineTooLong(line);
+      if (end > 0) yield pending + piece.slice(0, end);
+      pending = end > 0 ? piece.slice(end) : pending + piece;
+      line += countLines(piece);
+    }
+  }
+
   /** The start of the text: enough to find the header in, and at least two lines if there are. */
   async head(): Promise<string> {
     let [head, lines] = ['', 0];

@@ -7,7 +7,7 @@ import { columnsUnder, headerNotices } from '../grid/header.mjs';
 import type { ReadOptions } from '../options.mjs';
 import type { Table } from '../table.mjs';
 import { countLines, type Text } from '../text.mjs';
-import { piecesWithTabs } from './blanks.mjs';
+import { withTabs } from './blanks.mjs';
 import { findHeader, SEPARATOR_LINE } from './header.mjs';
 import { Records } from './records.mjs';
 import { Shapes } from './shapes.mjs';
@@ -47,7 +47,8 @@ export function csvTable(
         body.take(cells, line);
       });
       let skip = header.end;
-      for await (const piece of header.byBlanks ? piecesWithTabs(text.pieces()) : text.pieces()) {
+      for await (const given of header.byBlanks ? text.wholeLines() : text.pieces()) {
+        const piece = header.byBlanks ? withTabs(given) : given;
         records.push(piece.slice(skip));
         skip = Math.max(0, skip - piece.length);
         yield text.source.share;

@@ -12,10 +12,9 @@ export class Asides {
 
   constructor(private readonly unit: string) {}
 
-  /** `text` is what gave the row away. By default, its filled cells. */
-  add(cells: Cells, place: number, text?: string): void {
+  add(cells: Cells, place: number): void {
     if (this.count++ > 0 && place > this.#first.place) return;
-    this.#first = { place, text: text ?? cells.filter((cell) => !isBlank(cell)).join(', ') };
+    this.#first = { place, text: cells.filter((cell) => !isBlank(cell)).join(', ') };
   }
 
   /** "line 5 was left out as a note: 'Source: ...'" */

@@ -7,6 +7,7 @@ import { ROWS_AT_ONCE, type Table } from '../table.mjs';
 import type { Text } from '../text.mjs';
 import {
   childOf,
+  DEEPEST,
   type Fields,
   isRecord,
   namesIn,
@@ -20,7 +21,6 @@ import { parseJson } from './syntax.mjs';
 
 /** In characters. A JSON document is parsed whole. */
 const LONGEST_DOCUMENT = 250_000_000;
-const DEEPEST = 6;
 
 /** `items` is an array, or as pandas writes a column, an object from row labels to values. */
 interface Series {

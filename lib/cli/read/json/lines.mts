@@ -1,6 +1,6 @@
 // JSON Lines as a table.
 import type { Table } from '../table.mjs';
-import { lineTooLong, LONGEST_LINE, type Text } from '../text.mjs';
+import { lineTooLong, type Text } from '../text.mjs';
 import { recordReader, requireRecord } from './records.mjs';
 import { parseJson } from './syntax.mjs';
 
@@ -17,13 +17,9 @@ export function jsonLinesTable(text: Text, head: string, wanted: readonly string
   return {
     ...reader,
     async *read(onRow) {
-      let [pending, place] = ['', 1];
-      for await (const piece of text.pieces()) {
-        const lines = piece.split('\n');
-        lines[0] = pending + lines[0];
-        if (lines[0].length > LONGEST_LINE) throw lineTooLong(place);
-        pending = lines.pop() ?? '';
-        for (const line of lines) {
+      let place = 1;
+      for await (const lines of text.wholeLines()) {
+        for (const line of lines.slice(0, -1).split('\n')) {
           if (line.trim() !== '') reader.give(parseJson(line, place), place, onRow);
           place++;
         }

@@ -5,8 +5,8 @@ import { indexOfName } from '../names.mjs';
 export type Fields = Record<string, unknown>;
 export type Path = readonly string[];
 
-/** For the list of names in a message. */
-const DEEPEST = 6;
+/** How far down lists and names are looked for. */
+export const DEEPEST = 6;
 const MOST_LISTED = 200;
 
 export const isRecord = (value: unknown): value is Fields =>
