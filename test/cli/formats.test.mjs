@@ -41,6 +41,7 @@ describe('the command, in a workbook,', () => {
     await assertColumns(book, '', [1, 2], [1.234, 1200.5]);
     await assertColumns(book, '--sheet 4 --no-header --x 1 --y 2', [1, 2], [5, 6]);
     await assert.rejects(read(book, '--sheet bare'), /no column 'x'.*--no-header/);
+    await assert.rejects(read(book, '--x day --y y'), /no column 'day'.*pass --sheet$/);
     await assert.rejects(read(book, '--sheet 9'), /no sheet '9'; the sheets are 'Plain', 'Dates'/);
     await assert.rejects(read(book, '--sheet Empty'), /sheet 'Empty' is empty/);
   });

@@ -70,14 +70,17 @@ export function bestHeader<Candidate extends Header>(
 
 const NO_HEADER = 'pass --no-header, and give the columns by number: --x 1 --y 2';
 
+/** `advice` ends the message about a name that is not there. */
 export function columnsUnder(
   { names }: Header,
   wanted: readonly Column[],
   noHeader: boolean | undefined,
+  advice = '',
 ): FoundColumn[] {
   return wanted.map(({ name }) => {
     const mayBeData = !noHeader && (names.some(isValue) || /^\d+$/.test(name));
-    const index = findColumn(names, name, mayBeData ? `. If there is no header, ${NO_HEADER}` : '');
+    const doubt = mayBeData ? `. If there is no header, ${NO_HEADER}` : '';
+    const index = findColumn(names, name, doubt + advice);
     return { name: names[index].trim(), index };
   });
 }

@@ -80,7 +80,8 @@ export async function workbookTable(
   const rows = await rowsOfSheet(await source.read(0, await source.size()), sheet);
   const header = bestHeader(candidatesIn(rows, noHeader), wanted, noHeader);
   if (!header) throw new CommandError(`sheet ${show(sheet)} is empty; choose another with --sheet`);
-  const columns = columnsUnder(header, wanted, noHeader);
+  const advice = sheet === 1 ? '. For a sheet other than the first, pass --sheet' : '';
+  const columns = columnsUnder(header, wanted, noHeader, advice);
   const titles = rows.slice(0, header.start).flatMap(
     (row) =>
       row
