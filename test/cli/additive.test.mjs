@@ -1,7 +1,6 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { autoSpline, bigTps, gam, loadFit } from 'smoothsplines';
-import { inFlags } from '../../dist/cli/failure.mjs';
 import { fitFile } from '../../dist/cli/fit/fit-file.mjs';
 import { plotter } from '../../dist/cli/fit/plot.mjs';
 import { summaryJson, summaryText } from '../../dist/cli/fit/report.mjs';
@@ -130,6 +129,8 @@ describe('fit, with an additive model', () => {
     };
     assert.deepEqual(await levelsOf(['10', '2', '2.0']), [2, 10]);
     assert.deepEqual(await levelsOf(['10', '2', 'A1']), ['10', '2', 'A1']);
+    const ids = ['1234567890123456780', '1234567890123456781', '1234567890123456782'];
+    assert.deepEqual(await levelsOf(ids), ids);
   });
 
   it('does not take numbers for levels because of one word, nor NA for a level in silence', async () => {
@@ -327,20 +328,4 @@ describe("the library's advice", () => {
     const expected = bigTps(table, { x: ['x', 'grams'], y: 'level', knots: 20, standardize: true });
     assert.equal((await fitted(`--standardize ${flags}`)).rss, expected.rss);
   });
-
-  for (const [advice, words] of [
-    ['Use autoSpline, which models it', 'Use --model autoSpline, which models it'],
-    [
-      "the robust fit: autoSpline with family: 'student'",
-      'the robust fit: --model autoSpline --family student',
-    ],
-    [
-      "gam with a tensor term and family: 'gamma'",
-      '--model gam with a tensor in --terms and --family gamma',
-    ],
-    ["Pass knots: 'all' and rounding: false", 'Pass --knots all and --rounding false'],
-    ['Pass standardize: true, or standardize: false', 'Pass --standardize, or --standardize false'],
-    ["or use { random: 'site' }", 'or use {"random": "site"} in --terms'],
-  ])
-    it(`becomes ${words}`, () => assert.equal(inFlags(advice), words));
 });

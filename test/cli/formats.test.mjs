@@ -41,6 +41,7 @@ describe('the command, in a workbook,', () => {
     await assertColumns(book, '', [1, 2], [1.234, 1200.5]);
     await assertColumns(book, '--sheet 4 --no-header --x 1 --y 2', [1, 2], [5, 6]);
     await assert.rejects(read(book, '--sheet bare'), /no column 'x'.*--no-header/);
+    await assert.rejects(read(book, '--x day --y y'), /no column 'day'.*pass --sheet$/);
     await assert.rejects(read(book, '--sheet 9'), /no sheet '9'; the sheets are 'Plain', 'Dates'/);
     await assert.rejects(read(book, '--sheet Empty'), /sheet 'Empty' is empty/);
   });
@@ -109,11 +110,22 @@ describe('the command, in JSON,', () => {
     ],
     ['--x values.*.0 --y values.*.1', { values: pairs }],
     ['--x data.0 --y data.1', { data: [x, y] }],
+    [
+      '--x x --y y',
+      { x: { min: 0, max: 9 }, y: { min: 0, max: 8 }, data: records((x, y) => ({ x, y })) },
+    ],
   ])
     it(`follows ${flags}`, () => assertColumns(JSON.stringify(document), flags, x, y));
 
   it('follows paths in JSON Lines, and takes an absent branch as missing', () =>
     assertColumns('{"x":0}\n{"x":1,"m":{"y":5}}\n{"x":2,"m":null}\n', '--x x --y m.y', [1], [5]));
+
+  it('warns of ids that are too long for a number', async () => {
+    const warningsFor = async (id) =>
+      (await read(`[{"x":1,"y":1,"g":${id}}]`, '--group g')).warnings;
+    assert.match(await warningsFor('1234567890123456789'), /^labels-rounded: .* column 'g'/);
+    assert.equal(await warningsFor('"1234567890123456789"'), '');
+  });
 
   it('lists the paths that there are, and refuses one that has two readings', async () => {
     for (const [document, flags, message] of [

@@ -56,15 +56,32 @@ export class Text {
   async *pieces(): AsyncGenerator<string> {
     let [carried, last] = ['', ''];
     for await (const decoded of this.#decoded()) {
-      let piece = carried + (last === '' ? decoded.replace(/^\uFEFF/, '') : decoded);
+      let piece = carried + decoded;
       // The line feed of a CRLF may be in the next piece.
       carried = piece.endsWith('\r') ? '\r' : '';
       if (carried) piece = piece.slice(0, -1);
+      if (piece.includes('\r')) piece = piece.replace(/\r\n?/g, '\n');
+      // Files that were joined end to end each bring their byte-order mark.
+      if (piece.includes('\uFEFF'))
+        piece = ((last || '\n') + piece).replaceAll('\n\uFEFF', '\n').slice(1);
       if (piece === '') continue;
-      last = piece.includes('\r') ? piece.replace(/\r\n?/g, '\n') : piece;
-      yield last;
+      last = piece.slice(-1);
+      yield piece;
     }
-    if (!last.endsWith('\n')) yield '\n';
+    if (last !== '\n') yield '\n';
+  }
+
+  /** The same, in pieces that end in a line feed. */
+  async *wholeLines(): AsyncGenerator<string> {
+    let [pending, line] = ['', 1];
+    for await (const piece of this.pieces()) {
+      const end = piece.lastIndexOf('\n') + 1;
+      const restOfLine = end > 0 ? piece.indexOf('\n') : piece.length;
+      if (pending.length + restOfLine > LONGEST_LINE) throw lineTooLong(line);
+      if (end > 0) yield pending + piece.slice(0, end);
+      pending = end > 0 ? piece.slice(end) : pending + piece;
+      line += countLines(piece);
+    }
   }
 
   /** The start of the text: enough to find the header in, and at least two lines if there are. */

@@ -61,21 +61,26 @@ export function bestHeader<Candidate extends Header>(
 ): Candidate | undefined {
   const ranked = candidates.map((header) => {
     const [found, shape] = meritOf(header, wanted, noHeader);
-    return { header, rank: [-found, -shape, header.start, -header.names.length] };
+    // Decimal commas make a row of data look wider, so there the earlier delimiter wins.
+    const width = Math.min(header.names.length, noHeader ? 2 : Infinity);
+    return { header, rank: [-found, -shape, header.start, -width] };
   });
   return ranked.sort((a, b) => compareRanks(a.rank, b.rank)).at(0)?.header;
 }
 
 const NO_HEADER = 'pass --no-header, and give the columns by number: --x 1 --y 2';
 
+/** `advice` ends the message about a name that is not there. */
 export function columnsUnder(
   { names }: Header,
   wanted: readonly Column[],
   noHeader: boolean | undefined,
+  advice = '',
 ): FoundColumn[] {
   return wanted.map(({ name }) => {
     const mayBeData = !noHeader && (names.some(isValue) || /^\d+$/.test(name));
-    const index = findColumn(names, name, mayBeData ? `. If there is no header, ${NO_HEADER}` : '');
+    const doubt = mayBeData ? `. If there is no header, ${NO_HEADER}` : '';
+    const index = findColumn(names, name, doubt + advice);
     return { name: names[index].trim(), index };
   });
 }
