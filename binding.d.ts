@@ -23,8 +23,8 @@ export interface Signature<Settings, Result> {
 /** Any number of typed arrays of one length. An operation's settings say which is which. */
 export type Columns = readonly ArrayBufferView[];
 
-/** Gives those rows of every column. The arrays may be reused by the next call. */
-export type ReadWindow = (first: number, count: number) => Columns;
+/** Gives those rows of those columns. The arrays may be reused by the next call. */
+export type ReadWindow = (first: number, count: number, columns: readonly number[]) => Columns;
 /** The rows of a blocking call: whole, or read a window at a time on every pass. */
 export type RowSource = [columns: Columns] | [read: ReadWindow, rows: number, columns: number];
 

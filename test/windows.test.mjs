@@ -75,6 +75,30 @@ describe('long plain arrays', () => {
     );
   });
 
+  it('keep their window while a value starts another fit on long arrays', () => {
+    const nested = () => (bigSpline(y, x), 0);
+    const active = y.with(last, Object.assign(new Date(0), { getTime: nested }));
+    assert.deepEqual(
+      bigSpline(x, active).toJSON(),
+      bigSpline(typed.x, typed.y.with(last, 0)).toJSON(),
+    );
+  });
+
+  it('are checked in full, though the range comes from x alone', () => {
+    const at = (name) => new RegExp(`${name}\\[${last}\\]`);
+    assert.throws(() => bigSpline(x, y.with(last, NaN)), refused('MISSING', at('y')));
+    assert.throws(() => bigSpline(x, y.with(last, Infinity)), refused('RANGE', at('y')));
+    assert.throws(() => bigSpline(x.with(last, -Infinity), y), refused('RANGE', at('x')));
+    assert.throws(
+      () =>
+        bigSpline(
+          x.map(() => 3),
+          y,
+        ),
+      refused('DEGENERATE', /equal to 3/),
+    );
+  });
+
   it('are refused by the binding if a window is not what it asked for', () => {
     const settings = { columns: { x: [0], y: 1 } };
     for (const window of [[], [typed.x, typed.y], [new Float64Array(9)], 'rows'])

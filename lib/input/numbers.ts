@@ -50,25 +50,36 @@ function copyTyped(from: TypedArray, into: Float64Array): void {
   }
 }
 
+// `| 0` spares the engine its checks for overflow.
+function copyFour(from: readonly unknown[], row: number, into: Float64Array, at: number): boolean {
+  const a = from[row];
+  const b = from[row + 1];
+  const c = from[row + 2];
+  const d = from[row + 3];
+  if (typeof a !== 'number' || typeof b !== 'number') return false;
+  if (typeof c !== 'number' || typeof d !== 'number') return false;
+  into[at] = a;
+  into[(at + 1) | 0] = b;
+  into[(at + 2) | 0] = c;
+  into[(at + 3) | 0] = d;
+  return true;
+}
+
 // Kept apart from the general loop, so that the engine compiles it for arrays of doubles alone. It checks
-// both arrays on every round, so four values to a round take half the time. Returns how many it copied.
+// both arrays on every round, so a round takes sixteen values. They come from four quarters, since memory
+// serves several streams faster than one. Returns how many values at the start it has copied.
 function copyWhileNumbers(from: readonly unknown[], first: number, into: Float64Array): number {
-  const end = into.length - 3;
-  let i = 0;
-  for (; i < end; i += 4) {
+  const quarter = Math.floor(into.length / 16) * 4;
+  for (let i = 0; i < quarter; i += 4) {
     const row = first + i;
-    const a = from[row];
-    const b = from[row + 1];
-    const c = from[row + 2];
-    const d = from[row + 3];
-    if (typeof a !== 'number' || typeof b !== 'number') break;
-    if (typeof c !== 'number' || typeof d !== 'number') break;
-    into[i] = a;
-    into[i + 1] = b;
-    into[i + 2] = c;
-    into[i + 3] = d;
+    const copied =
+      copyFour(from, row, into, i) &&
+      copyFour(from, row + quarter, into, i + quarter) &&
+      copyFour(from, row + 2 * quarter, into, i + 2 * quarter) &&
+      copyFour(from, row + 3 * quarter, into, i + 3 * quarter);
+    if (!copied) return i;
   }
-  return i;
+  return 4 * quarter;
 }
 
 // The same for a field of an array of rows.

@@ -14,16 +14,28 @@ export function suitWindows(columns: readonly Numbers[]): boolean {
   );
 }
 
-/** Each window replaces the one before, in the same memory. */
-export function windowsOf(columns: readonly Numbers[]): ReadWindow {
-  const buffers = columns.map(() => new Float64Array());
-  return (first, count) =>
-    columns.map((column, k) => {
+// The first touch of fresh buffers can take a fifth of a fit, so those of the last one are used again.
+let spare: WeakRef<Float64Array[]> | undefined;
+
+/** Calls `use` with a reader whose every window replaces the one before, in the same memory. */
+export function withWindows<Result>(
+  columns: readonly Numbers[],
+  use: (read: ReadWindow) => Result,
+): Result {
+  const buffers = spare?.deref() ?? [];
+  // A value's getter may start another fit, which must not share them.
+  spare = undefined;
+  const result = use((first, count, wanted) =>
+    wanted.map((index, k) => {
+      const column = columns[index];
       if (!column.readInto || column.view)
         return column.view?.(first, count) ?? column.read(first, count);
-      if (buffers[k].length < count) buffers[k] = new Float64Array(count);
+      if ((buffers.at(k)?.length ?? 0) < count) buffers[k] = new Float64Array(count);
       const window = buffers[k].subarray(0, count);
       column.readInto(first, window);
       return window;
-    });
+    }),
+  );
+  spare = new WeakRef(buffers);
+  return result;
 }

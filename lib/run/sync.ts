@@ -1,6 +1,6 @@
 // Fits on the calling thread, reading typed arrays in place.
 import { listColumns, parseCall, readColumns } from '../input/rows.js';
-import { suitWindows, windowsOf } from '../input/windows.js';
+import { suitWindows, withWindows } from '../input/windows.js';
 import type { Model } from '../models/model.js';
 import { callOverRows, native } from '../native.js';
 import { prepare } from './prepare.js';
@@ -9,12 +9,8 @@ export function fitNow<Fit>(model: Model<Fit>, args: readonly unknown[]): Fit {
   const { plan, rows, settings, attachments } = prepare(model, parseCall(args, model));
   const listed = listColumns(rows);
   if (plan.lightPasses && suitWindows(listed)) {
-    const result = callOverRows(
-      `fit${model.suffix}`,
-      settings,
-      windowsOf(listed),
-      rows.length,
-      listed.length,
+    const result = withWindows(listed, (read) =>
+      callOverRows(`fit${model.suffix}`, settings, read, rows.length, listed.length),
     );
     return plan.build(result, attachments);
   }

@@ -35,7 +35,7 @@ class BlockingCall : public Caller {
     const CpuShare share;
     const Context context(readThreads(settings), this, nullptr);
     std::optional<WindowTable> windows;
-    if (windowed) windows.emplace(info[1], info[2], info[3], context.threads());
+    if (windowed) windows.emplace(info[1], info[2], info[3]);
     Table& rows = windows ? static_cast<Table&>(*windows) : inPlace;
     const Napi::Value result =
         results_.toValue(env_, operation.prepare(settings)->run({rows, context, this}));

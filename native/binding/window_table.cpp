@@ -10,38 +10,40 @@
 namespace splines {
 namespace {
 
-// One block for each thread, up to this many. More would leave the cache.
-constexpr size_t kMostBlocksInWindow = 4;
+constexpr size_t kMostWindowColumns = 4096;
 
-size_t countOfArray(const Napi::Value& count) {
+size_t countOfArray(const Napi::Value& count, size_t most) {
   const double value = count.IsNumber() ? count.As<Napi::Number>().DoubleValue() : -1;
-  require(value >= 0 && value <= double(UINT32_MAX), "counts of the rows and columns to convert");
+  require(value >= 0 && value <= double(most), "counts of the rows and columns to convert");
   return size_t(value);
 }
 
 }  // namespace
 
 WindowTable::WindowTable(const Napi::Value& read, const Napi::Value& rows,
-                         const Napi::Value& columns, size_t threads)
+                         const Napi::Value& columns)
     : read_(read.As<Napi::Function>()),
-      rows_(countOfArray(rows)),
-      columns_(countOfArray(columns)),
-      blocksInWindow_(std::clamp<size_t>(threads, 1, kMostBlocksInWindow)) {}
+      rows_(countOfArray(rows, UINT32_MAX)),
+      columns_(countOfArray(columns, kMostWindowColumns)) {}
 
 void WindowTable::forEachStretch(const Pass& pass,
                                  const std::function<void(const Stretch&)>& visit) {
   requireColumns(pass.columns);
   const Napi::Env env = read_.Env();
-  const size_t window = pass.blockRows * blocksInWindow_;
-  for (size_t first = 0; first < rows_; first += window) {
+  Napi::Array wanted = Napi::Array::New(env, pass.columns.size());
+  for (uint32_t k = 0; k < pass.columns.size(); ++k) wanted.Set(k, double(pass.columns[k]));
+  std::vector<ColumnView> views(columns_);
+  for (size_t first = 0; first < rows_; first += pass.blockRows) {
     const size_t origin = pass.neighbour && first > 0 ? first - 1 : first;
-    const size_t end = std::min(rows_, first + window);
+    const size_t end = std::min(rows_, first + pass.blockRows);
     // No JavaScript runs from here to the next window, so its arrays stay where they are.
-    const MemoryTable part = tableOf(fetchColumns(read_.Call(
-        {Napi::Number::New(env, double(origin)), Napi::Number::New(env, double(end - origin))})));
-    require(part.columns() == columns_ && part.rows() == end - origin,
+    const MemoryTable part =
+        tableOf(fetchColumns(read_.Call({Napi::Number::New(env, double(origin)),
+                                         Napi::Number::New(env, double(end - origin)), wanted})));
+    require(part.columns() == pass.columns.size() && part.rows() == end - origin,
             "the rows that it asked for");
-    visit({part.resident(), origin, first, end - first});
+    for (size_t k = 0; k < part.columns(); ++k) views[pass.columns[k]] = part.resident()[k];
+    visit({views.data(), origin, first, end - first});
   }
 }
 

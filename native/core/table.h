@@ -88,6 +88,8 @@ class Table {
                               const std::function<void(const Stretch&)>& visit) = 0;
   // Every column, if all stay where they are for the whole operation; otherwise null.
   virtual const ColumnView* resident() const { return nullptr; }
+  // Whether each pass pays to convert the columns that it names.
+  virtual bool convertsAfresh() const { return false; }
   // The index by which the caller knows a row, for messages.
   virtual size_t callerRow(size_t row) const { return row; }
 

@@ -166,6 +166,7 @@ BigSplineResult fitBigSpline(const FitOptions<BigSplineBasis>& options, Table& r
                              const Context& context) {
   const BigSplineBasis& basis = options.basis;
   RowReader reader(rows, options.rows, basis.range, Sampling::kWithRuns, context);
+  if (!basis.range) reader.surveyAhead();
   const Range range = basis.range ? *basis.range : requireSpread(reader);
   const size_t knotCount = basis.knots.count;
   Reduced reduced = reduce(basis, reader, range, basis.rounding, knotCount);

@@ -210,7 +210,7 @@ CellSums poolOnGrid(RowReader& reader, const std::vector<GridAxis>& axes, size_t
   bool hasPilot = false;
   const size_t partBytes = 3 * gridSize * sizeof(double);
   reader.reduce(
-      {RowReader::blockRowsFor(32 * gridSize), partBytes, paceOfTable(partBytes)},
+      {RowReader::blockRowsFor(16 * gridSize), partBytes, paceOfTable(partBytes)},
       [&](Block& block) {
         return BlockPooler(axes, gridSize, reader.shape().weighted).pool(block);
       },

@@ -170,8 +170,8 @@ void RowReader::run(const BlockPlan& plan, size_t wave,
     Block block(*this, rows);
     sum(block, slot);
     surveys[slot] = block.survey();
-    if (sampling_ != Sampling::kNone && !survey_) samples[slot] = block.sample();
-    if (sampling_ == Sampling::kWithRuns && !survey_) runs[slot] = block.runs();
+    if (sampling_ != Sampling::kNone && !sampled_) samples[slot] = block.sample();
+    if (sampling_ == Sampling::kWithRuns && !sampled_) runs[slot] = block.runs();
   };
   runPass(table_, {columns_, plan.rows, wave, false, plan.pace}, context_, sumBlock,
           [&](size_t slot) {
@@ -180,6 +180,7 @@ void RowReader::run(const BlockPlan& plan, size_t wave,
             runs_.append(runs[slot].rows());
             merge(slot);
           });
+  sampled_ = true;
   if (survey_) return;
   survey_ = total;
   allUsable_ = total.used == shape().count;
@@ -196,22 +197,58 @@ void RowReader::forChunksInOrder(const std::function<void(const Rows&)>& visit) 
   forBlocksInOrder([&](const Stretch& rows) { Block(*this, rows).forChunks(visit); });
 }
 
-const Survey& RowReader::survey() {
-  if (!survey_) {
-    run(
-        kScan, waveSize(kScan), [](Block& block, size_t) { block.forChunks([](const Rows&) {}); },
-        [](size_t) {});
+void RowReader::passOnce() {
+  run(
+      kScan, waveSize(kScan), [](Block& block, size_t) { block.forChunks([](const Rows&) {}); },
+      [](size_t) {});
+}
+
+void RowReader::surveyAhead() {
+  if (survey_ || !table_.convertsAfresh() || shape().count == 0 || options_.x.size() > 1 ||
+      options_.weights || options_.omitMissing) {
+    return;
   }
+  std::vector<simd::ColumnScan> scans(waveSize(kScan));
+  const auto scanBlock = [&](const Stretch& rows, size_t slot) {
+    simd::ColumnScan block{HUGE_VAL, -HUGE_VAL, 0};
+    const size_t end = rows.first + rows.count;
+    for (size_t first = rows.first; first < end; first += kChunkRows) {
+      double widened[kChunkRows];
+      const size_t count = std::min(kChunkRows, end - first);
+      const simd::ColumnScan chunk =
+          simd::kernels().scanColumn(rows.doubles(options_.x[0], first, count, widened), count);
+      block = {std::min(block.min, chunk.min), std::max(block.max, chunk.max),
+               block.sum + chunk.sum};
+    }
+    scans[slot] = block;
+  };
+  Survey total;
+  total.used = shape().count;
+  bool finite = true;
+  runPass(table_, {options_.x, kScan.rows, scans.size(), false, kScan.pace}, context_, scanBlock,
+          [&](size_t slot) {
+            finite = finite && std::isfinite(scans[slot].sum);
+            total.min[0] = std::min(total.min[0], scans[slot].min);
+            total.max[0] = std::max(total.max[0], scans[slot].max);
+          });
+  // Otherwise the whole survey names the fault.
+  if (!finite || total.min[0] < bounds_.min || total.max[0] > bounds_.max) return;
+  survey_ = total;
+  allUsable_ = true;
+}
+
+const Survey& RowReader::survey() {
+  if (!survey_) passOnce();
   return *survey_;
 }
 
 Rows RowReader::sample() {
-  survey();
+  if (!sampled_) passOnce();
   return sample_.rows();
 }
 
 std::vector<Rows> RowReader::runs() {
-  survey();
+  if (!sampled_) passOnce();
   const Rows all = runs_.rows();
   std::vector<Rows> runs;
   for (size_t first = 0; first < all.count; first += kRunRows) {
@@ -248,6 +285,7 @@ RowReader RowReader::inUnits(const std::vector<double>& units) {
   RowReader reader(table_, options_, std::nullopt, Sampling::kNone, context_);
   reader.survey_ = divided;
   reader.allUsable_ = allUsable_;
+  reader.sampled_ = true;
   reader.units_ = units;
   return reader;
 }

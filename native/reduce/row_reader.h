@@ -123,6 +123,9 @@ class RowReader {
   // All the rows, usable or not, if they are doubles that stay in memory.
   std::optional<Rows> resident() const;
 
+  // For a caller that needs the survey first, and will then make a pass that can take the sample.
+  // Where that spares converting y, this reads x alone.
+  void surveyAhead();
   // These three make a pass only if there has been none.
   const Survey& survey();
   // The usable rows among at most kSampleRows that are spread over the table.
@@ -144,6 +147,7 @@ class RowReader {
   void run(const BlockPlan& plan, size_t wave, const std::function<void(Block&, size_t)>& sum,
            const std::function<void(size_t)>& merge);
   void forBlocksInOrder(const std::function<void(const Stretch&)>& visit);
+  void passOnce();
   bool areDoubles(const ColumnView* columns) const;
   // `count` rows from `first`. Narrow columns are widened into `scratch`.
   Rows take(const Stretch& stretch, size_t first, size_t count, double* scratch) const;
@@ -157,6 +161,7 @@ class RowReader {
   const Context& context_;
   std::optional<Survey> survey_;
   bool allUsable_ = false;
+  bool sampled_ = false;
   RowBuffer sample_;
   RowBuffer runs_;
   std::vector<double> units_;
