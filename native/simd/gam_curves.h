@@ -5,15 +5,33 @@
 
 namespace splines::simd {
 
+// fields[k] gets coefficient k of each lane's piece.
+SPLINES_INLINE void loadCubics(const double* cubics, const int32_t* pieces, Vec* fields) {
+#if SPLINES_LANES == 8
+  const auto quadOf = [&](size_t lane) SPLINES_STEP {
+    return _mm256_loadu_pd(cubics + size_t(uint32_t(pieces[lane])) * kQuad);
+  };
+  SPLINES_UNROLL
+  for (size_t k = 0; k < kQuad; ++k)
+    fields[k] =
+        _mm512_mask_broadcast_f64x4(_mm512_castpd256_pd512(quadOf(k)), 0xf0, quadOf(kQuad + k));
+  swapRuns<1>(fields[0], fields[1]);
+  swapRuns<1>(fields[2], fields[3]);
+  swapRuns<2>(fields[0], fields[2]);
+  swapRuns<2>(fields[1], fields[3]);
+#else
+  loadRecords<kQuad>(cubics, pieces, fields);
+#endif
+}
+
 static void evaluateCubics(const LocatedRows& shared, const double* cubics, double* values) {
   const LocatedRows rows = shared;
-#pragma GCC unroll 4
-  for (size_t i = 0; i < rows.count; ++i) {
-    const size_t piece = uint32_t(rows.pieces[i]);
-    const double t = (rows.x[i] - rows.lefts[piece]) * rows.scale;
-    const double* c = cubics + piece * kQuad;
-    values[i] = ((c[3] * t + c[2]) * t + c[1]) * t + c[0];
-  }
+  forVectors(rows.count, [&](size_t i, size_t lanes) SPLINES_STEP {
+    const Vec t = (loadSome(rows.x + i, lanes) - gather(rows.lefts, rows.pieces + i)) * rows.scale;
+    Vec c[kQuad];
+    loadCubics(cubics, rows.pieces + i, c);
+    storeSome(values + i, ((c[3] * t + c[2]) * t + c[1]) * t + c[0], lanes);
+  });
 }
 
 // Calls use(k, powers, factors) for each vector k of a row's kPowerSlots.

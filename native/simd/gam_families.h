@@ -119,8 +119,12 @@ SPLINES_INLINE LossTerms studentLoss(const Loss& loss, const LossRow& row) {
 // distribution 1/2 + t - t |t| / 2, and adds h (1 - |t|)^3 / 6 to the loss. `pearson` sums the
 // plain loss, and shapeWeight the squares of the prior weights.
 SPLINES_INLINE LossTerms quantileLoss(const Loss& loss, const LossRow& row) {
-  const Vec scale = anyLane(row.logSpread != 0) ? exponential(row.logSpread) : splat(1);
-  const Vec inverseScale = 1 / scale;
+  Vec scale = splat(1);
+  Vec inverseScale = scale;
+  if (anyLane(row.logSpread != 0)) {
+    scale = exponential(row.logSpread);
+    inverseScale = 1 / scale;
+  }
   const Vec weight = row.prior * inverseScale;
   const Vec width = greater(scale * loss.spread, lesser(scale * loss.widest, splat(loss.lattice)));
   const Vec inverseWidth = 1 / width;

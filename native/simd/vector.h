@@ -166,6 +166,13 @@ SPLINES_INLINE double greatestOf(Vec value) { return -leastOf(-value); }
 
 template <class Integers>
 SPLINES_INLINE bool anyLane(Integers value) {
+#if SPLINES_LANES == 8
+  if constexpr (sizeof value == sizeof(Vec))
+    return _mm512_test_epi64_mask(__m512i(value), __m512i(value)) != 0;
+#elif SPLINES_LANES == 4
+  if constexpr (sizeof value == sizeof(Vec))
+    return _mm256_testz_si256(__m256i(value), __m256i(value)) == 0;
+#endif
   auto any = value[0];
   SPLINES_UNROLL
   for (size_t lane = 1; lane < kLanes; ++lane) any |= value[lane];
