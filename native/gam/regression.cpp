@@ -27,6 +27,9 @@ constexpr double kCertainLink = 30;
 constexpr double kLongestLinkStep = 5;
 // Residuals that the deviance finds this much larger than Pearson does are not the family's.
 constexpr double kMisfitRatio = 2;
+// The finest knots leave cells with no row near a quantile, and so no measured curvature. Unless
+// the expected one stands in, their noise passes for signal.
+constexpr double kLeastLadderBlend = 0.5;
 
 bool canSeparate(Family family) {
   return family == Family::kBinomial || family == Family::kPoisson ||
@@ -134,7 +137,10 @@ class Regression {
     const bool knowsVariance = fitted_.solver && fitted_.sums->scoreVariance;
     const bool wantsVariance =
         effort_.scoreVariance && !knowsVariance && (fitted_.solver || effort_.ladder == nullptr);
-    Sums sums = sumRows(frame_, target_, design_,
+    Target target = target_;
+    if (target.loss.family == Family::kQuantile && effort_.ladder != nullptr && !fitted_.solver)
+      target.loss.blend = std::max(target.loss.blend, kLeastLadderBlend);
+    Sums sums = sumRows(frame_, target, design_,
                         {guide_ ? &*guide_ : nullptr, !fitted_.solver,
                          reshaped ? &earlier_ : nullptr, false, wantsVariance});
     if (knowsVariance) sums.scoreVariance = fitted_.sums->scoreVariance;
@@ -214,10 +220,10 @@ class Regression {
 
   // Accepts the guide, and steps from it. Returns the step's squared length in standard errors.
   double solve(std::shared_ptr<Sums> sums) {
-    const bool isConstant = guide_ && guide_->design->model().terms.empty();
+    const bool startsConstant = solves_ == 0 && guide_ && guide_->design->model().terms.empty();
     accepted_.reset();
-    if (guide_ && (solves_ > 0 || isConstant))
-      accepted_ = Iterate{guide_->raw, isConstant ? std::vector<double>() : own_};
+    if (guide_ && (solves_ > 0 || startsConstant))
+      accepted_ = Iterate{guide_->raw, startsConstant ? std::vector<double>() : own_};
     acceptedDeviance_ = guide_ ? std::optional(sums->loss.deviance) : std::nullopt;
     if (const auto known =
             knownDispersion(target_.loss, sums->loss, sums->rows, fitted_.solution.df)) {
