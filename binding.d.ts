@@ -107,6 +107,7 @@ export interface Limits {
   readonly gamLevels: number;
   readonly gamTerms: number;
   readonly gamCells: number;
+  readonly gamOffset: number;
   readonly groups: number;
   readonly lambdas: number;
   readonly draws: number;

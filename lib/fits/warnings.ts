@@ -22,10 +22,12 @@ export type WarningCode =
   | 'knots-too-many'
   | 'level-too-small'
   | 'overdispersion'
+  | 'quantile-too-extreme'
   | 'separation'
   | 'term-idle'
   | 'terms-collinear'
-  | 'terms-overlap';
+  | 'terms-overlap'
+  | 'y-explains-itself';
 
 export interface Warning {
   readonly code: WarningCode;

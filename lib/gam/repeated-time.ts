@@ -3,7 +3,7 @@ import { isSplineError, splineError } from '../errors.js';
 import type { ColumnState } from './columns.js';
 
 /** The error itself, unless it names a repeated value of `time` and that column held dates. */
-export function withTimeAsDate(error: unknown, time: ColumnState): unknown {
+export function withTimeAsDate<Thrown>(error: Thrown, time: ColumnState): Thrown | Error {
   if (!time.holdsDates || !isSplineError(error)) return error;
   const lead = `time must not repeat within a series; ${time.field} is `;
   if (!error.message.startsWith(lead)) return error;

@@ -123,20 +123,6 @@ function readCommon(options: Options): Pick<GamSettings, 'omitMissing' | 'thread
 const converterOfY = ({ family }: Outcome): typeof numbersOf =>
   family === 'binomial' ? sharesOrFlags : numbersOf;
 
-/** A mean that is told y explains nothing. y may still serve as a weight, or in a variance term. */
-function requireUnseenY({ options, columns, settings }: Request): void {
-  const { terms, offset } = settings;
-  const seen = [...terms.flatMap(columnsOfTerm), offset];
-  const { names } = columns;
-  if (seen.some((column) => column !== undefined && names[column] === options.y))
-    throw refusal(
-      'ERR_SPLINE_OPTION',
-      'y',
-      'a field that no term uses, and not the offset',
-      options.y,
-    );
-}
-
 export type ReadRequest = (
   args: readonly unknown[],
   extraOptions?: readonly string[],
@@ -176,6 +162,8 @@ export function gamRequest(
   if (variance !== 'constant' && !Array.isArray(variance))
     throw refusal('ERR_SPLINE_OPTION', 'variance', "'constant' or an array of terms", variance);
   const varianceTerms = variance === 'constant' ? [] : readTerms('variance', variance, columns);
+  if (terms.flatMap(columnsOfTerm).includes(y))
+    throw refusal('ERR_SPLINE_OPTION', 'y', 'a field that no term uses', options.y);
   const correlation = readCorrelation(options.correlation, ['ar1']);
   const ordering = ['time', 'series'].find((name) => options[name] !== undefined);
   if (ordering && correlation === undefined) {
@@ -200,9 +188,7 @@ export function gamRequest(
     names: columns.names,
   };
   const keepData = readBoolean('keepData', options.keepData) ?? true;
-  const request = { model: 'gam', options, columns, settings, keepData } as const;
-  requireUnseenY(request);
-  return request;
+  return { model: 'gam', options, columns, settings, keepData };
 }
 
 export function autoSplineRequest(

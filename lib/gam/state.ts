@@ -166,7 +166,7 @@ export function stateOf(
       correlation: typeof settings.correlation === 'string',
     },
   };
-  return { ...state, warnings: gamWarnings(state, result, settings) };
+  return { ...state, warnings: gamWarnings(state, result, request) };
 }
 
 const ANY_NUMBER: Rule = { text: 'a number', holds: () => true };

@@ -4,6 +4,7 @@ import { show } from '../errors.js';
 import { omittedWarning, type Warning, type WarningCode } from '../fits/warnings.js';
 import type { Request } from './request.js';
 import type { GamState } from './state.js';
+import { columnsOfTerm } from './terms.js';
 
 type Draft = Omit<GamState, 'warnings'>;
 type Warn = (code: WarningCode, message: string) => void;
@@ -15,6 +16,9 @@ const MOST_OVERSHOOT = 3;
 /** Overdispersion is reported when it narrows the bands by a tenth, and chance cannot explain it. */
 const OVERDISPERSED = 1.25;
 const OVERDISPERSED_Z = 4;
+/** A quantile with less than this share beyond it needs so many rows there for each df. */
+const TAIL = 0.25;
+const TAIL_ROWS_PER_DF = 1;
 
 function listed(items: readonly string[], most = 5): string {
   const shown =
@@ -204,10 +208,32 @@ function warnOfDispersion(state: Draft, result: GamResult, warn: Warn): void {
   );
 }
 
+/** y as a number in a term of the mean is refused. These uses can be fitted, but mean as little. */
+function warnOfOwnY({ mean, logVariance, offset, columns }: Draft, y: unknown, warn: Warn): void {
+  const terms = [...mean.terms, ...(logVariance?.terms ?? [])];
+  const used = [...terms.flatMap(columnsOfTerm), ...(offset === undefined ? [] : [offset])];
+  if (!used.some((column) => columns[column].field === y)) return;
+  warn(
+    'y-explains-itself',
+    `${show(y)} is y, and also in a term or the offset, so the fit is told its own answer. Leave it out there`,
+  );
+}
+
+function warnOfThinTail({ quantile, n, df }: Draft, warn: Warn): void {
+  if (quantile === undefined) return;
+  const share = Math.min(quantile, 1 - quantile);
+  if (share >= TAIL || share * n >= TAIL_ROWS_PER_DF * df) return;
+  warn(
+    'quantile-too-extreme',
+    `about ${Number((share * n).toPrecision(2))} of the ${n} rows lie beyond the ${quantile} quantile, for ${df.toFixed(1)} degrees of freedom, ` +
+      'so the fit rests on single rows and its bands are too narrow. It needs more rows, or a quantile nearer the middle',
+  );
+}
+
 export function gamWarnings(
   state: Draft,
   result: GamResult,
-  settings: Request['settings'],
+  { model, options, settings }: Request,
 ): Warning[] {
   const warnings: Warning[] = result.missing > 0 ? [omittedWarning(result.missing)] : [];
   const warn: Warn = (code, message) => warnings.push({ code, message });
@@ -234,6 +260,8 @@ export function gamWarnings(
       `the fit spends ${state.df.toFixed(1)} degrees of freedom on ${state.n} rows, which leaves nothing to judge the noise by, so it has no bands. It needs more rows, or fewer terms`,
     );
   }
+  if (model === 'gam') warnOfOwnY(state, options.y, warn);
+  warnOfThinTail(state, warn);
   const named = warnOfRepeats(state, reports, warn);
   warnOfLoneLevels(state, reports, warn);
   if (result.converged) warnOfKnots(state, result, settings, warn);

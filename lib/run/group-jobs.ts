@@ -2,6 +2,7 @@
 import type { GamResult, GroupOperation, GroupSettings } from '../../binding.js';
 import { refusal } from '../errors.js';
 import type { GamFit } from '../gam/fit.js';
+import { withTimeAsDate } from '../gam/repeated-time.js';
 import { ADDITIVE_NAMES, type ReadRequest, REQUESTS } from '../gam/request.js';
 import { buildFit } from '../gam/run.js';
 import type { Numbers } from '../input/numbers.js';
@@ -29,6 +30,8 @@ export interface GroupJob<Fit> {
   readonly encode?: (rowsAtOnce: number) => Iterator<void>;
   /** The caller's function from the number of distinct x to a count of knots. */
   readonly knotCountFor?: (distinct: number) => number;
+  /** Rewords a group's error from native code. */
+  readonly explain?: (error: Error) => Error;
   /** `result` is that of the operation. */
   build(result: object, pick: Picker): Fit;
 }
@@ -90,6 +93,10 @@ function additiveJob(
     operation: 'fitGam',
     columns: columns.numbers,
     encode: (rowsAtOnce) => columns.encode(rowsAtOnce),
+    explain: (error) =>
+      settings.time === undefined
+        ? error
+        : withTimeAsDate(error, (states ??= columns.states)[settings.time]),
     build: (result, pick) =>
       buildFit(
         result as GamResult,

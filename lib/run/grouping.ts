@@ -107,10 +107,8 @@ export class Grouping {
     const unusable = this.#unusable.get(group);
     if (unusable || 'code' in result) {
       const { code, message } = result as GroupFailure;
-      this.result.errors.set(
-        keys[group],
-        unusable ?? splineError(`ERR_SPLINE_${code}` as ErrorCode, message),
-      );
+      const error = splineError(`ERR_SPLINE_${code}` as ErrorCode, message);
+      this.result.errors.set(keys[group], unusable ?? this.job.explain?.(error) ?? error);
       return;
     }
     const pick = (this.#pick ??= groupPicker(numbers, keys.length));

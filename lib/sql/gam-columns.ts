@@ -1,5 +1,6 @@
 // The columns that an additive model reads from an engine, and the rules for their values.
 import type { Label } from '../gam/labels.js';
+import { native } from '../native.js';
 import { columnTypes, notNumbers, toDouble, toText } from './columns.js';
 import { type Fault, isOutside, ruleFault, valueFaults } from './faults.js';
 import type { GamSqlRequest, SqlFamily } from './gam-request.js';
@@ -42,7 +43,7 @@ const RULES: Partial<Record<SqlFamily, [rule: string, breaks: (y: string) => str
 };
 
 /** Under a log or logit link. Native code would refuse it too, but would name a cell as if it were a row. */
-const OFFSET_RANGE = [-300, 300];
+const OFFSET_RANGE = [-native.limits.gamOffset, native.limits.gamOffset];
 
 /** The rules that the model sets for values that are present and finite. */
 function modelFaults(

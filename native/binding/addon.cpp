@@ -69,7 +69,7 @@ Record describeLimits() {
   record.set("matrixEntries", limits::kMatrixEntries);
   record.set("gamCoefficients", limits::kGamCoefficients);
   record.set("gamLevels", limits::kGamLevels).set("gamTerms", limits::kGamTerms);
-  record.set("gamCells", limits::kGamCells);
+  record.set("gamCells", limits::kGamCells).set("gamOffset", limits::kGamOffset);
   record.set("groups", limits::kGroups);
   record.set("lambdas", limits::kLambdas);
   record.set("draws", limits::kDraws);

@@ -25,6 +25,8 @@ constexpr size_t kGamLevels = 1'000'000;
 constexpr size_t kGamTerms = 500;
 // The joint cells that a database may send for one model.
 constexpr size_t kGamCells = 5'000'000;
+// The size of an offset under a log or logit link. Its exponential can still be squared.
+constexpr size_t kGamOffset = 300;
 constexpr size_t kGroups = 1'000'000;
 constexpr size_t kLambdas = 100'000;
 constexpr size_t kDraws = 1'000'000;

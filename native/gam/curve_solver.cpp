@@ -29,6 +29,22 @@ size_t lowestOf(const std::vector<double>& scores) {
   return best;
 }
 
+// What the rounding errors of each row of X'WX are relative to. A B-spline whose only rows lie at
+// the end of its support has sums that are all error, on the scale of its neighbours'.
+std::vector<double> errorScales(const Band& gram) {
+  constexpr double kShareOfNeighbour = 1e-4;
+  std::vector<double> scales(gram.size());
+  for (size_t i = 0; i < gram.size(); ++i) {
+    scales[i] = std::max(scales[i], gram.row(i)[0]);
+    for (size_t k = 1; k < gram.length(i); ++k) {
+      if (gram.row(i)[k] == 0) continue;
+      scales[i] = std::max(scales[i], kShareOfNeighbour * gram.row(i + k)[0]);
+      scales[i + k] = std::max(scales[i + k], kShareOfNeighbour * gram.row(i)[0]);
+    }
+  }
+  return scales;
+}
+
 }  // namespace
 
 void CurveSolver::load(const WorkingProblem& sums) {
@@ -65,8 +81,8 @@ void CurveSolver::whiten(double rho) {
                 plain.response.size());
     weights.mix(&whitened_.squares, &lagged.squares, &ends.squares, 1);
   }
-  std::vector<double> scales(basis_.size());
-  for (size_t i = 0; i < scales.size(); ++i) scales[i] = weights.plain * plain.band.row(i)[0];
+  std::vector<double> scales = errorScales(plain.band);
+  for (double& scale : scales) scale *= weights.plain;
   problem_->setData(whitened_, scales);
 }
 

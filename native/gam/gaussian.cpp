@@ -21,6 +21,8 @@ constexpr double kScreenZ = 2.3;
 constexpr double kRowsForNoLeverage = 500;
 // A sum of squares that is this small beside y's has lost half its digits.
 constexpr double kImprecise = 1e-8;
+// After these rounds the lambdas of the variance are held, since choosing them afresh can cycle.
+constexpr size_t kFreeNoiseRounds = 6;
 constexpr size_t kMostNoiseRounds = 30;
 
 bool isExact(const Fitted& fitted) {
@@ -117,6 +119,7 @@ void fitByTurns(Data& data, Problem& problem, const NoiseOptions& noise, FittedW
       model = withKnotsHeld(spread.model());
       problem.model = withKnotsHeld(result.mean.model());
     }
+    if (round == kFreeNoiseRounds) model = spread.modelWithLambdas();
     result.spread = std::move(spread);
     if (change < (data.isLarge() ? 1e-2 : 1e-6)) return;
     result.mean.converged = result.mean.converged && (round + 1 < kMostNoiseRounds || change < 1);

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <limits>
 
+#include "core/limits.h"
+
 namespace splines::gam {
 namespace {
 
@@ -41,9 +43,10 @@ SurveyOptions rulesOf(const GamOptions& options) {
   const bool isIdentity = options.family == Family::kGaussian ||
                           options.family == Family::kStudent || options.family == Family::kQuantile;
   if (options.offset && !isIdentity) {
-    restrict(
-        rules.columns[*options.offset], -300, 300,
-        "from -300 to 300, since an offset is added to the link (give the log of an exposure)");
+    const auto most = double(limits::kGamOffset);
+    restrict(rules.columns[*options.offset], -most, most,
+             "from " + text(-most) + " to " + text(most) +
+                 ", since an offset is added to the link (give the log of an exposure)");
   }
   if (options.noise.ordering.series) rules.columns[*options.noise.ordering.series].isLevel = true;
   for (const std::vector<Term>* terms : {&options.terms, &options.noise.varianceTerms}) {

@@ -16,6 +16,9 @@ constexpr size_t kFreshSolves = 6;
 constexpr size_t kFollowedSolves = 25;
 constexpr size_t kFollowedQuantileSolves = 8;
 constexpr size_t kMostStepHalvings = 30;
+// A quantile's step can leap to the far side of the minimum, and back for ever. It is halved unless
+// it gains this share of what its parabola promised.
+constexpr double kLeastShareOfGain = 0.2;
 // Separation: this many steps in a row that move a coefficient far, at almost no gain.
 constexpr size_t kDriftingSteps = 3;
 constexpr double kDriftLength = 0.5;
@@ -27,9 +30,8 @@ constexpr double kCertainLink = 30;
 constexpr double kLongestLinkStep = 5;
 // Residuals that the deviance finds this much larger than Pearson does are not the family's.
 constexpr double kMisfitRatio = 2;
-// The finest knots leave cells with no row near a quantile, and so no measured curvature. Unless
-// the expected one stands in, their noise passes for signal.
-constexpr double kLeastLadderBlend = 0.5;
+// A quantile's df may grow by this factor under the measured curvature: see robust.h.
+constexpr double kMostMeasuredGrowth = 1.5;
 
 bool canSeparate(Family family) {
   return family == Family::kBinomial || family == Family::kPoisson ||
@@ -139,7 +141,7 @@ class Regression {
         effort_.scoreVariance && !knowsVariance && (fitted_.solver || effort_.ladder == nullptr);
     Target target = target_;
     if (target.loss.family == Family::kQuantile && effort_.ladder != nullptr && !fitted_.solver)
-      target.loss.blend = std::max(target.loss.blend, kLeastLadderBlend);
+      target.loss.blend = std::max(target.loss.blend, kLeastChoosingBlend);
     Sums sums = sumRows(frame_, target, design_,
                         {guide_ ? &*guide_ : nullptr, !fitted_.solver,
                          reshaped ? &earlier_ : nullptr, false, wantsVariance});
@@ -160,7 +162,10 @@ class Regression {
       return !acceptedDeviance_ ||
              sums.earlierDeviance < 10 * (*acceptedDeviance_ + fitted_.dispersion * sums.rows);
     const double before = acceptedDeviance_.value_or(0) + penaltyOf(accepted_->own);
-    return sums.earlierDeviance + penaltyOf(own_) <=
+    const bool mayOvershoot =
+        target_.loss.family == Family::kQuantile && halvings_ == 0 && std::isfinite(lastChange_);
+    const double wanted = mayOvershoot ? kLeastShareOfGain * lastChange_ * fitted_.dispersion : 0;
+    return sums.earlierDeviance + penaltyOf(own_) + wanted <=
            before + 1e-11 * (before + std::abs(sums.loss.explained));
   }
 
@@ -186,6 +191,11 @@ class Regression {
     shorten(own_, accepted_->own);
   }
 
+  bool choseOnThinCurvature(const Solution& solution) const {
+    return target_.loss.family == Family::kQuantile && target_.loss.blend < kLeastChoosingBlend &&
+           !selection_.df && solution.df > kMostMeasuredGrowth * fitted_.solution.df;
+  }
+
   Solution solveWorking(const Sums& sums) {
     if (!fitted_.solver && effort_.ladder != nullptr && effort_.seekSharedNoise)
       shared_ = sharedDispersion(sums, selection_.dispersion);
@@ -202,6 +212,11 @@ class Regression {
         selection.start = fitted_.solution.lambdas;
       if (solves_ >= followed && !selection.df) selection.lambdas = fitted_.solution.lambdas;
       fitted_.solver->load(sums.problem());
+      Solution solution = fitted_.solver->solve(selection);
+      if (!choseOnThinCurvature(solution)) return solution;
+      target_.loss.blend = kLeastChoosingBlend;
+      tolerance_ = std::min(tolerance_, kBlendedTolerance);
+      selection.lambdas = fitted_.solution.lambdas;
       return fitted_.solver->solve(selection);
     }
     if (effort_.ladder != nullptr) {
@@ -238,10 +253,11 @@ class Regression {
     lastChange_ = stepLength(solution, sums->plain.squares());
     own_ = solution.own;
     fitted_.predictor = {design_, solution.raw};
+    const Loss before = solves_ > 0 ? earlier_ : target_.loss;
     fitted_.loss = earlier_ = target_.loss;
     if (effort_.estimateShape && guide_ && solves_ < 2 * kFollowedSolves) {
-      lastChange_ +=
-          updateShape(target_.loss, sums->loss, sums->rows, solution.df, 1e-9 * effort_.typicalY);
+      lastChange_ += updateShape(target_.loss, before, sums->loss, sums->rows, solution.df,
+                                 1e-9 * effort_.typicalY);
     }
     guide_ = fitted_.predictor;
     const Family family = target_.loss.family;
@@ -307,6 +323,16 @@ class Regression {
 };
 
 }  // namespace
+
+Model Fitted::modelWithLambdas() const {
+  Model fixed = model();
+  auto lambda = solution.lambdas.begin();
+  for (Term& term : fixed.terms) {
+    term.lambdas.assign(lambda, lambda + std::ptrdiff_t(term.penalties()));
+    lambda += std::ptrdiff_t(term.penalties());
+  }
+  return fixed;
+}
 
 std::shared_ptr<Solver> solverFor(const Model& model, const std::optional<Links>& links,
                                   const Context& context) {

@@ -27,7 +27,13 @@ struct Fitted {
   std::vector<size_t> sharedNoiseColumns;  // Those whose knots were held back for that reason.
 
   const Model& model() const { return predictor.design->model(); }
+  Model modelWithLambdas() const;
 };
+
+// Where a quantile's lambdas or knots are chosen, at least this share of its curvature is the
+// expected one. Steps then gain little more than a digit each, and stop at this squared length.
+constexpr double kLeastChoosingBlend = 0.3;
+constexpr double kBlendedTolerance = 1e-2;
 
 struct Effort {
   const Predictor* start = nullptr;  // Without one, the first pass expands about y.

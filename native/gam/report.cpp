@@ -37,17 +37,14 @@ LossTotals nullLoss(Data& data, const Target& target, double dispersion) {
 }  // namespace
 
 FittedModel reportOf(const Fitted& fitted) {
-  FittedModel report{fitted.model(),
+  FittedModel report{fitted.modelWithLambdas(),
                      unpadded(*fitted.predictor.design, fitted.predictor.raw),
                      {},
                      fitted.solution.df,
                      fitted.moreKnotsFailed};
   const std::vector<TermSummary> summaries = fitted.solver->summarise();
-  auto lambda = fitted.solution.lambdas.begin();
   for (size_t j = 0; j < summaries.size(); ++j) {
-    Term& term = report.model.terms[j];
-    term.lambdas.assign(lambda, lambda + std::ptrdiff_t(term.penalties()));
-    lambda += std::ptrdiff_t(term.penalties());
+    const Term& term = report.model.terms[j];
     report.terms.push_back({summaries[j], std::vector<size_t>(term.margins.size(), SIZE_MAX), {}});
     report.terms[j].summary.statistic /= fitted.inflation;
   }

@@ -15,10 +15,19 @@ constexpr size_t kMostScaleRounds = 8;
 constexpr double kSettledScale = 0.1;
 constexpr double kLooseTolerance = 1;
 constexpr size_t kRowsPerScaleTerm = 30;
+// The tail rows that a quantile needs for each df beyond those of the centre of y.
+constexpr double kTailRowsPerDf = 2;
 // h f = kWidth tau (1 - tau) (df / (n tau (1 - tau)))^(1/4)
 constexpr double kWidth = 1.7;
 // The measured curvature counts half, with this many rows within h for each degree of freedom.
 constexpr double kNearRows = 30;
+// A width meant to hold over this share of the tail is narrowed, down to the last of these, until
+// it holds at most so many times the rows that it was meant to.
+constexpr double kWideShare = 0.25;
+constexpr double kMostSharesInWidth = 2;
+constexpr double kLeastNarrowing = 0.15;
+// However many the df, this share of the rows is taken to lie off the curve.
+constexpr double kLeastFreeShare = 0.25;
 
 // The least value with at least this share of the weight at or below it.
 double quantileOf(const std::vector<double>& values, const std::vector<double>& weights,
@@ -83,11 +92,10 @@ double typicalLoss(const Residuals& residuals, double tau) {
   const double weight = std::accumulate(residuals.weights.begin(), residuals.weights.end(), 0.0);
   double mean = HUGE_VAL;
   for (size_t round = 0; round < 40; ++round) {
-    const double cap = kMostPinball / std::min(tau, 1 - tau) * mean;
+    const double cap = mostPinball(tau) * mean;
     double sum = 0;
     for (size_t i = 0; i < residuals.values.size(); ++i) {
-      const double value = residuals.values[i];
-      sum += residuals.weights[i] * std::min(std::max(value * tau, value * (tau - 1)), cap);
+      sum += residuals.weights[i] * std::min(pinball(residuals.values[i], tau), cap);
     }
     if (std::exchange(mean, sum / weight) < 1.01 * mean) break;
   }
@@ -127,14 +135,17 @@ struct Calibration {
 };
 
 // The sparsity is the slope of the residuals' quantile function, over a span that narrows with n.
-Calibration calibrate(const Residuals& residuals, const Loss& loss, double unit) {
+// A quantile fit passes through about `df` rows, which are left out of that function.
+Calibration calibrate(const Residuals& residuals, const Loss& loss, double unit, double df) {
   const double tau = loss.shape;
   const double variance = tau * (1 - tau);
   const double rows = double(residuals.values.size());
   const double span = std::min(tau, 1 - tau) * std::min(0.9, 1.3 * std::pow(rows * variance, -0.2));
-  const double slope = (quantileOf(residuals.values, residuals.weights, tau + span) -
-                        quantileOf(residuals.values, residuals.weights, tau - span)) /
-                       (2 * span);
+  const double free = std::max(1 - df / rows, kLeastFreeShare);
+  const double slope =
+      (quantileOf(residuals.values, residuals.weights, 1 - free * (1 - tau - span)) -
+       quantileOf(residuals.values, residuals.weights, free * (tau - span))) /
+      (2 * span);
   // Ties at the quantile flatten that slope to nothing.
   const double least = std::max(std::min(loss.lattice, loss.widest), 0.05 * unit / variance);
   const std::vector<double>& weights = residuals.weights;
@@ -150,13 +161,31 @@ double scoreVariance(const Loss& loss) {
   return std::max(variance - 7.0 / 30 * loss.curvature * width, 0.3 * variance);
 }
 
-void setWidth(Problem& problem, const Calibration& calibration, double rows, double df) {
+// How far the quantile may move, either way, before it has passed this share of the rows.
+double reachOf(const Residuals& residuals, double tau, double share) {
+  const auto at = [&](double level) {
+    return quantileOf(residuals.values, residuals.weights, level);
+  };
+  const double centre = at(tau);
+  return std::min(tau > share ? centre - at(tau - share) : HUGE_VAL,
+                  tau + share < 1 ? at(tau + share) - centre : HUGE_VAL);
+}
+
+void setWidth(Problem& problem, const Calibration& calibration, const Residuals& residuals,
+              double rows, double df) {
   Loss& loss = problem.target.loss;
   const double variance = loss.shape * (1 - loss.shape);
   const double share = kWidth * variance * std::min(std::pow(df / (rows * variance), 0.25), 1.0);
   loss.curvature = 1 / calibration.sparsity;
   loss.spread = share * calibration.sparsity;
+  // In a long tail, that width would reach into the bulk of the rows, which would push the curve
+  // out.
+  if (share > kWideShare * std::min(loss.shape, 1 - loss.shape)) {
+    loss.spread = std::clamp(reachOf(residuals, loss.shape, kMostSharesInWidth * share),
+                             kLeastNarrowing * loss.spread, loss.spread);
+  }
   loss.blend = 1 / (1 + 1.5 * rows * share / (df * kNearRows));
+  if (!problem.usesLadder()) loss.blend = std::max(loss.blend, kLeastChoosingBlend);
   problem.selection.dispersion =
       scoreVariance(loss) * calibration.sparsity * calibration.weightRatio;
 }
@@ -201,6 +230,10 @@ FittedWithSpread fitQuantile(Data& data, const Problem& given) {
   FittedWithSpread result{fitProblem(data, few, problem), std::nullopt, {}};
   Fitted& fitted = result.mean;
   size_t passes = fitted.passes;
+  // To REML, each of a few rows in the tail looks like a feature of the curve.
+  const double tailRows = double(data.all().rows()) * std::min(tau, 1 - tau);
+  problem.selection.mostDf =
+      std::min(problem.selection.mostDf, fitted.solution.df + tailRows / kTailRowsPerDf);
 
   Loss& loss = problem.target.loss;
   loss = {Family::kQuantile, loss.level};
@@ -227,9 +260,9 @@ FittedWithSpread fitQuantile(Data& data, const Problem& given) {
       residuals = scaledResiduals(few, problem.target, fitted.predictor);
     }
     const double before = calibration.sparsity;
-    calibration = calibrate(residuals, loss, unit);
+    calibration = calibrate(residuals, loss, unit, round > 0 ? fitted.solution.df : 0);
     if (round > 0 && std::abs(std::log(calibration.sparsity / before)) < kSettledScale) break;
-    setWidth(problem, calibration, double(few.rows()), fitted.solution.df);
+    setWidth(problem, calibration, residuals, double(few.rows()), fitted.solution.df);
     const Predictor start = fitted.predictor;
     problem.effort.start = &start;
     fitted = fitProblem(data, few, problem);
@@ -239,13 +272,13 @@ FittedWithSpread fitQuantile(Data& data, const Problem& given) {
   }
 
   problem.model = automatic;
-  setWidth(problem, calibration, double(data.all().rows()), fitted.solution.df);
+  setWidth(problem, calibration, residuals, double(data.all().rows()), fitted.solution.df);
   const Predictor start = fitted.predictor;
   problem.effort.start = &start;
   // A step is Newton's but for the blend, so it leaves at most about ten blends of itself.
   const double left = std::min(10 * loss.blend, 1.0);
   problem.effort.tolerance =
-      data.isLarge() ? std::min(1e-2 / (left * left), fitted.solution.df) : 1e-7;
+      data.isLarge() ? std::min(kBlendedTolerance / (left * left), fitted.solution.df) : 1e-7;
   problem.effort.scoreVariance = true;
   fitted = fitProblem(data, data.all(), problem);
   if (given.hasGivenSmoothness()) {

@@ -10,6 +10,10 @@
 // The loss is smoothed over a width h. That biases the curve by about h^2 f' / 12 f, so h shrinks
 // as (df / n)^(1/4), which keeps the bias near a fifth of a standard error. Where y takes only
 // whole steps, h is at least one step, which spreads each tie evenly over its neighbours.
+//
+// The measured curvature is 0 wherever no row lies within h, and REML takes the noise there for
+// signal. So it is blended with the expected one. One curve needs that only while its knots are
+// chosen, and may then take Newton's faster steps for as long as its df holds steady.
 #pragma once
 
 #include "gam/gaussian.h"

@@ -10,24 +10,30 @@ namespace {
 // Above this, theta's score is lost in rounding, and the counts are Poisson for any purpose.
 constexpr double kMostTheta = 1e7;
 constexpr double kLeastTheta = 1e-4;
+constexpr double kLeastThetaShare = 1e-14;
 constexpr double kMostStudentDf = 100;
 constexpr double kLongestLogStep = 1.5;
 
 // The restricted likelihood adds -log |A| / 2, and log |A| grows by df times the change in log w.
-// Near the Poisson limit the likelihood is a parabola in 1 / theta, not in its log.
-double updateTheta(Loss& loss, const LossSums& sums, double rows, double df) {
+// Newton's step is taken in p = log(1 + mean / theta), where the likelihood is near a parabola both
+// at the Poisson limit and far from it. With w = mean / (theta + mean), dp / d log theta is -w.
+double updateTheta(Loss& loss, const Loss& before, const LossSums& sums, double rows, double df) {
   const double theta = loss.shape;
-  const double restriction = df * sums.shapeWeight / (2 * rows);
+  const double w = std::clamp(sums.shapeWeight / rows, kLeastThetaShare, 1 - kLeastThetaShare);
+  const double restriction = df * w / 2;
   const double slope = theta * sums.shapeScore - restriction;
   const double bend = theta * theta * sums.shapeCurvature + theta * sums.shapeScore +
-                      restriction * (1 - sums.shapeWeight / rows);
-  double step = std::copysign(kLongestLogStep, slope);
-  if (bend < 0) step = std::clamp(-slope / bend, -kLongestLogStep, kLongestLogStep);
-  if (slope > 0 && bend < 0) {
-    step = bend + slope < 0 ? -std::log(std::max(1 + slope / (bend + slope), 0.05))
-                            : 2 * kLongestLogStep;
+                      (restriction + slope) * (1 - w);
+  const double longest = (slope > 0 ? 2 : 1) * kLongestLogStep;
+  double length = longest;
+  if (bend < 0) {
+    const double ratio = std::expm1(slope * w / bend - std::log1p(-w)) * (1 - w) / w;
+    if (ratio > 0) length = std::min(std::abs(std::log(ratio)), longest);
   }
-  loss.shape = std::clamp(theta * std::exp(step), kLeastTheta, kMostTheta);
+  // A step back goes at most half way, so that the steps cannot cycle.
+  const double last = std::log(theta / before.shape);
+  if (slope * last < 0) length = std::min(length, std::abs(last) / 2);
+  loss.shape = std::clamp(theta * std::exp(std::copysign(length, slope)), kLeastTheta, kMostTheta);
   return std::abs(slope * std::log(loss.shape / theta));
 }
 
@@ -69,8 +75,9 @@ double studentCurvature(const LossSums& sums, double rows) {
 
 }  // namespace
 
-double updateShape(Loss& loss, const LossSums& sums, double rows, double df, double leastSpread) {
-  if (loss.family == Family::kNegativeBinomial) return updateTheta(loss, sums, rows, df);
+double updateShape(Loss& loss, const Loss& before, const LossSums& sums, double rows, double df,
+                   double leastSpread) {
+  if (loss.family == Family::kNegativeBinomial) return updateTheta(loss, before, sums, rows, df);
   if (loss.family != Family::kStudent) return 0;
   loss.curvature = studentCurvature(sums, rows);
   return updateStudent(loss, sums, rows, df, leastSpread);

@@ -98,10 +98,9 @@ void TargetRows::readSquares(const Chunk& chunk, const simd::LossRows& rows) {
 void TargetRows::readPinballs(const simd::LossRows& rows) {
   const Misfit& misfit = *target_.misfit;
   const double tau = misfit.target.loss.shape;
-  const double cap = kMostPinball / std::min(tau, 1 - tau);
   for (size_t i = 0; i < rows.count; ++i) {
-    const double pinball = std::max(y_.data[i] * tau, y_.data[i] * (tau - 1)) / misfit.unit;
-    y_.data[i] = std::min(pinball, cap * spread_.data[i]) + kLeastPinball;
+    const double loss = pinball(y_.data[i], tau) / misfit.unit;
+    y_.data[i] = std::min(loss, mostPinball(tau) * spread_.data[i]) + kLeastPinball;
   }
 }
 

@@ -1,6 +1,7 @@
 // What a regression fits: a column under a loss, or the size of another fit's residuals.
 #pragma once
 
+#include <algorithm>
 #include "gam/placement.h"
 
 namespace splines::gam {
@@ -39,7 +40,11 @@ struct Target {
 };
 
 // The cap below: this many times the local mean loss, over the share of rows in the thinner tail.
-constexpr double kMostPinball = 5;
+inline double mostPinball(double tau) { return 5 / std::min(tau, 1 - tau); }
+
+inline double pinball(double residual, double tau) {
+  return std::max(residual * tau, residual * (tau - 1));
+}
 
 // The sizes of a fit's residuals, for a gamma regression that models their spread.
 //

@@ -130,14 +130,11 @@ for (const [name, { dialect, connect }] of Object.entries(engines)) {
       assert.deepEqual(returned, []);
     });
 
-    it('refuses y as a factor or as the offset before it runs anything', async () => {
-      for (const options of [{ terms: [{ factor: 'count' }] }, { terms: ['a'], offset: 'count' }]) {
-        await assert.rejects(
-          fitFrom({ y: 'count', ...options }),
-          refused('OPTION', /no term uses/),
-        );
-        assert.deepEqual(returned, []);
-      }
+    it('refuses a smooth of y before it runs anything, and warns of y as the offset', async () => {
+      await assert.rejects(fitFrom({ y: 'a', terms: ['a'] }), refused('OPTION', /no term uses/));
+      assert.deepEqual(returned, []);
+      const { warnings } = await fitFrom({ y: 'count', terms: ['kind'], offset: 'count' });
+      assert.ok(warnings.some(({ code }) => code === 'y-explains-itself'));
     });
 
     it('counts the rows whose offset is too large for the link', async () => {

@@ -216,22 +216,23 @@ describe('untidy additive models', () => {
 });
 
 describe("an additive model's fields", () => {
-  it('keep y out of every term and of the offset, and let it weigh the rows', () => {
-    const counts = { y: 'count', terms: ['a'] };
-    for (const options of [
-      ...['smooth', 'linear', 'factor', 'random'].map((kind) => ({ terms: [{ [kind]: 'count' }] })),
-      { terms: [{ smooth: 'a', by: 'count' }] },
-      { terms: [{ tensor: ['a', 'count'] }] },
-      { offset: 'count' },
-    ])
+  it('refuse y as a number of the mean, warn of it elsewhere, and let it weigh the rows', () => {
+    const fitWith = (options) => gam(table, { y: 'count', terms: ['a'], ...options });
+    for (const term of [{ smooth: 'count' }, { linear: 'count' }, { tensor: ['a', 'count'] }])
       assert.throws(
-        () => gam(table, { ...counts, ...options }),
-        refused('OPTION', /^y must be a field that no term uses, and not the offset; got 'count'/),
+        () => fitWith({ terms: [term] }),
+        refused('OPTION', /^y must be a field that no term uses; got 'count'/),
       );
-    const weighted = (weights) => gam(table, { ...counts, weights }).deviance;
+    for (const options of [
+      { terms: [{ factor: 'count' }] },
+      { terms: [{ random: 'count' }] },
+      { offset: 'count' },
+      { variance: [{ linear: 'count' }] },
+    ])
+      assertWarns(fitWith(options), 'y-explains-itself', /^'count' is y/);
+    assert.ok(!warningCodes(fitWith({ weights: 'count' })).includes('y-explains-itself'));
+    const weighted = (weights) => fitWith({ weights }).deviance;
     assert.equal(weighted('count'), weighted(table.count));
-    const uneven = gam(table, { y: 'wait', terms: ['a'], variance: [{ linear: 'wait' }] });
-    assert.deepEqual(uneven.varianceTerms[0].fields, ['wait']);
   });
 
   it('may be called y or weights, beside an accessor or a column for those options', () => {
@@ -272,6 +273,8 @@ describe("an additive model's fields", () => {
     const asDate = refused('RANGE', /; day is 2020-01-09T00:00:00.000Z in several rows/);
     assert.throws(() => gam(dated, options), asDate);
     await assert.rejects(gamAsync(dated, options), asDate);
+    const { errors } = fitGroups('gam', dated, { ...options, group: () => 1 });
+    assert.match(errors.get(1).message, /day is 2020-01-09T/);
     await assert.rejects(
       gamAsync(() => [dated], options),
       asDate,
