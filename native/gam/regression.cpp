@@ -161,9 +161,13 @@ class Regression {
     if (!accepted_)
       return !acceptedDeviance_ ||
              sums.earlierDeviance < 10 * (*acceptedDeviance_ + fitted_.dispersion * sums.rows);
+    const Family family = target_.loss.family;
+    if ((family == Family::kInverseGaussian || family == Family::kNegativeBinomial) &&
+        sums.loss.greatestLink > fitted_.sums->loss.greatestLink + kLongestLinkStep)
+      return false;
     const double before = acceptedDeviance_.value_or(0) + penaltyOf(accepted_->own);
     const bool mayOvershoot =
-        target_.loss.family == Family::kQuantile && halvings_ == 0 && std::isfinite(lastChange_);
+        family == Family::kQuantile && halvings_ == 0 && std::isfinite(lastChange_);
     const double wanted = mayOvershoot ? kLeastShareOfGain * lastChange_ * fitted_.dispersion : 0;
     return sums.earlierDeviance + penaltyOf(own_) + wanted <=
            before + 1e-11 * (before + std::abs(sums.loss.explained));
@@ -177,18 +181,12 @@ class Regression {
       accepted_ = Iterate{{guide_->raw[0]}, {}};
       acceptedDeviance_ = std::numeric_limits<double>::max() / 4;
     }
-    shortenStep(0.5);
-    return true;
-  }
-
-  void shortenStep(double share) {
-    if (!guide_ || !accepted_) return;
-    const auto shorten = [&](std::vector<double>& to, const std::vector<double>& from) {
-      for (size_t i = 0; i < to.size(); ++i)
-        to[i] = share * to[i] + (1 - share) * (i < from.size() ? from[i] : 0);
+    const auto halve = [](std::vector<double>& to, const std::vector<double>& from) {
+      for (size_t i = 0; i < to.size(); ++i) to[i] = (to[i] + (i < from.size() ? from[i] : 0)) / 2;
     };
-    shorten(guide_->raw, accepted_->raw);
-    shorten(own_, accepted_->own);
+    halve(guide_->raw, accepted_->raw);
+    halve(own_, accepted_->own);
+    return true;
   }
 
   bool choseOnThinCurvature(const Solution& solution) const {
@@ -260,10 +258,6 @@ class Regression {
                                  1e-9 * effort_.typicalY);
     }
     guide_ = fitted_.predictor;
-    const Family family = target_.loss.family;
-    if ((family == Family::kInverseGaussian || family == Family::kNegativeBinomial) &&
-        farthest_ > kLongestLinkStep)
-      shortenStep(kLongestLinkStep / farthest_);
     fitted_.solution = std::move(solution);
     fitted_.sums = std::move(sums);
     ++solves_;
@@ -272,17 +266,17 @@ class Regression {
   }
 
   double stepLength(const Solution& solution, double squares) {
-    farthest_ = 0;
     if (!accepted_ || accepted_->own.empty()) return HUGE_VAL;
     std::vector<double> step = solution.own;
     for (size_t i = 0; i < step.size(); ++i) step[i] -= accepted_->own[i];
     const double length =
         fitted_.solver->squares(step) + fitted_.solver->penalty(step, solution.lambdas);
+    double farthest = 0;
     for (size_t i = 0; i < solution.raw.size(); ++i) {
-      farthest_ = std::max(farthest_, std::abs(solution.raw[i] - accepted_->raw[i]));
+      farthest = std::max(farthest, std::abs(solution.raw[i] - accepted_->raw[i]));
     }
     const bool drifting = canSeparate(target_.loss.family) && target_.loss.pseudoShare == 0 &&
-                          farthest_ > kDriftLength && length < kDriftGain;
+                          farthest > kDriftLength && length < kDriftGain;
     drifts_ = drifting ? drifts_ + 1 : 0;
     // A perfect fit has no standard errors to measure by.
     return length < 1e-22 * std::abs(squares) + 1e-300 ? 0 : length / fitted_.dispersion;
@@ -315,7 +309,6 @@ class Regression {
   Loss earlier_{};  // The loss under which that was accepted.
   Fitted fitted_;
   double lastChange_ = HUGE_VAL;
-  double farthest_ = 0;  // The most that the last step moved a coefficient.
   size_t solves_ = 0;
   size_t halvings_ = 0;
   size_t drifts_ = 0;

@@ -21,6 +21,16 @@ describe('the negative binomial', () => {
       }
     }
   });
+
+  it('settles beside a hole in x, where the coefficients are huge', () => {
+    const { uniform, poisson, gamma } = samplers(random(3));
+    const [u, v] = [0, 1].map(() => column(5000, uniform));
+    const [a, b] = [u, v].map((values) => values.map((at) => (at < 0.99 ? at : 1000 * at)));
+    const y = u.map((at, i) => poisson(Math.exp(wave(at) + v[i] ** 2) * gamma(2)));
+    const fit = gam({ a, b, y }, { y: 'y', terms: ['a', 'b'], family: 'negativeBinomial' });
+    assertBetween(fit.iterations, 1, 40, 'the passes');
+    assertBetween(fit.theta, 1.7, 2.3, 'theta');
+  });
 });
 
 describe('a model of the intercept alone', () => {
