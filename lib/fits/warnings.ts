@@ -19,6 +19,7 @@ export type WarningCode =
   | 'gap-in-data'
   | 'period-assumed'
   | 'axes-unequal'
+  | 'detail-uneven'
   | 'knots-too-many'
   | 'level-too-small'
   | 'overdispersion'

@@ -5,6 +5,7 @@ import { omittedWarning, type Warning, type WarningCode } from '../fits/warnings
 import type { Request } from './request.js';
 import type { GamState } from './state.js';
 import { columnsOfTerm } from './terms.js';
+import { sliverOfDetail } from './uneven-detail.js';
 
 type Draft = Omit<GamState, 'warnings'>;
 type Warn = (code: WarningCode, message: string) => void;
@@ -180,6 +181,31 @@ function warnOfKnots(
   });
 }
 
+function warnOfUnevenDetail(
+  state: Draft,
+  reports: readonly TermReport[],
+  settings: Request['settings'],
+  warn: Warn,
+): void {
+  state.mean.terms.forEach(({ kind, levelColumn, numberColumn, margins }, j) => {
+    const { name, pValue } = state.mean.statistics[j];
+    if (kind !== 'smooth' || (levelColumn ?? numberColumn) !== undefined || !(pValue < IDLE_P))
+      return;
+    const { field, holdsDates } = state.columns[margins[0].column];
+    if (holdsDates || margins[0].periodic || typeof settings.terms[j].margins[0].knots === 'object')
+      return;
+    const ends = sliverOfDetail(state, j, reports[j].variance)?.map((end) =>
+      Number(end.toPrecision(3)),
+    );
+    if (!ends) return;
+    warn(
+      'detail-uneven',
+      `${show(name)} changes much from ${ends.join(' to ')}, a sliver of its range that holds most of the rows. ` +
+        `One smoothness cannot suit both that and the rest. Fit the logarithm or the ranks of ${show(field)}`,
+    );
+  });
+}
+
 function warnOfSharedNoise({ columns }: Draft, result: GamResult, warn: Warn): void {
   const fields = Array.from(result.sharedNoiseColumns, (column) => show(columns[column].field));
   if (fields.length === 0) return;
@@ -275,6 +301,7 @@ export function gamWarnings(
       `some fitted values are ${result.overshoot.toPrecision(3)} times the greatest y. ${remedy}`,
     );
   }
+  warnOfUnevenDetail(state, reports, settings, warn);
   warnOfSharedNoise(state, result, warn);
   warnOfDispersion(state, result, warn);
   const idle = state.mean.statistics.filter(({ pValue }, j) => pValue > IDLE_P && !named.has(j));

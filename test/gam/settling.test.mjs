@@ -102,3 +102,24 @@ describe('one curve on whole numbers that thin out', () => {
     }
   });
 });
+
+describe('a curve on a skewed x', () => {
+  const { uniform, normal } = random(5);
+  const u = column(3000, uniform);
+  const x = u.map((at) => Math.exp(9 * at));
+  const noisy = (values) => values.map((value) => value + 0.3 * normal());
+
+  it('warns if its detail is on the log scale, and the logarithm mends that', () => {
+    const y = noisy(u.map(wave));
+    const { message } = gam({ x, y }, { y: 'y', terms: ['x'] }).warnings.find(
+      ({ code }) => code === 'detail-uneven',
+    );
+    assert.match(message, /^'x' changes much from 1(\.\d+)? to \d+.*logarithm/);
+    assert.deepEqual(autoSpline(x.map(Math.log), y).warnings, []);
+  });
+
+  it('does not if it is smooth on x itself, or flat', () => {
+    for (const truth of [x.map((at) => wave(at / 8000)), x.map(() => 0)])
+      assert.deepEqual(autoSpline(x, noisy(truth)).warnings, []);
+  });
+});
