@@ -28,6 +28,11 @@ const REWORDINGS: readonly Rewording[] = [
     (verb, model) => `${verb} --model ${model}`,
   ],
   [/\{ (random|factor): '([^'"\\]*)' \}/g, (kind, field) => `{"${kind}": "${field}"} in --terms`],
+  [
+    /(?<=starting with )(y\[\d+\](?:, y\[\d+\])*)/g,
+    (rows) =>
+      `row ${rows.replace(/y\[(\d+)\]/g, (_, index) => `${Number(index) + 1}`)} of those fitted`,
+  ],
   [/\. Pass data: \{ x, y \}/g, () => ''],
   [/\b(\w+): true\b/g, (option) => flagFor(option)],
   [

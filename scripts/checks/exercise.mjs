@@ -46,13 +46,31 @@ async function main() {
   );
   for (const [name, ...args] of [
     ['bigSpline', few, other, { knots: 200, rounding: false }],
+    ['bigSpline', few, other, { knots: 200, rounding: false, lambda: 0 }],
     ['smoothSpline', few, other],
+    ['autoSpline', few, other],
+    ['gam', { few, other, heights }, { y: 'other', terms: [{ tensor: ['few', 'heights'] }] }],
     ['bigTps', [few, other], heights, { knots: 200 }],
     ['ordSpline', few.map((value) => Math.round(40 * value)), other],
   ]) {
     const background = await api[`${name}Async`](...args);
     assert.deepEqual(background.fitted(), api[name](...args).fitted(), name);
   }
+
+  // The kernels of the additive models, on enough rows for their threads and their samples.
+  const median = await api.autoSplineAsync(x, y, { quantile: 0.5 });
+  assertClose(curveOf(median), truth, 0.02, 'the median');
+  const table = { x, z: x.toReversed(), y: y.map((value) => Number(value > 0)) };
+  const options = {
+    y: 'y',
+    terms: [{ smooth: 'x', knots: 8 }, { linear: 'z' }],
+    family: 'poisson',
+  };
+  assert.deepEqual(
+    (await api.gamAsync(table, options)).coefficients,
+    api.gam(table, options).coefficients,
+  );
+  assert.deepEqual(curveOf(api.bigSpline([...x], [...y])), curveOf(api.bigSpline(x, y)));
 
   // A C++ exception has to unwind, on this thread and on a background one.
   const broken = y.slice().fill(Infinity, -1);

@@ -1,6 +1,7 @@
 // Each refusal points to the remedy that works.
 import assert from 'node:assert/strict';
 import { existsSync } from 'node:fs';
+import { inFlags } from '../../dist/cli/advice.mjs';
 import { explain } from '../../dist/cli/failure.mjs';
 import { fit } from '../../dist/cli/fit/command.mjs';
 import { fitFile } from '../../dist/cli/fit/fit-file.mjs';
@@ -27,6 +28,13 @@ describe("the command's messages", () => {
         predict([saved, put('new.csv', `site,day\n${rows}`), '--out', pathOf('out.csv')]),
         /'soon'/,
       );
+  });
+
+  it('count outliers as rows from 1', () => {
+    assert.equal(
+      inFlags('pull on it, starting with y[0], y[12]. If so'),
+      'pull on it, starting with row 1, 13 of those fitted. If so',
+    );
   });
 
   it('name the models that take several columns', async () => {
