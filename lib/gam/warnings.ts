@@ -194,14 +194,15 @@ function warnOfUnevenDetail(
     const { field, holdsDates } = state.columns[margins[0].column];
     if (holdsDates || margins[0].periodic || typeof settings.terms[j].margins[0].knots === 'object')
       return;
-    const ends = sliverOfDetail(state, j, reports[j].variance)?.map((end) =>
-      Number(end.toPrecision(3)),
-    );
-    if (!ends) return;
+    const sliver = sliverOfDetail(state, j, reports[j].variance);
+    if (!sliver) return;
+    const [from, to] = sliver;
+    const digits = 3 + Math.max(0, Math.floor(Math.log10(Math.abs(to) / (to - from))));
+    const ends = sliver.map((end) => Number(end.toPrecision(Math.min(digits, 17))));
     warn(
       'detail-uneven',
       `${show(name)} changes much from ${ends.join(' to ')}, a sliver of its range that holds most of the rows. ` +
-        `One smoothness cannot suit both that and the rest. Fit the logarithm or the ranks of ${show(field)}`,
+        `One smoothness cannot suit both that and the rest. Fit the ranks of ${show(field)}, or its logarithm if it starts near 0`,
     );
   });
 }

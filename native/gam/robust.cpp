@@ -13,6 +13,8 @@ namespace {
 
 constexpr size_t kMostScaleRounds = 8;
 constexpr double kSettledScale = 0.1;
+// A round that overshoots leaves wider residuals, which would make the next overshoot further.
+constexpr double kMostSparsityGrowth = 1.5;
 constexpr double kLooseTolerance = 1;
 constexpr size_t kRowsPerScaleTerm = 30;
 // The tail rows that a quantile needs for each df beyond those of the centre of y.
@@ -248,6 +250,7 @@ FittedWithSpread fitQuantile(Data& data, const Problem& given) {
   const Model automatic = std::exchange(problem.model, withKnotsHeld(fitted.model()));
   const std::optional<Model> scale = scaleModel(data, problem.model, few.rows());
   Calibration calibration{};
+  double mostSparsity = 0;
   for (size_t round = 0; round < kMostScaleRounds; ++round) {
     // Losses are counted in units of the typical one, so the scale is near 1, and has no unit.
     const double unit = std::max(typicalLoss(residuals, tau), 1e-9 * problem.effort.typicalY);
@@ -261,6 +264,8 @@ FittedWithSpread fitQuantile(Data& data, const Problem& given) {
     }
     const double before = calibration.sparsity;
     calibration = calibrate(residuals, loss, unit, round > 0 ? fitted.solution.df : 0);
+    if (round == 0) mostSparsity = kMostSparsityGrowth * calibration.sparsity;
+    calibration.sparsity = std::min(calibration.sparsity, mostSparsity);
     if (round > 0 && std::abs(std::log(calibration.sparsity / before)) < kSettledScale) break;
     setWidth(problem, calibration, residuals, double(few.rows()), fitted.solution.df);
     const Predictor start = fitted.predictor;

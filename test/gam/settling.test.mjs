@@ -77,6 +77,13 @@ describe('a quantile', () => {
     assertBetween(mean(levels), 0.7, 1.4, 'the 0.99 quantile, which is 1');
   });
 
+  it('stays near the data with several terms and no row beyond it', () => {
+    const x = column(30, (i) => i);
+    const table = { x, z: x.map((i) => (7 * i) % 30), y: x.map((i) => (4 * i * i + i) % 11) };
+    const fitted = gam(table, { y: 'y', terms: ['x', 'z'], quantile: 0.999 }).fitted();
+    for (const value of fitted) assertBetween(value, 5, 15, 'a fitted value');
+  });
+
   it('stays near the data, and warns, with next to no rows beyond it', () => {
     for (const { uniform, normal } of seeds(quickOrLong(10, 100))) {
       const x = column(150, uniform);
