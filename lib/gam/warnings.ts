@@ -253,7 +253,7 @@ function warnOfThinTail({ quantile, n, df }: Draft, warn: Warn): void {
   warn(
     'quantile-too-extreme',
     `about ${Number((share * n).toPrecision(2))} of the ${n} rows lie beyond the ${quantile} quantile, for ${df.toFixed(1)} degrees of freedom, ` +
-      'so the fit rests on single rows and its bands are too narrow. It needs more rows, or a quantile nearer the middle',
+      'so the fit rests on single rows and its bands may be too narrow. It needs more rows, or a quantile nearer the middle',
   );
 }
 
