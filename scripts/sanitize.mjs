@@ -17,7 +17,13 @@ const usual = join(root, 'build-sanitize/usual.node');
 copyFileSync(addonIn('build'), usual);
 copyFileSync(addonIn('build-sanitize'), addonIn('build'));
 try {
-  const args = ['--long', '--timeout=900000', ...process.argv.slice(2)];
+  // That file tests no addon, and runs CMake, which can hang with the sanitizer preloaded.
+  const args = [
+    '--long',
+    '--timeout=900000',
+    '--ignore=test/eigen.test.mjs',
+    ...process.argv.slice(2),
+  ];
   run(process.execPath, ['scripts/test.mjs', ...args], {
     env: {
       ...process.env,
