@@ -167,11 +167,12 @@ export const smoothSplineModel: Model<SmoothSplineFit, 'SmoothSpline'> = {
     const search = optionsIn(options.search, 'search');
     const onStep = readFunction('search.onStep', search.onStep);
     const monotone = readMonotone(options);
+    // Neither this nor the state starts with a spread, which would give it a new shape each time.
     const settings = {
+      monotone: monotone || undefined,
       ...commonSettings(options, ['gcv', 'reml', 'loocv']),
       ...knotSettings(knots),
       search: options.search === undefined ? undefined : searchSettings(search),
-      monotone: monotone || undefined,
       range: readRange(options.range),
       spar: readNumber('spar', options.spar, FINITE),
       dfOffset: readNumber('dfOffset', options.dfOffset, FINITE),
@@ -223,6 +224,7 @@ export const smoothSplineModel: Model<SmoothSplineFit, 'SmoothSpline'> = {
           onStep?.({ iteration: index + 1, spar: sparOf(lambda, ratio), lambda, df, score });
         });
         const state: SmoothSplineState = {
+          monotone,
           ...commonState('smoothSpline', result, settings, {
             shape: 'curve',
             defaultKnots: knots === undefined ? result.knots.length : undefined,
@@ -230,7 +232,8 @@ export const smoothSplineModel: Model<SmoothSplineFit, 'SmoothSpline'> = {
             monotone: monotone !== false,
             search: settings.search,
           }),
-          ...{ monotone, slopes, ratio },
+          slopes,
+          ratio,
           spar: settings.spar ?? sparOf(result.lambda, ratio),
           links: result.links,
           level: result.pilot,

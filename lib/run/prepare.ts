@@ -28,7 +28,8 @@ export function prepare<Fit>(
   const keepData = readBoolean('keepData', call.options.keepData) ?? true;
   const plan = model.plan(call.options, call.x?.length ?? 1);
   const rows = rowsOf(call, plan.encodeX ?? numbersOf);
-  const settings = { ...plan.settings, columns: layoutOf(rows.x.length, !!rows.weights) };
+  // The spread comes last: an object that starts with one gets a new shape each time, which is slow.
+  const settings = { columns: layoutOf(rows.x.length, !!rows.weights), ...plan.settings };
   if (plan.knotsFromRows) settings.knots = plan.knotsFromRows(rows);
   return {
     plan,

@@ -24,9 +24,12 @@
 // They give the floor directly, and z for y itself is their z plus R p.
 #include "reduce/intervals.h"
 
+#include <numeric>
+
 #include "basis/locator.h"
 #include "core/aligned.h"
 #include "core/failure.h"
+#include "linalg/panels.h"
 #include "linalg/rotations.h"
 #include "reduce/pseudo_rows.h"
 
@@ -46,6 +49,8 @@ constexpr double kShareOfOffset = 1e-2;
 // Up to this many intervals, the kernels hold their centres in registers, and each lane has its own
 // copy of the sums.
 constexpr size_t kFewIntervals = 32;
+// So few rows of one interval are factored as they are, and not through their moments.
+constexpr size_t kFewRows = 24;
 
 double centreOf(double left, double right) { return left + (right - left) / 2; }
 
@@ -199,6 +204,41 @@ void pointRow(const Rows& rows, size_t i, double left, double right, size_t orde
   for (size_t k = 1; k < order; ++k) row[k] = row[k - 1] * t;
 }
 
+// Near 1 too, so that no square of a reflection can overflow or vanish.
+bool haveLikeWeights(const Rows& rows) {
+  constexpr double kMostRatio = 32;
+  const auto isOrdinary = [](double w) { return w <= kMostRatio && w * kMostRatio >= 1; };
+  return rows.weights == nullptr ||
+         std::all_of(rows.weights, rows.weights + rows.count, isOrdinary);
+}
+
+// Householder's QR takes one square root for each column, where rotations take one for each entry.
+// It needs rows of like weight.
+double reflectFewRows(const Rows& rows, double left, double right, size_t order, double* out) {
+  const size_t count = rows.count;
+  double columns[kMaxOrder + 1][kFewRows];
+  for (size_t i = 0; i < count; ++i) {
+    const double t = (rows.x[0][i] - left) / (right - left);
+    columns[0][i] = std::sqrt(weightOf(rows, i));
+    for (size_t k = 1; k < order; ++k) columns[k][i] = columns[k - 1][i] * t;
+    columns[order][i] = columns[0][i] * rows.y[i];
+  }
+  for (size_t k = 0; k < order; ++k) {
+    double* v = columns[k] + k + 1;
+    const size_t below = count - k - 1;
+    const Reflection reflection = reflectionOf(columns[k][k], v, below);
+    out[k * (order + 1) + k] = reflection.image;
+    for (size_t j = k + 1; j <= order; ++j) {
+      double* rest = columns[j] + k + 1;
+      const double share = reflection.tau * std::inner_product(v, v + below, rest, columns[j][k]);
+      for (size_t i = 0; i < below; ++i) rest[i] -= share * v[i];
+      out[k * (order + 1) + j] = columns[j][k] - share;
+    }
+  }
+  const double* residuals = columns[order];
+  return std::inner_product(residuals + order, residuals + count, residuals + order, 0.0);
+}
+
 // Writes min(count, order) pseudo-rows over zeros, and returns their floor.
 double reduceOneInterval(const Rows& rows, double left, double right, size_t order, double* out) {
   const size_t width = order + 1;
@@ -207,7 +247,8 @@ double reduceOneInterval(const Rows& rows, double left, double right, size_t ord
     for (size_t i = 0; i < rows.count; ++i) pointRow(rows, i, left, right, order, out + i * width);
     return floor;
   }
-  constexpr size_t kFewRows = 24;
+  if (rows.count <= kFewRows && haveLikeWeights(rows))
+    return reflectFewRows(rows, left, right, order, out);
   if (rows.count > kFewRows) {
     const double scale = 2 / (right - left);
     double trend[kMaxOrder] = {pilotOf(rows)};
