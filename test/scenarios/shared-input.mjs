@@ -5,8 +5,11 @@ import { isMainThread, parentPort, Worker, workerData } from 'node:worker_thread
 import { random, sine } from '../support/data.mjs';
 import { quickOrLong } from '../support/form.mjs';
 
-// The only refusals that the scribbles can deserve.
-const ABOUT_THE_ROWS = ['MISSING', 'RANGE', 'INPUT_CHANGED'].map((code) => `ERR_SPLINE_${code}`);
+// The only refusals that the scribbles can deserve. A far x that is gone by the next pass leaves a
+// range in which all the rows share one cell, which is DEGENERATE.
+const ABOUT_THE_ROWS = ['MISSING', 'RANGE', 'INPUT_CHANGED', 'DEGENERATE'].map(
+  (code) => `ERR_SPLINE_${code}`,
+);
 
 if (isMainThread) {
   const api = await import('smoothsplines');
