@@ -42,7 +42,7 @@ export class GamEvaluator {
   readonly #memo = new Memo();
 
   constructor(
-    private readonly state: GamState,
+    private readonly state: Omit<GamState, 'warnings'>,
     private readonly threads: number | undefined,
   ) {}
 

@@ -1,6 +1,6 @@
 // Finds a curve whose detail lies in a sliver of its range, as one of log x does on x itself.
 // One lambda cannot suit both the sliver and the rest.
-import { native } from '../native.js';
+import { GamEvaluator } from './evaluator.js';
 import type { GamState } from './state.js';
 
 /** Half of the knots follow the rows, so this share of them stands for most of the rows. */
@@ -25,24 +25,16 @@ const swingOf = (values: Float64Array): number => Math.max(...values) - Math.min
 
 /** The ends of the sliver, for the plain smooth of this index and variance, whose knots we placed. */
 export function sliverOfDetail(
-  { mean, columns }: Pick<GamState, 'mean' | 'columns'>,
+  state: Omit<GamState, 'warnings'>,
   term: number,
   variance: number,
 ): [number, number] | undefined {
-  const [{ knots }] = mean.terms[term].margins;
+  const [{ knots }] = state.mean.terms[term].margins;
   const run = mostCrowded(knots);
   const x = knots.subarray(...run);
   if (!(widthOf(x) < SLIVER * widthOf(knots))) return undefined;
-  const whole = native.gamValues(
-    {
-      model: { terms: mean.terms, eliminated: mean.eliminated },
-      names: columns.map(({ field }) => field),
-      terms: [term],
-      coefficients: mean.coefficients,
-      link: 'identity',
-    },
-    columns.map(() => knots),
-  ).fit;
+  const evaluator = new GamEvaluator(state, undefined);
+  const whole = evaluator.values({ terms: [term], link: 'identity' }, evaluator.alone(knots)).fit;
   const fit = whole.subarray(...run);
   const slope = widthOf(fit) / widthOf(x);
   const bend = Math.max(...fit.map((value, k) => Math.abs(value - fit[0] - slope * (x[k] - x[0]))));

@@ -17,6 +17,9 @@ enum class KernelForm : uint8_t { kBernoulli, kPeriodic, kClassic };
 CurveBasis polynomialBasis(int m, KernelForm form, double min, double max,
                            const std::vector<double>& knots);
 
+// 2m - 1: the derivative of such a basis's curves that jumps at the knots.
+inline size_t jumpingDerivative(const CurveBasis& basis) { return basis.order / 2 * 2 - 1; }
+
 // atStart f(0) + atEnd f(1) = 0, for this derivative f of a curve.
 struct EndCondition {
   size_t derivative;

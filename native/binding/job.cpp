@@ -1,5 +1,4 @@
 #include "binding/job.h"
-#include "core/team.h"
 
 #include <algorithm>
 #include <utility>
@@ -9,6 +8,7 @@
 #include "binding/convert.h"
 #include "binding/job_thread.h"
 #include "binding/operation.h"
+#include "core/team.h"
 
 namespace splines {
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+
 #include "gam/placement.h"
 
 namespace splines::gam {
@@ -39,12 +40,12 @@ struct Target {
   std::vector<size_t> columns() const;
 };
 
-// The cap below: this many times the local mean loss, over the share of rows in the thinner tail.
-inline double mostPinball(double tau) { return 5 / std::min(tau, 1 - tau); }
-
 inline double pinball(double residual, double tau) {
   return std::max(residual * tau, residual * (tau - 1));
 }
+
+// The cap below: this many times the local mean loss, over the share of rows in the thinner tail.
+inline double mostPinball(double tau) { return 5 / std::min(tau, 1 - tau); }
 
 // The sizes of a fit's residuals, for a gamma regression that models their spread.
 //

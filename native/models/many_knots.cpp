@@ -74,7 +74,7 @@ class KernelExpansion {
  public:
   KernelExpansion(const CurveBasis& basis, EndKnots ends, std::vector<EndCondition> lifted)
       : basis_(basis), ends_(ends), lifted_(std::move(lifted)), atStart_(basis.polynomialsOn(0)) {
-    const size_t jumping = basis.order / 2 * 2 - 1;
+    const size_t jumping = jumpingDerivative(basis);
     const TwoSided& kernel = basis.columns.back();
     perJump_ = 1 / (kernel.above[jumping] - kernel.below[jumping]);
   }
@@ -122,11 +122,10 @@ std::optional<DenseFit> fitManyKnots(const CurveBasis& basis, KernelForm form,
   const EndKnots ends{basis.columns[basis.nullity].centre == 0, basis.columns.back().centre == 1};
   if (!knotsStandApart(basis, ends) || !rowsAreOrdinary(basis, rows)) return std::nullopt;
 
-  const size_t m = basis.order / 2;
   std::vector<EndCondition> kept;
   std::vector<EndCondition> lifted;
-  for (const EndCondition& condition : endConditions(m, form))
-    (ends.lifts(condition, 2 * m - 1) ? lifted : kept).push_back(condition);
+  for (const EndCondition& condition : endConditions(basis.order / 2, form))
+    (ends.lifts(condition, jumpingDerivative(basis)) ? lifted : kept).push_back(condition);
   JumpSmoother smoother(basis, kept, rows, context);
   if (!coversRequest(smoother, selection)) return std::nullopt;
   const Choice choice = chooseLambda(smoother, selection);

@@ -44,7 +44,7 @@ JumpSmoother::JumpSmoother(const CurveBasis& basis, const std::vector<EndConditi
                            const IntervalRows& rows, const Context& context)
     : context_(context),
       order_(basis.order),
-      jumping_(basis.order / 2 * 2 - 1),
+      jumping_(jumpingDerivative(basis)),
       variables_(order_ + size_t(std::count_if(conditions.begin(), conditions.end(), tiesEnds))) {
   const size_t intervals = basis.intervals();
   size_ = intervals + order_ - 1 - conditions.size();

@@ -5,8 +5,6 @@
 #include <cstdint>
 #include <vector>
 
-#include "basis/interval_rows.h"
-
 namespace splines {
 
 enum class Criterion : uint8_t { kGcv, kReml, kLeaveOneOut, kNone };

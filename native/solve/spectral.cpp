@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "basis/interval_rows.h"
 #include "linalg/by_eigen.h"
 #include "linalg/products.h"
 #include "linalg/qr.h"

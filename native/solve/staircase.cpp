@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "basis/interval_rows.h"
+
 namespace splines {
 
 Staircase::Staircase(std::vector<double> weights, std::vector<double> means, double floor)
