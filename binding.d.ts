@@ -85,6 +85,8 @@ export interface Job {
   resume(): void;
   /** The job still ends with 'done' or 'error'. */
   cancel(): void;
+  /** How often it has checked whether to stop. Undefined once it has ended and been freed. */
+  steps(): number | undefined;
 }
 
 /** A job ends once, with 'done' or 'error'. */
@@ -128,9 +130,10 @@ export type Calls = {
 };
 
 export interface Binding extends RowCalls, Calls {
+  /** After `mostSteps` checks whether to stop, the job fails as an aborted one does. */
   start<Name extends RowOperation>(
     operation: Name,
-    settings: RowOperations[Name]['settings'],
+    settings: RowOperations[Name]['settings'] & { mostSteps?: number },
     rows: BackgroundRows,
     listener: (...event: JobEvent<RowOperations[Name]['result']>) => void,
   ): Job;

@@ -50,6 +50,7 @@ export async function background() {
   );
   const { x, y, weights } = sine(1e8, { noise: 1 });
   const levels = x.map((u) => Math.ceil(100 * u));
+  const few = (values) => values.subarray(0, 2000);
   for (const [name, fit] of Object.entries({
     '`autoSplineAsync`': (options) => api.autoSplineAsync(x, y, options),
     '`gamAsync`, two smooths': (options) =>
@@ -60,6 +61,8 @@ export async function background() {
     '`ordSplineAsync`, 100 levels': (options) => api.ordSplineAsync(levels, y, options),
     '`bigTpsAsync`, 2-D': (options) => api.bigTpsAsync([x, weights], y, options),
     '`smoothSplineAsync`': (options) => api.smoothSplineAsync(x, y, options),
+    '`bigTpsAsync`, 1,000 knots on 2,000 rows': (options) =>
+      api.bigTpsAsync([x, weights].map(few), few(y), { ...options, knots: 1000 }),
   })) {
     const { ms, stall, megabytes } = await watched(fit);
     let slowest = 0;

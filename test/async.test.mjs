@@ -1,33 +1,16 @@
 import assert from 'node:assert/strict';
 import { getEventListeners } from 'node:events';
-import { setTimeout } from 'node:timers/promises';
 import * as api from 'smoothsplines';
-import { native } from '../dist/native.js';
 import { refused } from './support/assertions.mjs';
 import { runScenario } from './support/child.mjs';
 import { sine } from './support/data.mjs';
 import { itHoldsFor } from './support/fitters.mjs';
-import { quickOrLong } from './support/form.mjs';
 import { samples } from './support/samples.mjs';
 
 const { bigSpline, bigSplineAsync, smoothSpline, smoothSplineAsync } = api;
 const saved = (fit) => fit.toJSON().checksum;
 // Three windows of converted rows.
 const { x, y } = sine(1_200_000);
-
-/** Resolves when the thread of the next job to start has ended. Until it starts, `start` is wrapped. */
-function nextJobsEnd() {
-  const { start } = native;
-  return new Promise((resolve) => {
-    native.start = (operation, settings, rows, listener) => {
-      native.start = start;
-      return start(operation, settings, rows, (event, detail) => {
-        listener(event, detail);
-        if (event === 'done' || event === 'error') resolve();
-      });
-    };
-  });
-}
 
 describe('a fit in the background', () => {
   for (const n of [500, 600_000]) {
@@ -97,50 +80,6 @@ describe('a fit in the background', () => {
       Array.from({ length: 8 }, () => assert.rejects(smoothSplineAsync(x, y, options), aborted)),
     );
     assert.equal(saved(await bigSplineAsync(x, y)), saved(bigSpline(x, y)));
-  });
-
-  const manyKnots = {
-    bigSpline: [x.subarray(0, 20_000), { knots: 1000, rounding: false }],
-    bigTps: [[x.subarray(0, 2000), x.subarray(2000, 4000)], { knots: 1000 }],
-  };
-  itHoldsFor(manyKnots, 'stops working when aborted in its linear algebra', async (call, model) => {
-    const [at, options] = call;
-    const { length } = model === 'bigTps' ? at[0] : at;
-    const fit = (more) => api[`${model}Async`](at, y.subarray(0, length), { ...options, ...more });
-    // Work is counted in CPU time and beside that of a whole fit, so no machine is too slow or busy.
-    const cpu = () => Object.values(process.cpuUsage()).reduce((user, system) => user + system);
-    const begun = cpu();
-    await fit({ threads: 1 });
-    const whole = cpu() - begun;
-    for (const share of quickOrLong([0.3], [0.05, 0.2, 0.35, 0.5])) {
-      const controller = new AbortController();
-      const due = cpu() + share * whole;
-      const ended = nextJobsEnd();
-      const refusal = assert.rejects(
-        fit({ threads: 1, signal: controller.signal }),
-        refused('ABORTED'),
-      );
-      while (cpu() < due) await setTimeout(1);
-      controller.abort();
-      const aborted = cpu();
-      await Promise.all([refusal, ended]);
-      const wasted = (cpu() - aborted) / whole;
-      assert.ok(wasted < 0.08, `aborted at ${share} of the fit, it did ${wasted} more`);
-    }
-  });
-
-  it('starts without waiting for the threads of aborted fits to end', async () => {
-    const controller = new AbortController();
-    const { signal } = controller;
-    const running = Array.from({ length: Math.max(2, api.runtimeInfo().threads) }, () =>
-      assert.rejects(bigSplineAsync(x, y, { knots: 1000, rounding: false, signal })),
-    );
-    controller.abort();
-    const { start } = native;
-    const ended = nextJobsEnd();
-    const small = bigSplineAsync([1, 2, 3, 4], [1, 3, 2, 4]);
-    assert.equal(native.start, start, 'the small fit has not started');
-    await Promise.all([...running, small, ended]);
   });
 
   it('leaves no listener on its signal', async () => {

@@ -14,10 +14,11 @@ namespace splines {
 
 class Job : public JobThread, public Caller, public Lender {
  public:
-  Job(std::unique_ptr<Work> work, size_t threads, size_t rows,
+  Job(std::unique_ptr<Work> work, size_t threads, size_t mostSteps, size_t rows,
       const std::vector<Napi::Value>& arrays)
       : work_(std::move(work)),
-        context_(threads, this, &cancelled_),
+        stop_(mostSteps),
+        context_(threads, this, &stop_),
         table_(rows, *this, loan_, context_) {
     for (const Napi::Value& array : arrays) {
       if (array.IsUndefined()) {
@@ -39,6 +40,8 @@ class Job : public JobThread, public Caller, public Lender {
     const std::lock_guard<std::mutex> guard(lock_);
     stopFor(std::nullopt);
   }
+
+  size_t steps() const { return stop_.steps(); }
 
   // Answers 'borrow', if that is open. The loan must then be closed before any script runs.
   bool openLoan(Clock::time_point deadline) {
@@ -67,7 +70,7 @@ class Job : public JobThread, public Caller, public Lender {
   // Answers 'convert' with some or all of the rows asked for.
   void supply(const MemoryTable& rows) {
     const std::lock_guard<std::mutex> guard(lock_);
-    if (cancelled_) return;
+    if (stop_.isRaised()) return;
     require(isAsking(Request::kConvert) && rows.columns() == conversion_.columns.size() &&
                 rows.rows() <= conversion_.count - supplied_,
             "the rows that were asked for");
@@ -165,13 +168,15 @@ class Job : public JobThread, public Caller, public Lender {
     }
     post(Post::kRequest);
     std::unique_lock<std::mutex> guard(lock_);
-    answered_.wait(guard, [&] { return request_ == Request::kNone || cancelled_; });
+    answered_.wait(guard, [&] { return request_ == Request::kNone || stop_.isRaised(); });
     context_.checkpoint();
   }
 
   // ---- With the lock held.
 
-  bool isAsking(Request request) const { return request_ == request && heard_ && !cancelled_; }
+  bool isAsking(Request request) const {
+    return request_ == request && heard_ && !stop_.isRaised();
+  }
 
   void answer() {
     request_ = Request::kNone;
@@ -181,7 +186,7 @@ class Job : public JobThread, public Caller, public Lender {
   // The first failure is the one that the job ends with.
   void stopFor(const std::optional<Failure>& failure) {
     if (!failure_) failure_ = failure;
-    cancelled_ = true;
+    stop_.raise();
     answered_.notify_all();
   }
 
@@ -212,8 +217,8 @@ class Job : public JobThread, public Caller, public Lender {
     try {
       if (what == Post::kEnd && !failure_)
         return event(env, "done", results_.toValue(env, outcome_));
-      if (what == Post::kRequest && !cancelled_) return hearRequest(env);
-      if (what == Post::kProgress && !cancelled_) {
+      if (what == Post::kRequest && !stop_.isRaised()) return hearRequest(env);
+      if (what == Post::kProgress && !stop_.isRaised()) {
         progressPosted_ = false;
         return event(env, "progress", Napi::Number::New(env, double(rowsRead_)));
       }
@@ -230,7 +235,7 @@ class Job : public JobThread, public Caller, public Lender {
   }
 
   std::unique_ptr<Work> work_;
-  std::atomic<bool> cancelled_{false};
+  StopSignal stop_;
   Context context_;
   Loan loan_;
   BackgroundTable table_;
@@ -267,6 +272,11 @@ Napi::Object handleOf(Napi::Env env, const std::weak_ptr<Job>& job) {
          [](Job& live, const Napi::Value& rows) { live.supply(tableOf(fetchColumns(rows))); });
   method("resume", [](Job& live, const Napi::Value&) { live.resume(); });
   method("cancel", [](Job& live, const Napi::Value&) { live.cancel(); });
+  handle.Set("steps", guardedFunction(env, "steps", [job](const Napi::CallbackInfo& info) {
+               const std::shared_ptr<Job> live = job.lock();
+               return live ? Napi::Number::New(info.Env(), double(live->steps()))
+                           : info.Env().Undefined();
+             }));
   return handle;
 }
 
@@ -284,9 +294,11 @@ Napi::Value Jobs::start(const Napi::CallbackInfo& info) {
   const Value values = pendingSettings.take(Ownership::kCopied);
   const Value length = pendingLength.take(Ownership::kCopied);
   const Setting settings(&values, "settings");
-  const auto job = std::make_shared<Job>(rowOperationNamed({&name, "operation"}).prepare(settings),
-                                         readThreads(settings),
-                                         Setting(&length, "length").count(0, kMostExact), arrays);
+  const Setting mostSteps = settings["mostSteps"];
+  const auto job = std::make_shared<Job>(
+      rowOperationNamed({&name, "operation"}).prepare(settings), readThreads(settings),
+      mostSteps.given() ? mostSteps.count(0, kMostExact) : SIZE_MAX,
+      Setting(&length, "length").count(0, kMostExact), arrays);
   const Napi::Object handle = handleOf(info.Env(), job);
   jobs_.erase(std::remove_if(jobs_.begin(), jobs_.end(),
                              [](const std::weak_ptr<Job>& known) { return known.expired(); }),

@@ -102,7 +102,7 @@ Array Context::result(size_t size) const {
 }
 
 void Context::checkpoint() const {
-  if (cancelled_ != nullptr && *cancelled_) throw Failure("ABORTED", "the fit was aborted");
+  if (stop_ != nullptr && !stop_->allowsStep()) throw Failure("ABORTED", "the fit was aborted");
 }
 
 }  // namespace splines

@@ -16,13 +16,31 @@ class Host {
   virtual Array allocate(size_t size) = 0;
 };
 
+// A step is the work between two checkpoints. Counting steps lets an operation be stopped at the
+// same place in every run, which no clock can do.
+class StopSignal {
+ public:
+  explicit StopSignal(size_t mostSteps) : mostSteps_(mostSteps) {}
+
+  void raise() { raised_ = true; }
+  bool isRaised() const { return raised_; }
+  bool allowsStep() { return steps_++ < mostSteps_ && !raised_; }
+  // The steps asked for so far, allowed or not.
+  size_t steps() const { return steps_; }
+
+ private:
+  size_t mostSteps_;
+  std::atomic<size_t> steps_{0};
+  std::atomic<bool> raised_{false};
+};
+
 class Context {
  public:
-  Context(size_t threads, Host* host, const std::atomic<bool>* cancelled)
-      : threads_(threads), host_(host), cancelled_(cancelled) {}
+  Context(size_t threads, Host* host, StopSignal* stop)
+      : threads_(threads), host_(host), stop_(stop) {}
 
   // For work that is itself one task of a parallelFor.
-  Context serial() const { return {1, nullptr, cancelled_}; }
+  Context serial() const { return {1, nullptr, stop_}; }
   size_t threads() const { return threads_; }
 
   // Runs task(0) ... task(count - 1) in any order. When tasks throw, the lowest index wins, so that
@@ -40,7 +58,7 @@ class Context {
  private:
   size_t threads_;
   Host* host_;
-  const std::atomic<bool>* cancelled_;
+  StopSignal* stop_;
 };
 
 // Counts an operation as running while it lives. Running operations split the CPUs evenly,

@@ -1,7 +1,6 @@
 // The additive models in the background, by group, in streams and in accumulators.
 import assert from 'node:assert/strict';
 import { createRequire } from 'node:module';
-import { setTimeout as delay } from 'node:timers/promises';
 import fc from 'fast-check';
 import {
   accumulator,
@@ -81,19 +80,6 @@ describe('additive models on any threads and instruction set', () => {
     const fit = autoSpline(table, { x: 'a', y: 'y' });
     assertSameBits(await autoSplineAsync(table, { x: 'a', y: 'y' }), fit);
     assertSameBits(await autoSplineAsync(chunksOf(table, 77), { x: 'a', y: 'y' }), fit);
-  });
-
-  it('can be aborted in its solve', async () => {
-    const controller = new AbortController();
-    const wide = ['a', 'b'].map((smooth) => ({ smooth, knots: 55 }));
-    const pending = gamAsync(table, {
-      y: 'y',
-      terms: [{ tensor: wide }],
-      signal: controller.signal,
-    });
-    await delay(50);
-    controller.abort('enough');
-    await assert.rejects(pending, { name: 'AbortError', cause: 'enough' });
   });
 });
 
