@@ -104,6 +104,8 @@ export function variations() {
     'plain arrays',
     [x, y].map((values) => Array.from(values)),
   );
+  const withNulls = Array.from(y, (value, i) => (i % 100 ? value : null));
+  time('plain arrays, 1% null', [Array.from(x), withNulls], { missing: 'omit' });
   time('100 knots', [x, y], { knots: 100 });
   time('500 knots', [x, y], { knots: 500 });
   time('one thread', [x, y], { threads: 1 });

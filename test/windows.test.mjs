@@ -3,7 +3,9 @@ import assert from 'node:assert/strict';
 import { bigSpline, ordSpline } from 'smoothsplines';
 import { native } from '../dist/native.js';
 import { refused, warningCodes } from './support/assertions.mjs';
+import { runScenario } from './support/child.mjs';
 import { grid, sine } from './support/data.mjs';
+import { itLong } from './support/form.mjs';
 
 describe('long plain arrays', () => {
   const n = 2 ** 19 + 12_345;
@@ -30,6 +32,31 @@ describe('long plain arrays', () => {
       ordSpline(levels, typed.y).toJSON(),
       ordSpline(Int8Array.from(levels), typed.y).toJSON(),
     );
+  });
+
+  it('give the same bits however the engine stores them', () => {
+    const whole = typed.x.map((u) => Math.round(1000 * u));
+    const gaps = [0, 77, 70_000, last];
+    const gappy = typed.y.map((value, i) => (gaps.includes(i) ? NaN : value));
+    const options = { missing: 'omit' };
+    const curveOf = (...rows) => bigSpline(...rows, options).interval([3, 500, 990]);
+    const expected = curveOf(whole, gappy);
+    const withGaps = (gap) => Array.from(gappy, (value) => (Number.isNaN(value) ? gap : value));
+    const holey = Array.from(gappy);
+    for (const i of gaps) Reflect.deleteProperty(holey, i);
+    for (const [plainX, plainY] of [
+      [Array.from(Int32Array.from(whole)), withGaps(NaN)],
+      [[null, ...whole].slice(1), withGaps(null)],
+      [Object.freeze(Array.from(whole)), withGaps(undefined)],
+      [Array.from(whole), holey],
+      [Array.from(whole, (time) => new Date(time)), holey],
+    ])
+      assert.deepEqual(curveOf(plainX, plainY), expected);
+  });
+
+  itLong('stay unboxed, whatever other arrays have been read', async () => {
+    const nodeFlags = ['--allow-natives-syntax', '--no-concurrent-recompilation'];
+    assert.equal(await runScenario('boxing', [], { nodeFlags }), 'onceWithNull');
   });
 
   it('name a bad or wild value by its place in the whole', () => {

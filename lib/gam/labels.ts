@@ -72,7 +72,7 @@ export class LabelEncoder {
 
   #read(first: number, end: number): void {
     const { codes, values } = this;
-    const { array } = values;
+    const array = values.isUnboxed ? undefined : values.array;
     const known = this.#codeOf;
     for (let i = first; i < end; i++) {
       const value = array ? array[i] : values.at(i);

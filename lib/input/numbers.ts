@@ -3,6 +3,7 @@ import { types } from 'node:util';
 import { refusal, splineError } from '../errors.js';
 import { allocate } from '../native.js';
 import { duckDbNumber } from './duckdb.js';
+import { copyBoxed, copyUnboxed } from './plain-arrays.js';
 import type { TypedArray } from './types.js';
 import { int64At, wordsOf } from './units.js';
 import { isObject, type RowField, unusable, type Values, valuesOf } from './values.js';
@@ -25,6 +26,12 @@ export function toNumber(value: unknown): number | undefined {
   if (value === null || value === undefined) return NaN;
   if (typeof value === 'bigint') return Number(value);
   if (typeof value !== 'object') return undefined;
+  try {
+    // Asking Node whether it is a Date costs several times this.
+    if (value instanceof Date) return value.getTime();
+  } catch {
+    // It only inherits from Date.
+  }
   return types.isDate(value) ? value.getTime() : duckDbNumber(value);
 }
 
@@ -50,43 +57,11 @@ function copyTyped(from: TypedArray, into: Float64Array): void {
   }
 }
 
-// `| 0` spares the engine its checks for overflow.
-function copyFour(from: readonly unknown[], row: number, into: Float64Array, at: number): boolean {
-  const a = from[row];
-  const b = from[row + 1];
-  const c = from[row + 2];
-  const d = from[row + 3];
-  if (typeof a !== 'number' || typeof b !== 'number') return false;
-  if (typeof c !== 'number' || typeof d !== 'number') return false;
-  into[at] = a;
-  into[(at + 1) | 0] = b;
-  into[(at + 2) | 0] = c;
-  into[(at + 3) | 0] = d;
-  return true;
-}
-
-// Kept apart from the general loop, so that the engine compiles it for arrays of doubles alone. It checks
-// both arrays on every round, so a round takes sixteen values. They come from four quarters, since memory
-// serves several streams faster than one. Returns how many values at the start it has copied.
-function copyWhileNumbers(from: readonly unknown[], first: number, into: Float64Array): number {
-  const quarter = Math.floor(into.length / 16) * 4;
-  for (let i = 0; i < quarter; i += 4) {
-    const row = first + i;
-    const copied =
-      copyFour(from, row, into, i) &&
-      copyFour(from, row + quarter, into, i + quarter) &&
-      copyFour(from, row + 2 * quarter, into, i + 2 * quarter) &&
-      copyFour(from, row + 3 * quarter, into, i + 3 * quarter);
-    if (!copied) return i;
-  }
-  return 4 * quarter;
-}
-
-// The same for a field of an array of rows.
+// Returns how many values at the start were numbers or missing, and so have been copied.
 function copyWhileFields({ rows, name }: RowField, first: number, into: Float64Array): number {
   for (let i = 0; i < into.length; i++) {
     const row = rows[first + i];
-    const value = isObject(row) ? row[name] : undefined;
+    const value = isObject(row) ? (row[name] ?? NaN) : undefined;
     if (typeof value !== 'number') return i;
     into[i] = value;
   }
@@ -95,10 +70,11 @@ function copyWhileFields({ rows, name }: RowField, first: number, into: Float64A
 
 const PROBES = 64;
 
-function holdsNumbers({ array, length }: Values): boolean {
+function holdsNumbers(values: Values): boolean {
+  const { array, length } = values;
   if (!Array.isArray(array) || types.isProxy(array)) return false;
   for (let k = 0; k < PROBES; k++)
-    if (typeof array[Math.floor((k * length) / PROBES)] !== 'number') return false;
+    if (typeof values.at(Math.floor((k * length) / PROBES)) !== 'number') return false;
   return true;
 }
 
@@ -116,7 +92,7 @@ function fill(values: Values, name: string, first: number, into: Float64Array): 
     return;
   }
   const done = Array.isArray(array)
-    ? copyWhileNumbers(array, first, into)
+    ? (values.isUnboxed ? copyUnboxed : copyBoxed)(array, first, into)
     : values.field
       ? copyWhileFields(values.field, first, into)
       : 0;

@@ -2,6 +2,7 @@
 import { types } from 'node:util';
 import { refusal, show, splineError } from '../errors.js';
 import { arrowAccess, arrowValues, isArrowTable, isArrowVector } from './arrow.js';
+import { isUnboxed, readerOf } from './plain-arrays.js';
 import { isPolarsFrame, isPolarsSeries, polarsArray } from './polars.js';
 import type { ArqueroTable, TypedArray } from './types.js';
 
@@ -15,9 +16,11 @@ export interface Values {
   at(index: number): unknown;
   /** The array behind the values, where there is one that a tight loop can read. */
   readonly array?: TypedArray | readonly unknown[];
-  /** The same for a field of an array of rows. */
+  /** Whether that is a plain array of unboxed numbers. No loop may read both kinds: see plain-arrays.ts. */
+  readonly isUnboxed?: boolean;
+  /** In place of an array, a field of an array of rows. */
   readonly field?: RowField;
-  /** The same in several parts, for an Arrow vector without nulls. */
+  /** In place of an array, several parts, for an Arrow vector without nulls. */
   readonly parts?: readonly TypedArray[];
   /** Whether the column's type says that its numbers are epoch milliseconds. */
   readonly isTemporal?: boolean;
@@ -44,6 +47,11 @@ export function isColumn(value: unknown): boolean {
 }
 
 export function valuesOf(column: unknown, name: string): Values {
+  if (Array.isArray(column)) {
+    const unboxed = isUnboxed(column);
+    const at = readerOf(column, unboxed);
+    return { length: column.length, at, array: column, isUnboxed: unboxed };
+  }
   if (isArray(column))
     return { length: column.length, at: (index) => column[index], array: column };
   if (isObject(column) && isArrowVector(column)) return arrowValues(column);

@@ -27,7 +27,7 @@ export class GroupKeys {
   /** Numbers the rows from `first` up to `last`. */
   read(first: number, last: number): void {
     const { values, numbers } = this;
-    const { array } = values;
+    const array = values.isUnboxed ? undefined : values.array;
     requireUnchanged(values, 'keys');
     let [previous, group]: [unknown, number] = [NaN, -1];
     for (let i = first; i < last; i++) {
