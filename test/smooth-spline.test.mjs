@@ -156,6 +156,19 @@ describe('smoothSpline', () => {
     assert.ok(cut.iterations <= 9 && warningCodes(cut).includes('search-not-converged'));
   });
 
+  it('finds the lower of two minima, though it stops its scan early', () => {
+    // A ripple gives GCV a second minimum, at about five df for each of its cycles.
+    const cases = { seed: count(1, 1e6), cycles: count(5, 25), size: powerOfTen(-1.5, 0) };
+    const lambda = Array.from({ length: 120 }, (_, k) => 10 ** (2 - k / 8));
+    forAll(100, cases, ({ seed, cycles, size }) => {
+      const { uniform, normal } = random(seed);
+      const at = column(1000, uniform);
+      const rippled = at.map((u) => u * u + size * Math.sin(2 * Math.PI * cycles * u) + normal());
+      const least = smoothSpline(at, rippled, { lambda }).gcv;
+      assert.ok(smoothSpline(at, rippled).gcv <= least * (1 + 1e-9));
+    });
+  });
+
   it('says only that it did not converge, when too few steps are allowed to scan', () => {
     for (const maxIterations of [1, 3, 6])
       assert.deepEqual(warningCodes(smoothSpline(x, y, { search: { maxIterations } })), [

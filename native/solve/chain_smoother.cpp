@@ -62,6 +62,8 @@ ChainSmoother::ChainSmoother(const BSplines& splines, const IntervalRows& rows,
   shape_.floor = rows.floor;
   shape_.total = rows.totalSquares();
   shape_.costly = splines.knots() > kCostlyKnots;
+  shape_.serial = splines.knots() <= kThreadedKnots;
+  shape_.givesBothSums = true;
   measureScales();
 }
 
@@ -123,7 +125,7 @@ void ChainSmoother::evaluate(std::vector<Trial>& trials, Criterion criterion) {
     return;
   }
   const simd::Kernels& kernels = simd::kernels();
-  const Context& context = splines_.knots() > kThreadedKnots ? context_ : context_.serial();
+  const Context& context = shape_.serial ? context_.serial() : context_;
   context.parallelSpans(trials.size(), kernels.lanes, [&](size_t first, size_t last) {
     simd::ChainTrials lanes{};
     for (size_t lane = 0; lane < kernels.lanes; ++lane) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdio>
+#include <utility>
 
 #include "core/failure.h"
 #include "solve/chebyshev.h"
@@ -28,6 +29,10 @@ constexpr double kNearFullRank = 1e-6;
 constexpr double kNearNullity = 1e-5;
 // A fit that spends this share of the rows' df all but interpolates.
 constexpr double kInterpolatingShare = 0.999;
+// The rough end's residual is believed if the rows have this share of noise, and if the penalised
+// sum, which is worked out another way, agrees with it this closely.
+constexpr double kLeastProbedFloor = 1e-6;
+constexpr double kProbeAgreement = 1e-6;
 // Values of log s this close are one. Where df jumps, a finer minimum would mean nothing.
 constexpr double kSameLogS = 1e-9;
 constexpr double kFinestMinimum = 1e-12;
@@ -43,6 +48,7 @@ struct Point {
   double df;
   double score;  // Any increasing function of the criterion.
   double rss;
+  double penalisedRss;
 };
 
 bool scoresLower(const Point& a, const Point& b) { return a.score < b.score; }
@@ -107,7 +113,8 @@ class Search {
     std::vector<Point> points;
     for (size_t i = 0; i < trials.size(); ++i) {
       const Trial& trial = trials[i];
-      points.push_back({positions[i], trial.df, scoreOf(trial, criterion), trial.rss});
+      points.push_back(
+          {positions[i], trial.df, scoreOf(trial, criterion), trial.rss, trial.penalisedRss});
       choice_.trace.push_back({lambdaAt(positions[i]), trial.df, reportedScore(trial, criterion)});
     }
     return points;
@@ -136,16 +143,25 @@ class Search {
     return {std::clamp(low, -kMostLogS, kMostLogS), std::clamp(high, -kMostLogS, kMostLogS)};
   }
 
-  // No rougher lambda can matter: the fit has stopped changing, or all but interpolates, or even a
-  // residual at the floor could not pay for its df.
-  bool scanIsOver(const Point& point, double bestScore) const {
+  // No rougher lambda can matter: the fit has stopped changing, or all but interpolates, or even
+  // the least residual could not pay for its df.
+  bool scanIsOver(const Point& point, double bestScore, double leastRss) const {
     if (selection_.lowest) return false;
     if (point.df > shape_.rank - kNearFullRank || point.df > kInterpolatingShare * selection_.n)
       return true;
     Trial ideal;
     ideal.df = point.df;
+    ideal.rss = leastRss;
     return selection_.criterion == Criterion::kGcv && !shape_.jumps &&
            scoreOf(ideal, Criterion::kGcv) > bestScore;
+  }
+
+  // The residual only grows with s, so that of the rough end is the least. Knowing it early saves
+  // about half the scan on few noisy rows.
+  bool probesRoughEnd(size_t gridSize) const {
+    return shape_.givesBothSums && !shape_.jumps && !selection_.lowest &&
+           selection_.criterion == Criterion::kGcv && gridSize + 1 < selection_.maxTrials / 2 &&
+           shape_.floor > kLeastProbedFloor * shape_.total;
   }
 
   std::vector<Point> scan() {
@@ -166,11 +182,24 @@ class Search {
 
     std::vector<Point> points;
     double bestScore = HUGE_VAL;
-    // A batch fills the widest vector, and two give a second thread its own.
-    const std::ptrdiff_t batch = shape_.costly && !shape_.jumps ? 2 * kBatch : kBatch;
+    // Half a batch fills the widest vector. More give other threads theirs, but overshoot the end.
+    const std::ptrdiff_t batch = shape_.jumps    ? kBatch
+                                 : shape_.costly ? 2 * kBatch
+                                 : shape_.serial ? kBatch / 2
+                                                 : kBatch;
+    bool probes = grid.size() > 2 * size_t(batch) && probesRoughEnd(grid.size());
+    double leastRss = 0;
     for (auto next = grid.begin(); next != grid.end();) {
-      const auto last = next + std::min(batch, grid.end() - next);
-      for (const Point& point : evaluate({next, last})) {
+      const auto last = next + std::min(batch - std::ptrdiff_t(probes), grid.end() - next);
+      std::vector<double> positions(next, last);
+      if (probes) positions.push_back(low);
+      std::vector<Point> scanned = evaluate(positions);
+      if (std::exchange(probes, false)) {
+        const Point& end = scanned.back();
+        if (std::abs(end.rss - end.penalisedRss) < kProbeAgreement * end.rss) leastRss = end.rss;
+        scanned.pop_back();
+      }
+      for (const Point& point : scanned) {
         // Where the fit is still the null space, scores differ by rounding alone.
         if (!points.empty() && !shape_.jumps && point.df < shape_.nullity + kNearNullity &&
             point.at > low) {
@@ -179,7 +208,7 @@ class Search {
         points.push_back(point);
         // y lies in the null space, to rounding.
         if (points[0].rss <= kRoundingShare * shape_.total) return points;
-        if (points.size() > 1 && scanIsOver(point, bestScore)) return points;
+        if (points.size() > 1 && scanIsOver(point, bestScore, leastRss)) return points;
         bestScore = std::min(bestScore, point.score);
       }
       next = last;

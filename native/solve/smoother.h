@@ -27,8 +27,10 @@ struct SmootherShape {
   // About where the first and the last penalised direction are shrunk by half.
   double smoothest = 1;
   double roughest = 1;
-  bool jumps = false;   // Constraints make df jump as s moves.
-  bool costly = false;  // A trial is slow enough that a coarser scan pays.
+  bool jumps = false;          // Constraints make df jump as s moves.
+  bool costly = false;         // A trial is slow enough that a coarser scan pays.
+  bool serial = false;         // A trial is too quick to repay a second thread.
+  bool givesBothSums = false;  // A trial has its penalisedRss under every criterion, and at any s.
 };
 
 class Smoother {
