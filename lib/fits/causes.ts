@@ -12,10 +12,10 @@ const MOST_SPAN_RATIO = 8;
 export const interpolates = ({ n, df }: { n: number; df: number }): boolean =>
   n - df < LEAST_RESIDUAL_DF;
 
-const rounded = (value: number, digits = 3): number => Number(value.toPrecision(digits));
+export const rounded = (value: number, digits = 3): number => Number(value.toPrecision(digits));
 
 /** An x, with the digits that tell it from another at this distance. */
-function placed(x: number, distance: number): number {
+export function placed(x: number, distance: number): number {
   const extra = Math.ceil(Math.log10(Math.abs(x / distance)));
   return rounded(x, Math.min(15, 3 + (extra > 0 ? extra : 0)));
 }

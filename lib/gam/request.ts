@@ -185,6 +185,8 @@ export function gamRequest(
     series: optionalField('series', true),
     allowTies: false,
     gentle: false,
+    assumesIndependence: correlation === undefined,
+    assumesEvenness: options.variance !== 'constant',
     names: columns.names,
   };
   const keepData = readBoolean('keepData', options.keepData) ?? true;

@@ -2,6 +2,7 @@
 import type { FittedTerm, GamResult, TermReport } from '../../binding.js';
 import { show } from '../errors.js';
 import { omittedWarning, type Warning, type WarningCode } from '../fits/warnings.js';
+import { noiseWarning } from './noise-warnings.js';
 import type { Request } from './request.js';
 import type { GamState } from './state.js';
 import { columnsOfTerm } from './terms.js';
@@ -304,6 +305,8 @@ export function gamWarnings(
   }
   warnOfUnevenDetail(state, reports, settings, warn);
   warnOfSharedNoise(state, result, warn);
+  const noise = noiseWarning(result.noise, state.columns);
+  if (noise && !warnings.some(({ code }) => code === noise.code)) warnings.push(noise);
   warnOfDispersion(state, result, warn);
   const idle = state.mean.statistics.filter(({ pValue }, j) => pValue > IDLE_P && !named.has(j));
   if (idle.length > 0 && !result.separated && state.model === 'gam') {

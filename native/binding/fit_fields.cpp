@@ -17,15 +17,17 @@ void writeFindings(const Findings& found, Record& record) {
   if (const auto& outliers = found.outliers) {
     record.set("outliers", Record().set("rows", outliers->firstRows).set("size", outliers->size));
   }
-  if (const auto& uneven = found.uneven) {
-    Record fields;
-    fields.set("axis", uneven->axis).set("ratio", uneven->ratio);
-    fields.set("quietAt", uneven->quietAt).set("loudAt", uneven->loudAt);
-    record.set("uneven", std::move(fields));
-  }
+  if (found.uneven) record.set("uneven", writeUnevenNoise(*found.uneven));
 }
 
 }  // namespace
+
+Record writeUnevenNoise(const UnevenNoise& uneven) {
+  Record record;
+  record.set("axis", uneven.axis).set("ratio", uneven.ratio);
+  record.set("quietAt", uneven.quietAt).set("loudAt", uneven.loudAt);
+  return record;
+}
 
 Range readRange(const Setting& range) {
   const Array& ends = range.array(2);

@@ -41,5 +41,6 @@ Record writeEstimate(const Estimate& estimate, const Diagnostics& diagnostics,
                      const std::optional<PooledCells>& cells);
 Record writeDenseFit(const DenseFit& fit, const Diagnostics& diagnostics,
                      const std::optional<PooledCells>& cells);
+Record writeUnevenNoise(const UnevenNoise& uneven);
 
 }  // namespace splines

@@ -1,5 +1,5 @@
 // The operations of additive models. native/gam/design.h gives the order of raw coefficients.
-import type { Signature, Threaded } from '../../binding.js';
+import type { Estimate, Signature, Threaded } from '../../binding.js';
 import type { CurveTable, Draws, NativeMatrix } from './fitted.js';
 
 export type TermKind = 'smooth' | 'tensor' | 'interaction' | 'linear' | 'factor' | 'random';
@@ -75,6 +75,9 @@ export interface GamSettings extends Threaded {
   /** For one curve: the df to reach, and whether few rows are kept from a rough curve. */
   df?: number;
   gentle: boolean;
+  /** Whether the noise is independent, or even, only by default, so that the fit is to test it. */
+  assumesIndependence?: boolean;
+  assumesEvenness?: boolean;
   /** If the rows are cells: the columns of their counts, and of their sums of squares about y. */
   pooling?: { count: number; within: number };
 }
@@ -130,6 +133,14 @@ export interface GamResult {
   inflation: number;
   /** In a larger model, the columns whose knots were held back for such noise. */
   sharedNoiseColumns: Float64Array;
+  /** At most one of these is found. */
+  noise: {
+    wild?: { y: number; size: number };
+    /** Without a column, it is along the order of the rows. */
+    correlated?: { column?: number; growth: number };
+    /** Its axis is a column. */
+    uneven?: Estimate['uneven'];
+  };
   passes: number;
   converged: boolean;
   separated: boolean;

@@ -1,3 +1,4 @@
+#include "binding/fit_fields.h"
 #include "binding/gam_fields.h"
 #include "gam/fit.h"
 #include "gam/mergeable.h"
@@ -48,6 +49,7 @@ GamOptions readGamOptions(const Setting& settings) {
   options.selection.df = settings["df"].optionalNumber();
   options.gentle = settings["gentle"].flag();
   readNoise(settings, options);
+  options.assumed = {settings["assumesIndependence"].flag(), settings["assumesEvenness"].flag()};
   if (const Setting pooling = settings["pooling"]; pooling.given()) {
     options.pooling = {pooling["count"].count(0, columns - 1),
                        pooling["within"].count(0, columns - 1)};
@@ -94,6 +96,18 @@ Record writeFittedModel(const FittedModel& fitted) {
   return record;
 }
 
+Record writeNoiseFindings(const NoiseFindings& found) {
+  Record record;
+  if (const auto& wild = found.wild)
+    record.set("wild", Record().set("y", wild->y).set("size", wild->size));
+  if (const auto& correlated = found.correlated) {
+    record.set("correlated",
+               Record().set("column", correlated->column).set("growth", correlated->growth));
+  }
+  if (found.uneven) record.set("uneven", writeUnevenNoise(*found.uneven));
+  return record;
+}
+
 Record writeGamResult(const GamResult& result) {
   Record record;
   record.set("mean", writeFittedModel(result.mean))
@@ -108,6 +122,7 @@ Record writeGamResult(const GamResult& result) {
   record.set("inflation", result.inflation)
       .set("overshoot", result.overshoot)
       .set("sharedNoiseColumns", std::vector<double>(shared.begin(), shared.end()));
+  record.set("noise", writeNoiseFindings(result.noise));
   record.set("passes", result.passes).set("converged", result.converged);
   record.set("separated", result.separated).set("hasShares", result.hasShares);
   return record;

@@ -61,7 +61,9 @@ void requireReachedDf(const Fitted& fitted, const Selection& selection) {
 }  // namespace
 
 GamResult fitGam(const GamOptions& options, Table& table, const Context& context) {
-  const SurveyOptions rules = rulesOf(options);
+  SurveyOptions rules = rulesOf(options);
+  // Cells of pooled rows show nothing of single rows' noise.
+  rules.keepSample = options.family == Family::kGaussian && !options.pooling;
   Data data(table, rules, smoothedColumns(options), context);
   requireModestSizes(data.survey(), options);
   requireSpread(data, options);
@@ -97,6 +99,9 @@ GamResult fitGam(const GamOptions& options, Table& table, const Context& context
     return result;
   }
   addGaussianLikelihood(fitted.solution, fitted.sums->loss.logSpread, fitted.sums->links, result);
+  std::vector<double> termDf;
+  for (const TermReport& term : result.mean.terms) termDf.push_back(term.summary.df);
+  result.noise = inspectNoise(data, fit, termDf, options.assumed);
   if (fit.spread) {
     result.logVariance = reportOf(*fit.spread);
     result.logVariance->coefficients[0] = 0;

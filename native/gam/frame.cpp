@@ -13,10 +13,6 @@ using simd::kGamRows;
 
 namespace {
 
-void append(Columns& to, const Columns& from) {
-  for (size_t k = 0; k < to.size(); ++k) to[k].insert(to[k].end(), from[k].begin(), from[k].end());
-}
-
 std::vector<ColumnView> viewsOf(const Columns& columns) {
   std::vector<ColumnView> views;
   views.reserve(columns.size());
@@ -25,6 +21,10 @@ std::vector<ColumnView> viewsOf(const Columns& columns) {
 }
 
 }  // namespace
+
+void append(Columns& to, const Columns& from) {
+  for (size_t k = 0; k < to.size(); ++k) to[k].insert(to[k].end(), from[k].begin(), from[k].end());
+}
 
 ChunkReader::ChunkReader(size_t tableColumns, std::vector<size_t> read)
     : read_(std::move(read)), columns_(tableColumns), scratch_(read_.size() * kGamRows) {}

@@ -35,6 +35,7 @@ class ChunkReader {
 
 // Columns of our own.
 using Columns = std::vector<std::vector<double>>;
+void append(Columns& to, const Columns& from);
 
 class Frame {
  public:

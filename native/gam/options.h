@@ -1,7 +1,7 @@
 // What a caller asks of gam, and what that asks of the rows.
 #pragma once
 
-#include "gam/gaussian.h"
+#include "gam/noise_findings.h"
 
 namespace splines::gam {
 
@@ -17,6 +17,7 @@ struct GamOptions {
   std::optional<double> shape;  // A quantile's tau, or a given theta.
   Selection selection;          // Its lambdas are taken from the terms.
   NoiseOptions noise;
+  NoiseAssumptions assumed;
   bool gentle = false;  // Whether few rows are kept from a rough curve.
 };
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "gam/data.h"
+#include "gam/noise_findings.h"
 #include "gam/regression.h"
 
 namespace splines::gam {
@@ -39,6 +40,7 @@ struct GamResult {
   double overshoot = 0;  // With a log link, the greatest fitted mean over the greatest y.
   double inflation = 1;
   std::vector<size_t> sharedNoiseColumns;
+  NoiseFindings noise;
   size_t passes = 0;
   bool converged = true;
   bool separated = false;

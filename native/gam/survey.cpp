@@ -33,6 +33,7 @@ class Surveyor {
   Surveyor(const Table& table, const SurveyOptions& options)
       : table_(table), options_(options), levels_(options.columns.size()) {
     survey_.columns.resize(options.columns.size());
+    survey_.sample.columns.resize(options.columns.size());
     for (size_t k = 0; k < levels_.size(); ++k) {
       if (options.columns[k].isLevel) levels_[k].emplace();
     }
@@ -50,6 +51,7 @@ class Surveyor {
         scan(chunk, scans);
       }
       if (chunk.count > 0) add(chunk, scans);
+      if (options_.keepSample) sampleFrom(chunk, row / simd::kGamRows);
       block.haveReadBefore(std::min(row + simd::kGamRows, end));
     }
   }
@@ -59,6 +61,9 @@ class Surveyor {
     survey_.rows += other.survey_.rows;
     survey_.missing += other.survey_.missing;
     survey_.weight += other.survey_.weight;
+    const RowSample& sample = other.survey_.sample;
+    append(survey_.sample.columns, sample.columns);
+    survey_.sample.runs.insert(survey_.sample.runs.end(), sample.runs.begin(), sample.runs.end());
     for (size_t k = 0; k < levels_.size(); ++k) {
       const ColumnSurvey& seen = other.survey_.columns[k];
       widen(survey_.columns[k], {seen.min, seen.max, seen.mean}, seen.weightedMean);
@@ -100,6 +105,19 @@ class Surveyor {
     column.max = std::max(column.max, scan.max);
     column.mean += scan.sum;
     column.weightedMean += weightedSum;
+  }
+
+  // A run starts each of some evenly spaced chunks.
+  void sampleFrom(const Chunk& chunk, size_t index) {
+    const size_t chunks = divideUp(table_.rows(), simd::kGamRows);
+    const size_t runs = std::min(chunks, RowSample::kMostRuns);
+    if (chunk.count == 0 || index * runs % chunks >= runs) return;
+    const size_t length = std::min(chunk.count, RowSample::kRows / runs);
+    survey_.sample.runs.push_back(length);
+    for (size_t k = 0; k < levels_.size(); ++k) {
+      std::vector<double>& column = survey_.sample.columns[k];
+      column.insert(column.end(), chunk.columns[k], chunk.columns[k] + length);
+    }
   }
 
   bool isWithinRule(size_t k, const simd::ColumnScan& scan) const {

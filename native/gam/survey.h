@@ -23,6 +23,7 @@ struct SurveyOptions {
   bool omitMissing = false;
   std::optional<size_t> repeats;  // The column that says how many rows each stands for.
   bool allowNoRows = false;
+  bool keepSample = false;
 };
 
 // Over the usable rows.
@@ -35,12 +36,22 @@ struct ColumnSurvey {
   std::vector<double> counts;
 };
 
+// Runs of consecutive usable rows, spread over the table: about kRows, or all if they are no more.
+struct RowSample {
+  static constexpr size_t kRows = 2048;
+  static constexpr size_t kMostRuns = 64;
+
+  Columns columns;
+  std::vector<size_t> runs;  // Their lengths.
+};
+
 struct Survey {
   size_t usable = 0;
   size_t missing = 0;
   double rows = 0;  // The usable ones, with their repeats.
   double weight = 0;
   std::vector<ColumnSurvey> columns;
+  RowSample sample;
 };
 
 // Throws an error that names the first bad value, or says why no row is usable.

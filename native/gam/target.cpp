@@ -124,14 +124,12 @@ void writeScoreWeights(const simd::LossRows& rows, double* weights) {
   for (size_t i = 0; rows.prior && i < rows.count; ++i) weights[i] *= rows.prior[i] * rows.prior[i];
 }
 
-Residuals residualsOf(const Frame& frame, const Target& target, const Predictor& fit) {
+void forResiduals(const Frame& frame, const Target& target, const Predictor& fit,
+                  const std::function<void(const Chunk&, ChunkResiduals)>& visit) {
   std::vector<size_t> columns = target.columns();
   for (const size_t column : fit.design->columns()) columns.push_back(column);
   TargetRows reader(target);
   Evaluator evaluator(fit);
-  Residuals residuals;
-  for (auto* list : {&residuals.values, &residuals.weights, &residuals.spreads})
-    list->reserve(frame.rows());
   RowValues weights;
   RowValues responses;
   RowValues spreads;
@@ -149,12 +147,21 @@ Residuals residualsOf(const Frame& frame, const Target& target, const Predictor&
     }
     if (rows.logSpread)
       simd::kernels().gam->inverseLink(false, rows.logSpread, chunk.count, spreads.data);
-    const auto append = [&](std::vector<double>& list, const RowValues& values) {
-      list.insert(list.end(), values.data, values.data + chunk.count);
+    visit(chunk, {responses.data, weights.data, spreads.data});
+  });
+}
+
+Residuals residualsOf(const Frame& frame, const Target& target, const Predictor& fit) {
+  Residuals residuals;
+  for (auto* list : {&residuals.values, &residuals.weights, &residuals.spreads})
+    list->reserve(frame.rows());
+  forResiduals(frame, target, fit, [&](const Chunk& chunk, ChunkResiduals rows) {
+    const auto append = [&](std::vector<double>& list, const double* values) {
+      list.insert(list.end(), values, values + chunk.count);
     };
-    append(residuals.values, responses);
-    append(residuals.weights, weights);
-    append(residuals.spreads, spreads);
+    append(residuals.values, rows.values);
+    append(residuals.weights, rows.weights);
+    append(residuals.spreads, rows.spreads);
   });
   return residuals;
 }

@@ -91,6 +91,15 @@ struct Residuals {
 // With a Gaussian loss these are the plain residuals and weights.
 Residuals residualsOf(const Frame& frame, const Target& target, const Predictor& fit);
 
+// The same for one chunk, without storing them all.
+struct ChunkResiduals {
+  const double* values;
+  const double* weights;
+  const double* spreads;
+};
+void forResiduals(const Frame& frame, const Target& target, const Predictor& fit,
+                  const std::function<void(const Chunk&, ChunkResiduals)>& visit);
+
 // (prior / scale)^2, by which a quantile's score varies.
 void writeScoreWeights(const simd::LossRows& rows, double* weights);
 

@@ -15,10 +15,6 @@ constexpr double kMaterialRoundingShare = 0.2;
 constexpr double kMostRoundingShare = 1.5;
 // Residuals below this share of the variation are those of arithmetic.
 constexpr double kExactFitShare = 1e-18;
-// Correlation is looked for if neighbouring residuals agree by this many standard errors, or if the
-// fit spends this many df on each row, and so may have taken the noise in.
-constexpr double kSuspectScore = 2.5;
-constexpr double kSuspectDfShare = 0.08;
 constexpr size_t kNamedOutliers = 5;
 
 Predictor predictorOf(const CurveTable& table, const Context& context) {

@@ -63,8 +63,6 @@ constexpr double kOutlierSize = 7;
 constexpr double kLocalOutlierSize = 7;
 constexpr size_t kNeighbours = 24;
 constexpr size_t kMostSuspects = 64;
-// They matter when they make this share of the residual sum of squares.
-constexpr double kMaterialOutlierShare = 0.25;
 // Rows outside the sample are suspected if the sample's mean square is this many errors too small.
 constexpr double kUnseenErrors = 6;
 // The bound is this share of the least outlier seen, so that rows like it pass too.
@@ -167,19 +165,6 @@ std::optional<OutlierBound> boundInSample(const Residuals& residuals) {
   return OutlierBound{kBoundShare * least, kBoundShare * least / spread};
 }
 
-// The mean square of all the rows is 1, so what the sample's lacks of that lies elsewhere.
-std::optional<OutlierBound> boundOutsideSample(const Residuals& residuals) {
-  const auto count = double(residuals.values.size());
-  const double meanSquare = residuals.squares / count;
-  if (!(meanSquare > 0 && meanSquare < 1 - kMaterialOutlierShare)) return std::nullopt;
-  double fourths = 0;
-  for (const double value : residuals.values) fourths += value * value * value * value;
-  if (1 - meanSquare < kUnseenErrors * std::sqrt(fourths) / count) return std::nullopt;
-  const double spread = std::sqrt(meanSquare);
-  const double bound = std::max(kOutlierSize * spread, 2 * residuals.largest);
-  return OutlierBound{bound, bound / spread};
-}
-
 struct NoiseStretch {
   double count = 0;
   double sizes = 0;
@@ -222,6 +207,21 @@ std::vector<NoiseStretch> stretchesAlong(const Residuals& residuals, size_t axis
     if (place >= 0) stretches[size_t(std::min(place, double(count - 1)))].add(residuals.values[i]);
   }
   return stretches;
+}
+
+void keepMostUneven(const std::vector<NoiseStretch>& stretches, size_t axis,
+                    std::optional<UnevenNoise>& worst) {
+  for (const NoiseStretch& loud : stretches) {
+    for (const NoiseStretch& quiet : stretches) {
+      if (std::min(loud.count, quiet.count) < kFewestInStretch || !(quiet.sizes > 0)) continue;
+      const double ratio = loud.meanSize() / quiet.meanSize();
+      if (ratio > (worst ? worst->ratio : kMaterialRatio) &&
+          std::log(ratio) >
+              kRatioErrors * std::sqrt(loud.varianceOfLog() + quiet.varianceOfLog())) {
+        worst = {axis, quiet.at, loud.at, ratio};
+      }
+    }
+  }
 }
 
 }  // namespace
@@ -292,21 +292,34 @@ std::optional<double> correlatedGrowth(const std::vector<Rows>& runs) {
 
 std::optional<UnevenNoise> unevenNoise(const Residuals& residuals) {
   std::optional<UnevenNoise> worst;
-  for (size_t axis = 0; axis < residuals.rows.dimensions; ++axis) {
-    const std::vector<NoiseStretch> stretches = stretchesAlong(residuals, axis);
-    for (const NoiseStretch& loud : stretches) {
-      for (const NoiseStretch& quiet : stretches) {
-        if (std::min(loud.count, quiet.count) < kFewestInStretch || !(quiet.sizes > 0)) continue;
-        const double ratio = loud.meanSize() / quiet.meanSize();
-        if (ratio > (worst ? worst->ratio : kMaterialRatio) &&
-            std::log(ratio) >
-                kRatioErrors * std::sqrt(loud.varianceOfLog() + quiet.varianceOfLog())) {
-          worst = {axis, quiet.at, loud.at, ratio};
-        }
-      }
-    }
-  }
+  for (size_t axis = 0; axis < residuals.rows.dimensions; ++axis)
+    keepMostUneven(stretchesAlong(residuals, axis), axis, worst);
   return worst;
+}
+
+std::optional<UnevenNoise> unevenLevels(const Residuals& residuals) {
+  const double* x = residuals.rows.x[0];
+  std::vector<NoiseStretch> levels;
+  for (size_t i = 0; i < residuals.rows.count; ++i) {
+    if (i == 0 || x[i] != x[i - 1]) levels.push_back({0, 0, 0, x[i]});
+    levels.back().add(residuals.values[i]);
+  }
+  std::optional<UnevenNoise> worst;
+  keepMostUneven(levels, 0, worst);
+  return worst;
+}
+
+// The mean square of all the rows is 1, so what the sample's lacks of that lies elsewhere.
+std::optional<OutlierBound> unseenOutlierBound(const Residuals& residuals) {
+  const auto count = double(residuals.values.size());
+  const double meanSquare = residuals.squares / count;
+  if (!(meanSquare > 0 && meanSquare < 1 - kMaterialOutlierShare)) return std::nullopt;
+  double fourths = 0;
+  for (const double value : residuals.values) fourths += value * value * value * value;
+  if (1 - meanSquare < kUnseenErrors * std::sqrt(fourths) / count) return std::nullopt;
+  const double spread = std::sqrt(meanSquare);
+  const double bound = std::max(kOutlierSize * spread, 2 * residuals.largest);
+  return OutlierBound{bound, bound / spread};
 }
 
 std::optional<OutlierBound> outlierBound(const Residuals& residuals, bool unseenRows) {
@@ -314,7 +327,7 @@ std::optional<OutlierBound> outlierBound(const Residuals& residuals, bool unseen
     return std::nullopt;
   }
   const std::optional<OutlierBound> seen = boundInSample(residuals);
-  return seen || !unseenRows ? seen : boundOutsideSample(residuals);
+  return seen || !unseenRows ? seen : unseenOutlierBound(residuals);
 }
 
 }  // namespace splines

@@ -27,12 +27,23 @@ struct Residuals {
   double productSquares = 0;
 };
 
+// Correlation is looked for if neighbouring residuals agree by this many standard errors, or if the
+// fit spends this many df on each row, and so may have taken the noise in.
+constexpr double kSuspectScore = 2.5;
+constexpr double kSuspectDfShare = 0.08;
+
 // If the noise in these runs of neighbouring rows is correlated: how many times as far a row lies
 // from the line through its fourth neighbours as from that through its first.
 std::optional<double> correlatedGrowth(const std::vector<Rows>& runs);
 
 // A sample in one dimension must ascend, here and below.
 std::optional<UnevenNoise> unevenNoise(const Residuals& residuals);
+// The same among the values of x, which are levels. More than this many would differ by chance.
+std::optional<UnevenNoise> unevenLevels(const Residuals& residuals);
+constexpr size_t kMostComparedLevels = 16;
+
+// Outliers matter when they make this share of the residual sum of squares.
+constexpr double kMaterialOutlierShare = 0.25;
 
 struct OutlierBound {
   double residual;  // In the units of Residuals::values.
@@ -42,5 +53,7 @@ struct OutlierBound {
 // If a few wild rows make much of the residual sum of squares, a bound that they pass. With
 // `unseenRows` they may lie outside the sample, and then it may be that no row passes it.
 std::optional<OutlierBound> outlierBound(const Residuals& residuals, bool unseenRows);
+// The bound for rows outside the sample alone.
+std::optional<OutlierBound> unseenOutlierBound(const Residuals& residuals);
 
 }  // namespace splines

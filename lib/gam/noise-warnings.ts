@@ -1,0 +1,50 @@
+// Words the ways in which the noise may not be what an additive model takes it for.
+import type { GamResult } from '../../binding.js';
+import { show } from '../errors.js';
+import { placed, rounded } from '../fits/causes.js';
+import type { Warning } from '../fits/warnings.js';
+import type { ColumnState } from './columns.js';
+
+function placeOf(column: ColumnState, x: number, distance: number): string {
+  const { field, isLevel, labels, holdsDates } = column;
+  const isDate = holdsDates && !Number.isNaN(new Date(x).getTime());
+  const value = isDate && !labels ? new Date(x).toISOString() : undefined;
+  if (isLevel) return `where ${show(field)} is ${value ?? show(labels ? labels[x] : x)}`;
+  return `near ${show(field)} = ${value ?? placed(x, distance)}`;
+}
+
+export function noiseWarning(
+  { wild, correlated, uneven }: GamResult['noise'],
+  columns: readonly ColumnState[],
+): Warning | undefined {
+  if (wild) {
+    return {
+      code: 'outliers',
+      message:
+        `a few rows, such as one whose y is ${wild.y}, lie more than ${rounded(wild.size, 2)} standard deviations from the fit and pull on it. ` +
+        "If they are errors or codes for a missing value, leave them out, or use family: 'student'",
+    };
+  }
+  if (correlated) {
+    const field =
+      correlated.column === undefined ? undefined : show(columns[correlated.column].field);
+    const remedy = field
+      ? `Pass correlation: 'ar1' and time: ${field}`
+      : "If the rows are in order of time, pass correlation: 'ar1'; if they come in groups, add a random term";
+    return {
+      code: 'noise-correlated',
+      message:
+        `the noise of rows that are neighbours ${field ? `in ${field}` : 'in the table'} goes together: rows scatter ${correlated.growth.toFixed(1)} times as far about their fourth neighbours as about their first. ` +
+        `So the bands and p-values claim too much, and curves may follow the noise. ${remedy}`,
+    };
+  }
+  if (!uneven) return undefined;
+  const { axis, ratio, loudAt, quietAt } = uneven;
+  const [loud, quiet] = [loudAt, quietAt].map((x) => placeOf(columns[axis], x, loudAt - quietAt));
+  return {
+    code: 'noise-uneven',
+    message:
+      `the noise is ${rounded(ratio, 2)} times as large ${loud} as ${quiet}, so the bands are too narrow in one place and too wide in the other, and curves may follow the noise. ` +
+      `Add ${show(columns[axis].field)} to the terms of the option variance, unless the model lacks an interaction, or detail that is there`,
+  };
+}
