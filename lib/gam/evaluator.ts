@@ -53,9 +53,10 @@ export class GamEvaluator {
 
   values(view: View, columns: Columns, extra: Partial<GamValuesSettings> = {}): Interval {
     const { mean } = this.state;
-    const { link, offset } = view;
+    const { link, offset, offsetSlope } = view;
+    const { coefficients } = mean;
     return native.gamValues(
-      { ...this.#query(mean, view), coefficients: mean.coefficients, link, offset, ...extra },
+      { ...this.#query(mean, view), coefficients, link, offset, offsetSlope, ...extra },
       columns,
     );
   }

@@ -154,7 +154,7 @@ export class GamFit extends FitBase {
     const plainCurve =
       isOneCurve(this.#state.mean) &&
       view.link === 'identity' &&
-      view.offset === undefined &&
+      (view.offset ?? view.offsetSlope) === undefined &&
       !view.terms;
     const curve = plainCurve
       ? this.#evaluator.curve(Math.max(0, ...(view.derivatives ?? [])))

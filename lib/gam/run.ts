@@ -40,7 +40,7 @@ function rethrow(
   { settings: { time }, columns }: Request,
   states?: readonly ColumnState[],
 ): never {
-  throw time === undefined ? error : withTimeAsDate(error, (states ?? columns.states)[time]);
+  throw withTimeAsDate(error, time, () => states ?? columns.states);
 }
 
 export function fitNow(request: Request): GamFit {

@@ -30,6 +30,8 @@ export interface View {
   /** Whose inverse is applied. */
   readonly link: Link;
   readonly offset?: number;
+  /** 1 where the view is the first derivative in the offset's own field. */
+  readonly offsetSlope?: number;
 }
 
 export function termsIn(model: ModelState, view: Pick<View, 'terms'>): ModelState['terms'] {
@@ -101,13 +103,21 @@ export function readView(options: Options, state: GamState): View {
     );
   }
   if (terms) return { terms, derivatives, link: 'identity' };
-  if (link !== 'identity' && derivatives && derivatives.reduce((sum, order) => sum + order) > 1) {
+  if (!derivatives) return { link, offset: state.offset };
+  const order = derivatives.reduce((sum, each) => sum + each);
+  if (link !== 'identity' && order > 1) {
     const rule = `of the first order on the response scale of family '${state.family}' (pass scale: 'link' for higher ones)`;
     throw refusal('ERR_SPLINE_RANGE', 'derivative', rule, options.derivative);
   }
+  const { columns, offset } = state;
+  const movesOffset =
+    order === 1 &&
+    offset !== undefined &&
+    columns[derivatives.indexOf(1)].field === columns[offset].field;
   return {
     derivatives,
     link,
-    offset: derivatives && link === 'identity' ? undefined : state.offset,
+    offset: link === 'identity' ? undefined : offset,
+    offsetSlope: movesOffset ? 1 : undefined,
   };
 }

@@ -267,10 +267,15 @@ export function gamWarnings(
   const warn: Warn = (code, message) => warnings.push({ code, message });
   const { reports } = result.mean;
   if (result.separated) {
+    const names = Array.from(result.separatingTerms, (j) => show(state.mean.statistics[j].name));
+    const [subject, part] =
+      names.length > 0
+        ? [`${listed(names)} ${names.length > 1 ? 'separate' : 'separates'}`, listed(names)]
+        : ['the terms separate', 'the data'];
     const cause =
       state.family === 'binomial'
-        ? 'the terms separate some yeses from the noes perfectly'
-        : 'y is 0 throughout part of the data';
+        ? `${subject} some yeses from the noes perfectly`
+        : `y is 0 throughout part of ${part}`;
     warn(
       'separation',
       `${cause}, so the best fit there is infinite. Each y was drawn slightly towards the middle to keep it finite, and the bands there say little. ` +

@@ -93,10 +93,7 @@ function additiveJob(
     operation: 'fitGam',
     columns: columns.numbers,
     encode: (rowsAtOnce) => columns.encode(rowsAtOnce),
-    explain: (error) =>
-      settings.time === undefined
-        ? error
-        : withTimeAsDate(error, (states ??= columns.states)[settings.time]),
+    explain: (error) => withTimeAsDate(error, settings.time, () => (states ??= columns.states)),
     build: (result, pick) =>
       buildFit(
         result as GamResult,

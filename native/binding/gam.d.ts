@@ -144,6 +144,8 @@ export interface GamResult {
   passes: number;
   converged: boolean;
   separated: boolean;
+  /** The terms that were running off to infinity, where that can be told. */
+  separatingTerms: Float64Array;
   /** Whether any weight is above 1. */
   hasShares: boolean;
 }
@@ -188,6 +190,8 @@ export type Link = 'identity' | 'log' | 'logit';
 export interface GamValuesSettings extends GamQuery {
   coefficients: Float64Array;
   offset?: number;
+  /** What the offset adds to the derivative. */
+  offsetSlope?: number;
   /** Its inverse is applied. */
   link: Link;
   out?: Float64Array;

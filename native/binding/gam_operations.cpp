@@ -66,6 +66,10 @@ GamOptions readGamOptions(const Setting& settings) {
   return options;
 }
 
+std::vector<double> asDoubles(const std::vector<size_t>& indices) {
+  return {indices.begin(), indices.end()};
+}
+
 Record writeReport(const TermReport& report) {
   const TermSummary& summary = report.summary;
   std::vector<double> distinct;
@@ -77,7 +81,7 @@ Record writeReport(const TermReport& report) {
       .set("variance", summary.variance);
   record.set("nullSum", summary.nullSum).set("nullSquares", summary.nullSquares);
   record.set("saturation", summary.saturation).set("distinct", std::move(distinct));
-  record.set("repeats", std::vector<double>(summary.repeats.begin(), summary.repeats.end()));
+  record.set("repeats", asDoubles(summary.repeats));
   record.set("repeatsIntercept", summary.repeatsIntercept).set("loneLevels", report.loneLevels);
   return record;
 }
@@ -118,13 +122,13 @@ Record writeGamResult(const GamResult& result) {
   record.set("pearson", result.pearson).set("dispersion", result.dispersion);
   record.set("minusTwoLogLikelihood", result.minusTwoLogLikelihood);
   record.set("rho", result.rho).set("shape", result.shape).set("spread", result.spread);
-  const std::vector<size_t>& shared = result.sharedNoiseColumns;
   record.set("inflation", result.inflation)
       .set("overshoot", result.overshoot)
-      .set("sharedNoiseColumns", std::vector<double>(shared.begin(), shared.end()));
+      .set("sharedNoiseColumns", asDoubles(result.sharedNoiseColumns));
   record.set("noise", writeNoiseFindings(result.noise));
   record.set("passes", result.passes).set("converged", result.converged);
   record.set("separated", result.separated).set("hasShares", result.hasShares);
+  record.set("separatingTerms", asDoubles(result.separatingTerms));
   return record;
 }
 

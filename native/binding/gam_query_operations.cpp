@@ -37,6 +37,7 @@ PredictOptions readPredictOptions(const Setting& settings) {
       {"identity", Link::kIdentity}, {"log", Link::kLog}, {"logit", Link::kLogit}};
   PredictOptions options{readQuery(settings), settings["coefficients"].array()};
   options.offset = readOptionalColumn(settings["offset"], options.query.names.size());
+  options.offsetSlope = settings["offsetSlope"].optionalNumber().value_or(0);
   options.link = settings["link"].choice(kLinks);
   if (settings["out"].given()) options.out = settings["out"].array();
   if (settings["band"].given()) options.band = readBandRequest(settings["band"]);

@@ -91,6 +91,7 @@ GamResult fitGam(const GamOptions& options, Table& table, const Context& context
   result.passes = fitted.passes;
   result.converged = fitted.converged;
   result.separated = fitted.separated;
+  result.separatingTerms = fitted.separatingTerms;
   const ColumnSurvey* weights =
       options.weights ? &data.survey().columns[*options.weights] : nullptr;
   result.hasShares = weights != nullptr && weights->max > 1;

@@ -34,6 +34,7 @@ Fitted continued(const Frame& frame, Problem problem, const Fitted& fitted) {
   startFrom(problem, fitted);
   Fitted next = regress(frame, problem.target, problem.model, problem.selection, problem.effort);
   next.passes += fitted.passes;
+  if (!next.separated) next.separatingTerms = fitted.separatingTerms;
   next.separated = next.separated || fitted.separated;
   return next;
 }

@@ -54,6 +54,8 @@ class ChunkPredictor {
   void operator()(Placement& placement, const Chunk& chunk, size_t row, const uint8_t* usable) {
     count_ = chunk.count;
     placement.predict(raw_, link_.data);
+    for (size_t i = 0; options_.offsetSlope != 0 && i < count_; ++i)
+      link_.data[i] += options_.offsetSlope;
     if (options_.band) placement.variances(options_.band->covariance, se_.data);
     if (plain_) {
       applyChainRule(placement, chunk, *plain_);

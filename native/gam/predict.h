@@ -30,6 +30,7 @@ struct PredictOptions {
   Query query;
   Array coefficients;
   std::optional<size_t> offset;
+  double offsetSlope = 0;  // What the offset adds to the view's derivative.
   // Its inverse is applied. The view's derivative must then be of the first order, or none.
   Link link = Link::kIdentity;
   std::optional<Array> out;

@@ -45,6 +45,27 @@ double toleranceFor(size_t rows) {
   return rows > kManyRows ? 1e-4 : 1e-14 * double(std::max<size_t>(rows, 100));
 }
 
+// The terms whose effect a step changes by a good share of the most that it changes any.
+std::vector<size_t> termsThatMove(const Design& design, const std::vector<double>& step) {
+  constexpr double kShareOfMost = 0.3;
+  const std::vector<Term>& terms = design.model().terms;
+  if (step.size() != design.rawSize()) return {};
+  std::vector<double> changes;
+  double most = kDriftLength;
+  for (size_t j = 0; j < terms.size(); ++j) {
+    const simd::ColumnScan scan =
+        simd::kernels().scanColumn(&step[design.startOf(j)], size_t(terms[j].rawSize()));
+    // A shift of all its coefficients is the intercept's, unless a field multiplies them.
+    changes.push_back(terms[j].numberColumn ? std::max(scan.max, -scan.min) : scan.max - scan.min);
+    most = std::max(most, changes[j]);
+  }
+  std::vector<size_t> moving;
+  for (size_t j = 0; j < terms.size(); ++j) {
+    if (changes[j] > kShareOfMost * most) moving.push_back(j);
+  }
+  return moving;
+}
+
 // Coefficients in both bases. The solver's are empty where the fit is constant.
 struct Iterate {
   std::vector<double> raw;
@@ -127,6 +148,7 @@ class Regression {
 
   void separate() {
     fitted_.separated = true;
+    fitted_.separatingTerms = termsThatMove(*design_, lastStep_);
     addPseudoRows(target_.loss, double(frame_.rows()), double(model_.terms.size()));
     begin(nullptr);
   }
@@ -272,8 +294,10 @@ class Regression {
     const double length =
         fitted_.solver->squares(step) + fitted_.solver->penalty(step, solution.lambdas);
     double farthest = 0;
-    for (size_t i = 0; i < solution.raw.size(); ++i) {
-      farthest = std::max(farthest, std::abs(solution.raw[i] - accepted_->raw[i]));
+    lastStep_ = solution.raw;
+    for (size_t i = 0; i < lastStep_.size(); ++i) {
+      lastStep_[i] -= accepted_->raw[i];
+      farthest = std::max(farthest, std::abs(lastStep_[i]));
     }
     const bool drifting = canSeparate(target_.loss.family) && target_.loss.pseudoShare == 0 &&
                           farthest > kDriftLength && length < kDriftGain;
@@ -303,6 +327,7 @@ class Regression {
   std::shared_ptr<const Design> design_;
   std::optional<Predictor> guide_;  // The point that the next pass tries.
   std::vector<double> own_;         // The same in the solver's basis.
+  std::vector<double> lastStep_;
   std::optional<Iterate> accepted_;
   std::optional<double> acceptedDeviance_;
   std::optional<double> shared_;

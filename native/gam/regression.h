@@ -23,6 +23,7 @@ struct Fitted {
   size_t passes = 0;
   bool converged = true;
   bool separated = false;
+  std::vector<size_t> separatingTerms;  // Those that were drifting, where that can be told.
   bool moreKnotsFailed = false;  // Whether more automatic knots were tried, and did not help.
   std::vector<size_t> sharedNoiseColumns;  // Those whose knots were held back for that reason.
 

@@ -44,6 +44,7 @@ struct GamResult {
   size_t passes = 0;
   bool converged = true;
   bool separated = false;
+  std::vector<size_t> separatingTerms;
   bool hasShares = false;  // Whether any row of a binomial has several trials.
 };
 

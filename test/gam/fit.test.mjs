@@ -104,6 +104,24 @@ describe('a GamFit', () => {
     );
   });
 
+  it('counts the slope of an offset whose field is also a term', () => {
+    const step = 1e-5;
+    const at = (shift) => ({ a: [0.2 + shift, 0.7 + shift], b: 0.5 });
+    for (const [fit, scale] of [
+      [gam(table, { y: 'y', terms: ['a'], offset: 'a' })],
+      [autoSpline(table, { x: 'a', y: 'y', offset: 'a' })],
+      [gam(table, { y: 'count', terms: ['a', 'b'], offset: 'a', family: 'poisson' })],
+      [gam(table, { y: 'count', terms: ['a', 'b'], offset: 'a', family: 'poisson' }), 'link'],
+      [gam(table, { y: 'count', terms: ['a', 'b'], offset: 'b', family: 'poisson' })],
+    ]) {
+      const [below, above] = [-step, step].map((shift) => fit.predict(at(shift), { scale }));
+      const slopes = above.map((value, i) => (value - below[i]) / (2 * step));
+      const options = { scale, derivative: { a: 1 } };
+      assertClose(fit.predict(at(0), options), slopes, 1e-6);
+      assertClose(fit.interval(at(0), options).fit, slopes, 1e-6);
+    }
+  });
+
   it('has derivatives that match differences, on either scale', () => {
     const step = 1e-5;
     const moved = (field, by) => ({ ...some, [field]: some[field].map((value) => value + by) });

@@ -133,6 +133,22 @@ describe('untidy additive models', () => {
     }
   });
 
+  it('names the terms that separate, and no others', () => {
+    const noEast = (values) => values.map((value, i) => (table.kind[i] === 'east' ? 0 : value));
+    const [a, b] = ['a', 'b'].map((linear) => ({ linear }));
+    const split = table.a.map((u) => Number(u > 0.4));
+    const slanted = table.a.map((u, i) => Number(u > table.b[i]));
+    for (const [terms, y, family, message] of [
+      [['a', 'kind', 'b'], noEast(table.flag), 'binomial', /^'kind' separates some/],
+      [[b, 'kind', a], split, 'binomial', /^'a' separates some/],
+      [['a'], split, 'binomial', /^'a' separates some/],
+      [[a, 'kind', b], slanted, 'binomial', /^'a' and 'b' separate some/],
+      [['a', 'kind'], noEast(table.count), 'poisson', /^y is 0 throughout part of 'kind',/],
+      [['a', 'b'], split.map(() => 0), 'poisson', /^y is 0 throughout part of the data,/],
+    ])
+      assertWarns(fitOf(terms, { y }, { family }), 'separation', message);
+  });
+
   it('does not take a steep but finite slope for separation', () => {
     const y = table.a.map((u, i) => Number(table.c[i] < 1 / (1 + Math.exp(-80 * (u - 0.5)))));
     const fit = fitOf([{ linear: 'a' }], { y }, { family: 'binomial' });
