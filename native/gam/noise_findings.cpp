@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "models/noise_checks.h"
+#include "reduce/sort.h"
 
 namespace splines::gam {
 namespace {
@@ -137,14 +138,11 @@ class NoiseInspector {
   bool isWhole() const { return frame_.rows() == data_.all().rows(); }
 
   Lineup linedUpBy(const std::vector<double>& x) const {
-    std::vector<std::pair<double, size_t>> keys(x.size());
-    for (size_t i = 0; i < x.size(); ++i) keys[i] = {x[i], i};
-    if (!std::is_sorted(x.begin(), x.end())) std::sort(keys.begin(), keys.end());
     Lineup lineup;
-    lineup.order.resize(x.size());
+    lineup.order = sortedOrder(x.data(), x.size());
     lineup.x = lineup.y = lineup.weights = x;
     for (size_t i = 0; i < x.size(); ++i) {
-      const size_t row = lineup.order[i] = keys[i].second;
+      const size_t row = lineup.order[i];
       lineup.x[i] = x[row];
       lineup.y[i] = residuals_.values[row];
       lineup.weights[i] = residuals_.weights[row];
