@@ -8,6 +8,7 @@ import { sine } from './support/data.mjs';
 import { itHoldsFor } from './support/fitters.mjs';
 import { quickOrLong } from './support/form.mjs';
 
+// Too many rows for a job to copy.
 const n = 20_000;
 const { x, y, weights: z } = sine(n);
 const table = { x, y, z, isHigh: y.map((value) => Number(value > 0)) };
@@ -46,8 +47,7 @@ const fits = {
     least: knots,
   },
   bigTps: {
-    fit: (more) =>
-      api.bigTpsAsync([x.slice(0, 2000), z.slice(0, 2000)], y.slice(0, 2000), { knots, ...more }),
+    fit: (more) => api.bigTpsAsync([x, z], y, { knots, ...more }),
     least: knots,
   },
   'rounded bigTps': { fit: (more) => api.bigTpsAsync([x, z], y, { rounding: 0.05, ...more }) },
@@ -97,7 +97,8 @@ describe('an aborted fit', () => {
     const controller = new AbortController();
     let stepsAtAbort;
     const ended = nextJobsEnd({}, (event, job) => {
-      if (event !== 'progress') return;
+      // A job waits to borrow its rows, so it cannot have ended first.
+      if (event !== 'borrow') return;
       controller.abort('enough');
       stepsAtAbort = job.steps();
     });

@@ -70,6 +70,14 @@ function contradiction(first: string, second: string, reason: string): Error {
 
 type Outcome = Pick<GamSettings, 'family' | 'shape' | 'criterion'>;
 
+/** The names of the given options that only a Gaussian mean takes. */
+export function gaussianOptionsIn(options: Options): string[] {
+  const plain: Options = { criterion: 'reml', variance: 'constant', correlation: 0 };
+  return ['criterion', 'variance', 'correlation', 'time', 'series'].filter(
+    (name) => ![undefined, plain[name], 'auto'].includes(options[name]),
+  );
+}
+
 function readOutcome(options: Options): Outcome {
   const family = readChoice('family', options.family, FAMILIES) ?? 'gaussian';
   const quantile = readNumber('quantile', options.quantile, QUANTILE);
@@ -86,17 +94,13 @@ function readOutcome(options: Options): Outcome {
   } as const;
   if (outcome.family === 'gaussian') return outcome;
   const other = quantile === undefined ? `family '${family}'` : 'quantile';
-  const plain: Options = { criterion: 'reml', variance: 'constant', correlation: 0 };
-  for (const name of ['criterion', 'variance', 'correlation', 'time', 'series']) {
-    const value = options[name];
-    if (value !== undefined && value !== plain[name] && value !== 'auto')
-      throw contradiction(
-        `${name} ${isColumn(value) ? '' : show(value)}`.trim(),
-        other,
-        'it is for Gaussian means alone',
-      );
-  }
-  return outcome;
+  const name = gaussianOptionsIn(options).at(0);
+  if (name === undefined) return outcome;
+  throw contradiction(
+    `${name} ${isColumn(options[name]) ? '' : show(options[name])}`.trim(),
+    other,
+    'it is for Gaussian means alone',
+  );
 }
 
 function readCorrelation<Word extends 'ar1' | 'auto'>(

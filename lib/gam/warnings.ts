@@ -271,11 +271,11 @@ export function gamWarnings(
     const [subject, part] =
       names.length > 0
         ? [`${listed(names)} ${names.length > 1 ? 'separate' : 'separates'}`, listed(names)]
-        : ['the terms separate', 'the data'];
+        : ['the terms separate', 'the terms'];
     const cause =
       state.family === 'binomial'
         ? `${subject} some yeses from the noes perfectly`
-        : `y is 0 throughout part of ${part}`;
+        : `y is always 0 for some values of ${part}`;
     warn(
       'separation',
       `${cause}, so the best fit there is infinite. Each y was drawn slightly towards the middle to keep it finite, and the bands there say little. ` +
@@ -310,7 +310,7 @@ export function gamWarnings(
   }
   warnOfUnevenDetail(state, reports, settings, warn);
   warnOfSharedNoise(state, result, warn);
-  const noise = noiseWarning(result.noise, state.columns);
+  const noise = noiseWarning(result.noise, state.columns, options);
   if (noise && !warnings.some(({ code }) => code === noise.code)) warnings.push(noise);
   warnOfDispersion(state, result, warn);
   const idle = state.mean.statistics.filter(({ pValue }, j) => pValue > IDLE_P && !named.has(j));

@@ -28,7 +28,7 @@ export function toNumber(value: unknown): number | undefined {
   if (typeof value !== 'object') return undefined;
   try {
     // Asking Node whether it is a Date costs several times this.
-    if (value instanceof Date) return value.getTime();
+    if (value instanceof Date && value.getTime === Date.prototype.getTime) return value.getTime();
   } catch {
     // It only inherits from Date.
   }

@@ -16,7 +16,7 @@ export function isUnboxed(array: readonly unknown[]): boolean {
   const isOrdinary =
     !types.isProxy(array) && Object.is(array.constructor, Array) && Object.isExtensible(array);
   if (!isOrdinary) return false;
-  const probe = array.slice(0, 2);
+  const probe = Array.prototype.slice.call(array, 0, 2) as unknown[];
   if (typeof probe.at(1) !== 'number') return false;
   // Filling all of it would let the engine store it anew.
   probeBits.set(probe.fill(MARKED_NAN, 0, 1) as number[]);

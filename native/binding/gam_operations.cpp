@@ -49,7 +49,6 @@ GamOptions readGamOptions(const Setting& settings) {
   options.selection.df = settings["df"].optionalNumber();
   options.gentle = settings["gentle"].flag();
   readNoise(settings, options);
-  options.assumed = {settings["assumesIndependence"].flag(), settings["assumesEvenness"].flag()};
   if (const Setting pooling = settings["pooling"]; pooling.given()) {
     options.pooling = {pooling["count"].count(0, columns - 1),
                        pooling["within"].count(0, columns - 1)};
@@ -63,6 +62,8 @@ GamOptions readGamOptions(const Setting& settings) {
   require(
       !judges || (Model{options.terms, std::nullopt}.isOneCurve() && !options.terms[0].mayBeLinear),
       "one curve for df or 'auto'");
+  options.assumed = {settings["assumesIndependence"].flag(), settings["assumesEvenness"].flag(),
+                     options.noise.variance == Variance::kIfShown};
   return options;
 }
 

@@ -4,8 +4,8 @@
 #include <map>
 #include <numeric>
 
+#include "models/diagnostics.h"
 #include "models/noise_checks.h"
-#include "reduce/sort.h"
 
 namespace splines::gam {
 namespace {
@@ -16,6 +16,8 @@ constexpr double kArithmeticShare = 1e-16;
 constexpr double kLeastNoiseShare = 1e-4;
 // Above this correlation, the sizes of residuals go together too much for the test of evenness.
 constexpr double kMostRhoForEvenness = 0.3;
+// All the rows are read for outliers if one row may hold this share of the sum of squares.
+constexpr double kLeastWildestShare = 0.03;
 // A curve that spends more of the rows than this leaves residuals like those of one that does not.
 constexpr double kMostDfShare = 0.9;
 constexpr double kPi = 3.141592653589793;
@@ -55,21 +57,26 @@ struct Lineup {
 
 class NoiseInspector {
  public:
-  NoiseInspector(const Data& data, const FittedWithSpread& fit, const std::vector<double>& termDf)
+  NoiseInspector(const Data& data, const FittedWithSpread& fit, const std::vector<double>& termDf,
+                 bool ignoresSpread)
       : data_(data),
         fitted_(fit.mean),
         termDf_(termDf),
         target_(fit.target),
         sample_(data.survey().sample),
         frame_(sample_.columns, data.context()),
+        ignoresSpread_(ignoresSpread),
         rootMeanSquare_(std::sqrt(fitted_.solution.rss / data.survey().rows)) {
     // The predictor has the trend in it by now, and the sample is in the table's own order.
     target_.trend.reset();
     target_.links.reset();
+    if (ignoresSpread) target_.logSpread.reset();
     residuals_ = residualsOf(frame_, target_, fitted_.predictor);
     std::vector<double> places(frame_.rows());
     std::iota(places.begin(), places.end(), 0.0);
     inOrder_ = linedUpBy(places);
+    if (ignoresSpread)
+      rootMeanSquare_ *= std::sqrt(scaled(inOrder_).squares / double(frame_.rows()));
     for (const Term& term : fitted_.model().terms) {
       for (const size_t column : fieldsOf(term)) {
         if (fields_.count(column) == 0) fields_.emplace(column, linedUpBy(sample_.columns[column]));
@@ -89,21 +96,43 @@ class NoiseInspector {
       if (!bound) break;
     }
     if (fields_.empty()) bound = outlierBound(scaled(inOrder_), false);
-    return bound ? wildRowsIn(frame_, *bound, 0) : std::nullopt;
+    if (!bound) return std::nullopt;
+    for (const Term& term : fitted_.model().terms) {
+      if (!term.levelColumn) continue;
+      if (!outlierBound(scaled(linedUpBy(sample_.columns[*term.levelColumn])), false))
+        return std::nullopt;
+    }
+    return wildRowsIn(frame_, *bound, {HUGE_VAL, -HUGE_VAL}, 0);
   }
 
-  // These have no known neighbours, so a noisy stretch could pass for them.
+  // These have no known neighbours. So that a step cannot pass for them, their y must lie well
+  // outside the sample's.
   std::optional<WildRows> unseenWildRows() const {
     if (isWhole() || fitted_.solution.rho != 0) return std::nullopt;
-    const std::optional<OutlierBound> bound = unseenOutlierBound(scaled(inOrder_));
-    const double material = kMaterialOutlierShare * fitted_.solution.rss;
-    return bound ? wildRowsIn(data_.all(), *bound, material) : std::nullopt;
+    const simd::ColumnScan seen =
+        simd::kernels().scanColumn(sample_.columns[target_.y].data(), frame_.rows());
+    const simd::ColumnScan misses =
+        simd::kernels().scanColumn(residuals_.values.data(), frame_.rows());
+    const double margin = std::max(misses.max, -misses.min);
+    const Range ordinary{seen.min - margin, seen.max + margin};
+    const ColumnSurvey& y = data_.survey().columns[target_.y];
+    const double excess = std::max(y.max - ordinary.max, ordinary.min - y.min);
+    if (!(excess > 0)) return std::nullopt;
+    const splines::Residuals residuals = scaled(inOrder_);
+    // Without the spread, the sum of squares of all the rows is not known, only that of the
+    // wildest.
+    const double wildest = excess / margin * residuals.largest;
+    const bool isSuspect = ignoresSpread_
+                               ? wildest * wildest > kLeastWildestShare * data_.survey().rows
+                               : lacksSquares(residuals);
+    if (!isSuspect) return std::nullopt;
+    return wildRowsIn(data_.all(), boundBeyond(residuals), ordinary, kMaterialOutlierShare);
   }
 
   std::optional<CorrelatedNoise> correlatedNoise() const {
     const std::vector<Term>& terms = fitted_.model().terms;
     for (size_t j = 0; j < terms.size(); ++j) {
-      if (terms[j].kind != TermKind::kSmooth) continue;
+      if (terms[j].kind != TermKind::kSmooth || terms[j].margins[0].periodic) continue;
       if (const auto growth = growthAlong(j))
         return CorrelatedNoise{terms[j].margins[0].column, *growth};
     }
@@ -139,7 +168,7 @@ class NoiseInspector {
 
   Lineup linedUpBy(const std::vector<double>& x) const {
     Lineup lineup;
-    lineup.order = sortedOrder(x.data(), x.size());
+    lineup.order = orderWithTiesShuffled(x.data(), x.size());
     lineup.x = lineup.y = lineup.weights = x;
     for (size_t i = 0; i < x.size(); ++i) {
       const size_t row = lineup.order[i];
@@ -204,22 +233,25 @@ class NoiseInspector {
     return inLine;
   }
 
-  // If the rows beyond the bound have more than this sum of squares.
-  std::optional<WildRows> wildRowsIn(const Frame& frame, const OutlierBound& bound,
-                                     double leastSquares) const {
+  // If the rows beyond the bound, whose y is not ordinary, hold over this share of the squares.
+  std::optional<WildRows> wildRowsIn(const Frame& frame, const OutlierBound& bound, Range ordinary,
+                                     double leastShare) const {
     WildRows found{0, bound.size};
     double largest = 0;
+    double wildSquares = 0;
     double squares = 0;
     forResiduals(frame, target_, fitted_.predictor, [&](const Chunk& chunk, ChunkResiduals rows) {
       for (size_t i = 0; i < chunk.count; ++i) {
-        const double size = std::sqrt(rows.weights[i]) * std::abs(rows.values[i]);
-        if (!(size > bound.residual * rootMeanSquare_)) continue;
+        const double size = std::sqrt(rows.weights[i]) * std::abs(rows.values[i]) / rootMeanSquare_;
+        const double y = chunk.columns[target_.y][i];
         squares += size * size;
-        if (size > largest) found.y = chunk.columns[target_.y][i];
+        if (!(size > bound.residual) || (y >= ordinary.min && y <= ordinary.max)) continue;
+        wildSquares += size * size;
+        if (size > largest) found.y = y;
         largest = std::max(largest, size);
       }
     });
-    return squares > leastSquares ? std::optional(found) : std::nullopt;
+    return wildSquares > leastShare * squares ? std::optional(found) : std::nullopt;
   }
 
   const Data& data_;
@@ -228,6 +260,7 @@ class NoiseInspector {
   Target target_;
   const RowSample& sample_;
   Frame frame_;
+  bool ignoresSpread_;
   double rootMeanSquare_;
   Residuals residuals_;
   Lineup inOrder_;
@@ -241,7 +274,7 @@ NoiseFindings inspectNoise(const Data& data, const FittedWithSpread& fit,
   const Solution& solution = fit.mean.solution;
   const Survey& survey = data.survey();
   if (survey.sample.runs.empty() || !(solution.rss > kArithmeticShare * solution.tss)) return {};
-  const NoiseInspector inspector(data, fit, termDf);
+  const NoiseInspector inspector(data, fit, termDf, fit.spread && assumed.spreadIsUnasked);
   const bool showsSizes =
       solution.df < survey.rows / 2 && solution.rss > kLeastNoiseShare * solution.tss;
   NoiseFindings found;

@@ -31,6 +31,8 @@ struct NoiseFindings {
 struct NoiseAssumptions {
   bool independent = false;
   bool even = false;
+  // A variance that nobody asked for swells around a wild row, and would hide it.
+  bool spreadIsUnasked = false;
 };
 
 NoiseFindings inspectNoise(const Data& data, const FittedWithSpread& fit,

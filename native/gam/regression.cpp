@@ -49,13 +49,17 @@ double toleranceFor(size_t rows) {
 std::vector<size_t> termsThatMove(const Design& design, const std::vector<double>& step) {
   constexpr double kShareOfMost = 0.3;
   const std::vector<Term>& terms = design.model().terms;
-  if (step.size() != design.rawSize()) return {};
+  // The coefficients of a curve times a field are in that field's units, and compare with no
+  // others.
+  const auto hasUnits = [](const Term& term) { return term.numberColumn && !term.margins.empty(); };
+  if (step.size() != design.rawSize() || std::any_of(terms.begin(), terms.end(), hasUnits))
+    return {};
   std::vector<double> changes;
   double most = kDriftLength;
   for (size_t j = 0; j < terms.size(); ++j) {
     const simd::ColumnScan scan =
         simd::kernels().scanColumn(&step[design.startOf(j)], size_t(terms[j].rawSize()));
-    // A shift of all its coefficients is the intercept's, unless a field multiplies them.
+    // A shift of all its coefficients is the intercept's, unless it is a slope.
     changes.push_back(terms[j].numberColumn ? std::max(scan.max, -scan.min) : scan.max - scan.min);
     most = std::max(most, changes[j]);
   }

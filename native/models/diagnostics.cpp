@@ -39,6 +39,17 @@ size_t distinctAmong(const double* sorted, size_t count) {
 
 }  // namespace
 
+std::vector<size_t> orderWithTiesShuffled(const double* x, size_t count) {
+  std::vector<size_t> order = sortedOrder(x, count);
+  Random random(0);
+  for (size_t i = 1, firstTied = 0; i < order.size(); ++i) {
+    if (x[order[i]] != x[order[i - 1]]) firstTied = i;
+    if (firstTied == i) continue;
+    std::swap(order[i], order[firstTied + size_t(random.uniform() * double(i - firstTied + 1))]);
+  }
+  return order;
+}
+
 RowBuffer sortedSample(const Rows& sample) {
   const double* x = sample.x[0];
   if (std::adjacent_find(x, x + sample.count, std::greater_equal<>()) == x + sample.count) {
@@ -46,17 +57,9 @@ RowBuffer sortedSample(const Rows& sample) {
     copy.append(sample);
     return copy;
   }
-  // Ties are shuffled, lest the order in which rows arrived pass for structure in x.
-  std::vector<size_t> order = sortedOrder(sample.x[0], sample.count);
-  Random random(0);
-  for (size_t i = 1, firstTied = 0; i < order.size(); ++i) {
-    if (sample.x[0][order[i]] != sample.x[0][order[i - 1]]) firstTied = i;
-    if (firstTied == i) continue;
-    std::swap(order[i], order[firstTied + size_t(random.uniform() * double(i - firstTied + 1))]);
-  }
   RowBuffer sorted;
   sorted.reserve(sample.count);
-  for (const size_t index : order) sorted.push(sample, index);
+  for (const size_t index : orderWithTiesShuffled(x, sample.count)) sorted.push(sample, index);
   return sorted;
 }
 

@@ -54,4 +54,7 @@ bool growKnots(size_t first, size_t most, const std::function<KnotTrial(size_t)>
 // The selection by which knots are compared: the caller's if it searches, and otherwise GCV.
 Selection searchingSelection(Selection selection);
 
+// Ascending. Ties are shuffled, lest the order in which rows arrived pass for structure in x.
+std::vector<size_t> orderWithTiesShuffled(const double* x, size_t count);
+
 }  // namespace splines

@@ -310,16 +310,19 @@ std::optional<UnevenNoise> unevenLevels(const Residuals& residuals) {
 }
 
 // The mean square of all the rows is 1, so what the sample's lacks of that lies elsewhere.
-std::optional<OutlierBound> unseenOutlierBound(const Residuals& residuals) {
+bool lacksSquares(const Residuals& residuals) {
   const auto count = double(residuals.values.size());
   const double meanSquare = residuals.squares / count;
-  if (!(meanSquare > 0 && meanSquare < 1 - kMaterialOutlierShare)) return std::nullopt;
+  if (!(meanSquare > 0 && meanSquare < 1 - kMaterialOutlierShare)) return false;
   double fourths = 0;
   for (const double value : residuals.values) fourths += value * value * value * value;
-  if (1 - meanSquare < kUnseenErrors * std::sqrt(fourths) / count) return std::nullopt;
-  const double spread = std::sqrt(meanSquare);
+  return 1 - meanSquare >= kUnseenErrors * std::sqrt(fourths) / count;
+}
+
+OutlierBound boundBeyond(const Residuals& residuals) {
+  const double spread = std::sqrt(residuals.squares / double(residuals.values.size()));
   const double bound = std::max(kOutlierSize * spread, 2 * residuals.largest);
-  return OutlierBound{bound, bound / spread};
+  return {bound, bound / spread};
 }
 
 std::optional<OutlierBound> outlierBound(const Residuals& residuals, bool unseenRows) {
@@ -327,7 +330,7 @@ std::optional<OutlierBound> outlierBound(const Residuals& residuals, bool unseen
     return std::nullopt;
   }
   const std::optional<OutlierBound> seen = boundInSample(residuals);
-  return seen || !unseenRows ? seen : unseenOutlierBound(residuals);
+  return seen || !unseenRows || !lacksSquares(residuals) ? seen : boundBeyond(residuals);
 }
 
 }  // namespace splines

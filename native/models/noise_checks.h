@@ -53,7 +53,8 @@ struct OutlierBound {
 // If a few wild rows make much of the residual sum of squares, a bound that they pass. With
 // `unseenRows` they may lie outside the sample, and then it may be that no row passes it.
 std::optional<OutlierBound> outlierBound(const Residuals& residuals, bool unseenRows);
-// The bound for rows outside the sample alone.
-std::optional<OutlierBound> unseenOutlierBound(const Residuals& residuals);
+// Whether much of the residual sum of squares lies outside the sample, and a bound for such rows.
+bool lacksSquares(const Residuals& residuals);
+OutlierBound boundBeyond(const Residuals& residuals);
 
 }  // namespace splines

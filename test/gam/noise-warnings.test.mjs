@@ -39,7 +39,7 @@ describe("gam's checks of the noise", () => {
     const table = tableOf(n, remembering(0.8));
     assert.match(
       said(table, { terms: [{ smooth: 'day', knots: 40 }, 'a'] }),
-      /^noise-correlated: .* time: 'day'$/,
+      /^noise-correlated: .* time: 'day';/,
     );
     assert.equal(said(table, { correlation: 'ar1', time: 'day' }), '');
   });
@@ -64,7 +64,8 @@ describe("gam's checks of the noise", () => {
     assert.match(said(alongA), /^noise-uneven: .* near 'a' = 0\.[789]\d* as near 'a' = 0\.[01]/);
     assert.equal(said(alongA, { variance: ['a'] }), '');
     assert.equal(said(alongA, { weights: alongA.a.map((a) => (0.2 + 2 * a) ** -2) }), '');
-    const byKind = tableOf(n, ({ kind }, i, normal) => (kind === 'west' ? 3 : 1) * normal());
+    const byKind = tableOf(n, ({ kind }, i, normal) => (kind === 'west' ? 12 : 1) * normal());
+    assert.match(said(byKind), /large where 'kind' is 'west' as/);
     assert.match(said(byKind, { variance: ['a'] }), /large where 'kind' is 'west' as/);
     assert.equal(said(byKind, { variance: ['kind'] }), '');
   });
@@ -73,6 +74,8 @@ describe("gam's checks of the noise", () => {
     const table = tableOf(600, (row, i, normal) => (i < 300 ? 1 : 4) * normal());
     table.day = Array.from(table.day, (i) => new Date(Date.UTC(2021, 0, 1 + i - 300)));
     assert.match(said(table), /near 'day' = 2021-\d\d-\d\dT\S+ as near 'day' = 2020-/);
+    table.year = table.day.map((day) => new Date(Date.UTC(day.getUTCFullYear())));
+    assert.match(said(table, { terms: ['a', { factor: 'year' }] }), /where 'year' is 2021-01-01T/);
   });
 
   itHoldsFor(SIZES, 'find a code for a missing value, in the sample or not', async (n) => {
@@ -81,7 +84,8 @@ describe("gam's checks of the noise", () => {
     const fit = gam(table, { y: 'y', terms: TERMS });
     assert.match(aboutNoise(fit), /^outliers: .* whose y is -999,/);
     assert.deepEqual((await gamAsync(table, { y: 'y', terms: TERMS })).warnings, fit.warnings);
-    assert.match(aboutNoise(autoSpline(table.a, table.y, { variance: 'constant' })), /^outliers/);
+    assert.match(aboutNoise(autoSpline(table.a, table.y)), /^outliers/);
+    assert.match(said(table, { criterion: 'gcv' }), /'student' in place of criterion$/);
     assert.equal(said(table, { family: 'student' }), '');
   });
 
@@ -107,6 +111,19 @@ describe("gam's checks of the noise", () => {
       ),
       '',
     );
+  });
+
+  it('take no step between the runs of the sample for outliers', () => {
+    const table = tableOf(4900, (row, i, normal) => (i > 2450 ? 10 : 0) + normal() / 5);
+    assert.doesNotMatch(said(table, { terms: ['day', { linear: 'a' }] }), /outliers/);
+    assert.doesNotMatch(aboutNoise(autoSpline(table.day, table.y)), /outliers/);
+  });
+
+  it('blame no tied field for noise that grows down the table', () => {
+    const table = tableOf(1000, (row, i, normal) => (1 + i / 200) * normal());
+    table.y = table.y.map((value, i) => value - wave(i / 1000));
+    table.coin = table.kind.map((kind) => Number(kind === 'east'));
+    assert.equal(said(table, { terms: ['a', 'coin'] }), '');
   });
 
   it('raise a false alarm in under 3% of samples with plain noise', () => {

@@ -143,8 +143,9 @@ describe('untidy additive models', () => {
       [[b, 'kind', a], split, 'binomial', /^'a' separates some/],
       [['a'], split, 'binomial', /^'a' separates some/],
       [[a, 'kind', b], slanted, 'binomial', /^'a' and 'b' separate some/],
-      [['a', 'kind'], noEast(table.count), 'poisson', /^y is 0 throughout part of 'kind',/],
-      [['a', 'b'], split.map(() => 0), 'poisson', /^y is 0 throughout part of the data,/],
+      [[{ smooth: 'a', by: 'b' }, 'kind'], split, 'binomial', /^the terms separate/],
+      [['a', 'kind'], noEast(table.count), 'poisson', /^y is always 0 for some values of 'kind',/],
+      [['a', 'b'], split.map(() => 0), 'poisson', /^y is always 0 for some values of the terms,/],
     ])
       assertWarns(fitOf(terms, { y }, { family }), 'separation', message);
   });
