@@ -183,14 +183,12 @@ class Search {
     std::vector<Point> points;
     double bestScore = HUGE_VAL;
     // Half a batch fills the widest vector. More give other threads theirs, but overshoot the end.
-    const std::ptrdiff_t batch = shape_.jumps    ? kBatch
-                                 : shape_.costly ? 2 * kBatch
-                                 : shape_.serial ? kBatch / 2
-                                                 : kBatch;
-    bool probes = grid.size() > 2 * size_t(batch) && probesRoughEnd(grid.size());
+    size_t batch = kBatch;
+    if (!shape_.jumps) batch = shape_.costly ? 2 * kBatch : shape_.serial ? kBatch / 2 : kBatch;
+    bool probes = grid.size() > 2 * batch && probesRoughEnd(grid.size());
     double leastRss = 0;
     for (auto next = grid.begin(); next != grid.end();) {
-      const auto last = next + std::min(batch - std::ptrdiff_t(probes), grid.end() - next);
+      const auto last = next + std::min(std::ptrdiff_t(batch - size_t(probes)), grid.end() - next);
       std::vector<double> positions(next, last);
       if (probes) positions.push_back(low);
       std::vector<Point> scanned = evaluate(positions);
