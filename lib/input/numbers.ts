@@ -14,7 +14,7 @@ export interface Numbers {
   read(first: number, count: number): Float64Array;
   /** The same into memory that exists. */
   readonly readInto?: (first: number, into: Float64Array) => void;
-  /** Whether the values seem to be an array of plain numbers, which is quick to convert. */
+  /** Whether the values seem to be an array of plain numbers and gaps, which is quick to convert. */
   readonly isPlain?: () => boolean;
   /** The same rows in the caller's own memory, if native code can read them there. */
   readonly view?: (first: number, count: number) => TypedArray;
@@ -74,7 +74,7 @@ function holdsNumbers(values: Values): boolean {
   const { array, length } = values;
   if (!Array.isArray(array) || types.isProxy(array)) return false;
   for (let k = 0; k < PROBES; k++)
-    if (typeof values.at(Math.floor((k * length) / PROBES)) !== 'number') return false;
+    if (typeof (values.at(Math.floor((k * length) / PROBES)) ?? NaN) !== 'number') return false;
   return true;
 }
 
