@@ -157,7 +157,7 @@ class Search {
   }
 
   // The residual only grows with s, so that of the rough end is the least. Knowing it early saves
-  // about half the scan on few noisy rows.
+  // about a third of the scan on few noisy rows.
   bool probesRoughEnd(size_t gridSize) const {
     return shape_.givesBothSums && !shape_.jumps && !selection_.lowest &&
            selection_.criterion == Criterion::kGcv && gridSize + 1 < selection_.maxTrials / 2 &&
