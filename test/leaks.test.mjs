@@ -23,7 +23,10 @@ const STEADY = {
     ...['--no-opt', '--no-sparkplug', '--no-flush-bytecode', '--no-lazy-feedback-allocation'],
     ...['--single-threaded', '--min-semi-space-size=1', '--max-semi-space-size=1'],
   ],
-  env: { GLIBC_TUNABLES: 'glibc.malloc.tcache_count=0', SMOOTHSPLINES_THREADS: '2' },
+  env: {
+    GLIBC_TUNABLES: 'glibc.malloc.tcache_count=0:glibc.malloc.arena_max=1',
+    SMOOTHSPLINES_THREADS: '2',
+  },
 };
 
 (measurable ? describe : describe.skip)('memory', () => {

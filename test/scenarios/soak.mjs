@@ -29,6 +29,9 @@ const uses = [
       .fit(),
 ];
 
+// Node's tables of handles keep the size that the most uncollected jobs have given them.
+const COLLECTED_EVERY = 100;
+
 const endings = {};
 const bytes = { malloc: [], javascript: [], resident: [] };
 for (let done = 1; done <= total; done++) {
@@ -39,12 +42,14 @@ for (let done = 1; done <= total; done++) {
     ending = error.code;
   }
   endings[ending] = (endings[ending] ?? 0) + 1;
-  if (done % Math.floor(total / 10) !== 0) continue;
+  const isSampled = done % Math.floor(total / 10) === 0;
+  if (!isSampled && done % COLLECTED_EVERY !== 0) continue;
   // Finalizers run a turn after a collection, and what they release needs another.
   for (let round = 0; round < 2; round++) {
     await nextTurn();
     globalThis.gc();
   }
+  if (!isSampled) continue;
   const { heapUsed, rss } = process.memoryUsage();
   bytes.malloc.push(bytesInUse());
   bytes.javascript.push(heapUsed);
