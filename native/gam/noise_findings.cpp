@@ -18,7 +18,7 @@ constexpr double kLeastNoiseShare = 1e-4;
 constexpr double kMostRhoForEvenness = 0.3;
 // All the rows are read for outliers if one row may hold this share of the sum of squares.
 constexpr double kLeastWildestShare = 0.03;
-// A curve that spends more of the rows than this leaves residuals like those of one that does not.
+// A curve is taken to spend at most this share of the rows, so that some are left to divide by.
 constexpr double kMostDfShare = 0.9;
 constexpr double kPi = 3.141592653589793;
 
