@@ -1,6 +1,7 @@
 // Words the warnings of an additive model. Each names its terms, the evidence and a remedy.
 import type { FittedTerm, GamResult, TermReport } from '../../binding.js';
 import { show } from '../errors.js';
+import { rounded } from '../fits/causes.js';
 import { omittedWarning, type Warning, type WarningCode } from '../fits/warnings.js';
 import { noiseWarning } from './noise-warnings.js';
 import type { Request } from './request.js';
@@ -199,7 +200,7 @@ function warnOfUnevenDetail(
     if (!sliver) return;
     const [from, to] = sliver;
     const digits = 3 + Math.max(0, Math.floor(Math.log10(Math.abs(to) / (to - from))));
-    const ends = sliver.map((end) => Number(end.toPrecision(Math.min(digits, 17))));
+    const ends = sliver.map((end) => rounded(end, Math.min(digits, 17)));
     warn(
       'detail-uneven',
       `${show(name)} changes much from ${ends.join(' to ')}, a sliver of its range that holds most of the rows. ` +
@@ -253,7 +254,7 @@ function warnOfThinTail({ quantile, n, df }: Draft, warn: Warn): void {
   if (share >= TAIL || share * n >= TAIL_ROWS_PER_DF * df) return;
   warn(
     'quantile-too-extreme',
-    `about ${Number((share * n).toPrecision(2))} of the ${n} rows lie beyond the ${quantile} quantile, for ${df.toFixed(1)} degrees of freedom, ` +
+    `about ${rounded(share * n, 2)} of the ${n} rows lie beyond the ${quantile} quantile, for ${df.toFixed(1)} degrees of freedom, ` +
       'so the fit rests on single rows and its bands may be too narrow. It needs more rows, or a quantile nearer the middle',
   );
 }

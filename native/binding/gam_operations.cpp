@@ -62,8 +62,8 @@ GamOptions readGamOptions(const Setting& settings) {
   require(
       !judges || (Model{options.terms, std::nullopt}.isOneCurve() && !options.terms[0].mayBeLinear),
       "one curve for df or 'auto'");
-  options.assumed = {settings["assumesIndependence"].flag(), settings["assumesEvenness"].flag(),
-                     options.noise.variance == Variance::kIfShown};
+  options.noise.assumesIndependence = settings["assumesIndependence"].flag();
+  options.noise.assumesEvenness = settings["assumesEvenness"].flag();
   return options;
 }
 

@@ -102,7 +102,7 @@ GamResult fitGam(const GamOptions& options, Table& table, const Context& context
   addGaussianLikelihood(fitted.solution, fitted.sums->loss.logSpread, fitted.sums->links, result);
   std::vector<double> termDf;
   for (const TermReport& term : result.mean.terms) termDf.push_back(term.summary.df);
-  result.noise = inspectNoise(data, fit, termDf, options.assumed);
+  result.noise = inspectNoise(data, fit, termDf, options.noise);
   if (fit.spread) {
     result.logVariance = reportOf(*fit.spread);
     result.logVariance->coefficients[0] = 0;

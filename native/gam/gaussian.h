@@ -17,6 +17,9 @@ struct NoiseOptions {
   Variance variance = Variance::kConstant;
   std::vector<Term> varianceTerms;
   Ordering ordering;
+  // Whether the noise is independent, or even, only by default, so that the fit is to test it.
+  bool assumesIndependence = false;
+  bool assumesEvenness = false;
 };
 
 // A fit, and the model of its spread if it has one.

@@ -270,19 +270,21 @@ class NoiseInspector {
 }  // namespace
 
 NoiseFindings inspectNoise(const Data& data, const FittedWithSpread& fit,
-                           const std::vector<double>& termDf, NoiseAssumptions assumed) {
+                           const std::vector<double>& termDf, const NoiseOptions& noise) {
   const Solution& solution = fit.mean.solution;
   const Survey& survey = data.survey();
   if (survey.sample.runs.empty() || !(solution.rss > kArithmeticShare * solution.tss)) return {};
-  const NoiseInspector inspector(data, fit, termDf, fit.spread && assumed.spreadIsUnasked);
+  // A variance that nobody asked for swells around a wild row, and would hide it.
+  const bool ignoresSpread = fit.spread && noise.variance == Variance::kIfShown;
+  const NoiseInspector inspector(data, fit, termDf, ignoresSpread);
   const bool showsSizes =
       solution.df < survey.rows / 2 && solution.rss > kLeastNoiseShare * solution.tss;
   NoiseFindings found;
   if (showsSizes) found.wild = inspector.wildRows();
   if (found.wild) return found;
-  if (assumed.independent) found.correlated = inspector.correlatedNoise();
+  if (noise.assumesIndependence) found.correlated = inspector.correlatedNoise();
   if (found.correlated || !showsSizes) return found;
-  if (assumed.even && std::abs(solution.rho) < kMostRhoForEvenness)
+  if (noise.assumesEvenness && std::abs(solution.rho) < kMostRhoForEvenness)
     found.uneven = inspector.unevenSizes();
   if (!found.uneven) found.wild = inspector.unseenWildRows();
   return found;

@@ -27,15 +27,7 @@ struct NoiseFindings {
   std::optional<UnevenNoise> uneven;  // Its axis is a column.
 };
 
-// Which claims about the noise are the model's by default, and so are tested.
-struct NoiseAssumptions {
-  bool independent = false;
-  bool even = false;
-  // A variance that nobody asked for swells around a wild row, and would hide it.
-  bool spreadIsUnasked = false;
-};
-
 NoiseFindings inspectNoise(const Data& data, const FittedWithSpread& fit,
-                           const std::vector<double>& termDf, NoiseAssumptions assumed);
+                           const std::vector<double>& termDf, const NoiseOptions& noise);
 
 }  // namespace splines::gam

@@ -1,7 +1,7 @@
 // What a caller asks of gam, and what that asks of the rows.
 #pragma once
 
-#include "gam/noise_findings.h"
+#include "gam/gaussian.h"
 
 namespace splines::gam {
 
@@ -17,7 +17,6 @@ struct GamOptions {
   std::optional<double> shape;  // A quantile's tau, or a given theta.
   Selection selection;          // Its lambdas are taken from the terms.
   NoiseOptions noise;
-  NoiseAssumptions assumed;
   bool gentle = false;  // Whether few rows are kept from a rough curve.
 };
 
