@@ -11,9 +11,11 @@ import type { TableSource } from './gam/request/stream.js';
 import type {
   AutoSplineOptions,
   AutoSplineTableOptions,
+  FieldName,
   GamOptions,
   Outcomes,
 } from './gam/request/types.js';
+import type { Held, HeldFit, Known, Narrowed, Widened } from './gam/request/typed-options.js';
 
 type List = readonly number[] | Float64Array;
 interface Several {
@@ -23,6 +25,11 @@ interface Several {
 /** Fits what `autoGam` chose. */
 export function gam(table: Table, plan: Plan): GamFit;
 /** `gam` for each of several quantiles, which never cross. */
+export function gam<T extends Table, Name extends FieldName<T>>(
+  table: Known<T>,
+  options: GamOptions<NoInfer<T>, List, Name> & Several,
+): QuantileFits<FieldName<T>, Narrowed<T, Name>>;
+/** The same, for a table of any type. */
 export function gam<T extends Table>(
   table: T,
   options: GamOptions<NoInfer<T>, List> & Several,
@@ -34,6 +41,16 @@ export function gam<T extends Table>(
  * smooth's J integrates its squared second derivative with x scaled to [0, 1]. No x is rounded. A
  * weight is 1 / variance.
  */
+export function gam<T extends Table, Name extends FieldName<T>>(
+  table: Known<T>,
+  options: GamOptions<NoInfer<T>, number, Name>,
+): GamFit<FieldName<T>, Narrowed<T, Name>>;
+/** `gam`, with options that were declared without `as const`. */
+export function gam<T extends Table, const Given extends Widened<GamOptions<T, number | List>>>(
+  table: Known<T>,
+  options: Held<Given>,
+): HeldFit<T, Given>;
+/** `gam`, for a table of any type. */
 export function gam<T extends Table>(table: T, options: GamOptions<NoInfer<T>>): GamFit;
 export function gam(...args: unknown[]): GamFit | QuantileFits {
   return fitNow(MODELS.gam, args);
@@ -57,6 +74,16 @@ export function gamAsync<T extends Table>(
   options: GamOptions<NoInfer<T>> & AsyncOptions,
 ): Promise<GamFit>;
 /** `gam` in the background, with the same result. Leave the input alone until it settles. */
+export function gamAsync<T extends Table, Name extends FieldName<T>>(
+  table: Known<T>,
+  options: GamOptions<NoInfer<T>, number, Name> & AsyncOptions,
+): Promise<GamFit<FieldName<T>, Narrowed<T, Name>>>;
+/** `gamAsync`, with options that were declared without `as const`. */
+export function gamAsync<
+  T extends Table,
+  const Given extends Widened<GamOptions<T, number | List>> & AsyncOptions,
+>(table: Known<T>, options: Held<Given>): Promise<HeldFit<T, Given>>;
+/** `gamAsync`, for a table of any type. */
 export function gamAsync<T extends Table>(
   // eslint-disable-next-line @typescript-eslint/unified-signatures -- a function is an object, so a union would infer it as the table.
   table: T,
@@ -81,6 +108,10 @@ export function autoSpline<T extends Table>(
  * x, and whether neighbouring rows' noise is correlated. It is `gam` with one smooth.
  */
 export function autoSpline(x: Column, y: Outcomes, options?: AutoSplineOptions): GamFit;
+export function autoSpline<T extends Table, X extends FieldName<T>>(
+  table: Known<T>,
+  options: AutoSplineTableOptions<NoInfer<T>> & { readonly x: X },
+): GamFit<FieldName<T>, Narrowed<T, X>>;
 export function autoSpline<T extends Table>(table: T, options: AutoSplineTableOptions<T>): GamFit;
 export function autoSpline(...args: unknown[]): GamFit | QuantileFits {
   return fitNow(MODELS.autoSpline, args);
@@ -107,6 +138,10 @@ export function autoSplineAsync(
   y: Outcomes,
   options?: AutoSplineOptions & AsyncOptions,
 ): Promise<GamFit>;
+export function autoSplineAsync<T extends Table, X extends FieldName<T>>(
+  table: Known<T>,
+  options: AutoSplineTableOptions<NoInfer<T>> & { readonly x: X } & AsyncOptions,
+): Promise<GamFit<FieldName<T>, Narrowed<T, X>>>;
 /** The same over more rows than memory holds, as for `gamAsync`. */
 export function autoSplineAsync<T extends Table>(
   source: TableSource<T>,

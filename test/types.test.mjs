@@ -31,7 +31,7 @@ function problemsIn(sources, types = []) {
 
 describe('the type declarations', () => {
   it('accept right calls, infer their results, and reject contradictions', () => {
-    const paths = ['types/usage.mts', 'types/additive.mts'].map(pathOf);
+    const paths = readdirSync(pathOf('types')).map((name) => pathOf(`types/${name}`));
     assert.deepEqual(
       problemsIn(new Map(paths.map((path) => [path, readFileSync(path, 'utf8')]))),
       [],

@@ -44,7 +44,10 @@ const SETTLED_BY_THE_FORECAST: readonly WarningCode[] = [
 ];
 
 /** A `GamFit` whose terms autoGam chose. Its `model` is `'gam'`. */
-export class AutoGamFit extends GamFit {
+export class AutoGamFit<
+  Field extends string = string,
+  Needed extends string = never,
+> extends GamFit<Field, Needed> {
   readonly #planning: Planning;
   readonly #unnamed: Options;
   readonly #forecaster: Forecaster | undefined;

@@ -3,7 +3,8 @@ import { AutoGamFit, restoreAutoGam } from '../auto/fit.js';
 import { refusal } from '../errors.js';
 import type { EffectOption } from '../fits/curve.js';
 import type { Interval, OutOption } from '../fits/types.js';
-import type { GamBandOptions, GamFit, Point } from '../gam/result/fit.js';
+import type { GamBandOptions, GamFit } from '../gam/result/fit.js';
+import type { FieldTypes, OneRow } from '../gam/result/typed-rows.js';
 import type { ViewOptions } from '../gam/result/view.js';
 import type { Table, Value } from '../input/types.js';
 import { type AnyFit, type FitByModel, modelNamed } from '../models/registry.js';
@@ -17,10 +18,10 @@ type Tuple = readonly [Value, Value] | readonly [Value, Value, Value];
 
 /** The calls that some model takes. The fit itself refuses those that are not for it. */
 interface Evaluates {
-  predict(x: Point | string, options?: AnyView): number;
+  predict<Row>(x: OneRow<Row, FieldTypes> | string, options?: AnyView): number;
   predict(x: Tuple, options?: AnyView): number | Float64Array;
   predict(x: Table, options?: AnyView & OutOption): Float64Array;
-  interval(x: Point | string, options?: AnyBand): Interval<number>;
+  interval<Row>(x: OneRow<Row, FieldTypes> | string, options?: AnyBand): Interval<number>;
   interval(x: Tuple, options?: AnyBand): Interval<number> | Interval;
   interval(x: Table, options?: AnyBand): Interval;
 }

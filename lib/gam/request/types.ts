@@ -225,11 +225,15 @@ interface ModelOptions extends Omit<RowOptions, 'weights' | 'missing'> {
   readonly select?: boolean;
 }
 
-export type GamOptions<T extends Table = Table, Quantile = number> = ModelOptions &
+export type GamOptions<
+  T extends Table = Table,
+  Quantile = number,
+  Name extends string = FieldName<T>,
+> = ModelOptions &
   Outcome<GamNoise<FieldName<T>>, Quantile> & {
     readonly y: FieldName<T> | Exclude<Field<T, Value | boolean | string>, string>;
     /** Every model has an intercept besides. */
-    readonly terms: readonly Term<FieldName<T>>[];
+    readonly terms: readonly Term<Name>[];
     /** 1 / variance; for a binomial share, the trials. A field, or a column as long as the table. */
     readonly weights?: FieldName<T> | Exclude<Field<T>, string> | Column;
     /** A field that is added on the link scale. Prediction needs it too. */

@@ -36,10 +36,8 @@ import { type Score, scoreOf } from '../../scoring/score.js';
 import { readResidualKind, residualsOf } from './residuals.js';
 import { type GamState, isOneCurve } from './state.js';
 import { describeTerms, findingsOf, type FittedTerm, type GamSummary, printed } from './summary.js';
+import type { AnyRows, FieldTypes, ManyRows, OneRow, Typed, TYPING, Typing } from './typed-rows.js';
 import { readView, termsIn, type View, VIEW_OPTIONS, type ViewOptions } from './view.js';
-
-/** One row, or one x where the fit has one field. */
-export type Point = Value | Readonly<Record<string, Value | Label>>;
 
 export interface GamBandOptions extends ViewOptions, BandOptions {
   /** For a prediction band: the new rows' weights, as a number, a column or a field. Default 1. */
@@ -65,9 +63,11 @@ const CUBIC_ORDER = 4;
 
 /**
  * A fitted additive model. Wherever it takes a table, a field may also hold one value for all the
- * rows; and a fit in one field also takes a number or a column.
+ * rows; and a fit in one field also takes a number or a column. `Field` names its table's fields, and
+ * `Needed` those that its terms read.
  */
-export class GamFit extends FitBase {
+export class GamFit<Field extends string = string, Needed extends string = never> extends FitBase {
+  declare readonly [TYPING]?: Typing<{ field: Field; needed: Needed }>;
   readonly model: AdditiveName;
   readonly family: Family;
   /** The quantile that was fitted, or undefined for a mean. */
@@ -172,8 +172,16 @@ export class GamFit extends FitBase {
   }
 
   /** The fitted value at each row. A missing value gives NaN. */
-  predict(row: Point, options?: ViewOptions): number;
-  predict(table: Table, options?: ViewOptions & OutOption): Float64Array;
+  predict<Row, Its extends FieldTypes = FieldTypes>(
+    this: Typed<Its>,
+    row: OneRow<Row, Its>,
+    options?: ViewOptions,
+  ): number;
+  predict<Rows, Its extends FieldTypes = FieldTypes>(
+    this: Typed<Its>,
+    table: ManyRows<Rows, Its>,
+    options?: ViewOptions & OutOption,
+  ): Float64Array;
   predict(input: unknown, given?: unknown): number | Float64Array {
     const options = optionsIn(given);
     if (given !== undefined) requireKnownOptions('predict', options, [...VIEW_OPTIONS, 'out']);
@@ -208,8 +216,16 @@ export class GamFit extends FitBase {
   }
 
   /** The fitted values, with their standard errors and a band that is built on the link scale. */
-  interval(row: Point, options?: GamBandOptions): Interval<number>;
-  interval(table: Table, options?: GamBandOptions): Interval;
+  interval<Row, Its extends FieldTypes = FieldTypes>(
+    this: Typed<Its>,
+    row: OneRow<Row, Its>,
+    options?: GamBandOptions,
+  ): Interval<number>;
+  interval<Rows, Its extends FieldTypes = FieldTypes>(
+    this: Typed<Its>,
+    table: ManyRows<Rows, Its>,
+    options?: GamBandOptions,
+  ): Interval;
   interval(input: unknown, given?: unknown): Interval<number> | Interval {
     const options = optionsIn(given);
     requireKnownOptions('interval', options, [...VIEW_OPTIONS, ...BAND_OPTIONS, 'weights']);
@@ -241,8 +257,18 @@ export class GamFit extends FitBase {
   }
 
   /** `predict(a) - predict(b)` row by row, with its band. One row may be set against a table. */
-  compare(a: Point, b: Point, options?: CompareOptions): Interval<number>;
-  compare(a: Point | Table, b: Point | Table, options?: CompareOptions): Interval;
+  compare<A, B, Its extends FieldTypes = FieldTypes>(
+    this: Typed<Its>,
+    a: OneRow<A, Its>,
+    b: OneRow<B, Its>,
+    options?: CompareOptions,
+  ): Interval<number>;
+  compare<A, B, Its extends FieldTypes = FieldTypes>(
+    this: Typed<Its>,
+    a: AnyRows<A, Its>,
+    b: AnyRows<B, Its>,
+    options?: CompareOptions,
+  ): Interval;
   compare(a: unknown, b: unknown, options?: unknown): Interval<number> | Interval {
     const read = (view: View) => [this.#read(a, view), this.#read(b, view)] as const;
     return compareRows(this.#state, this.#evaluator, read, options);
@@ -254,8 +280,16 @@ export class GamFit extends FitBase {
   }
 
   /** For an ordered y: the chance of each of `levels`, at each row. */
-  probabilities(row: Point, options?: Pick<ViewOptions, 'unknown' | 'without'>): number[];
-  probabilities(table: Table, options?: Pick<ViewOptions, 'unknown' | 'without'>): Float64Array[];
+  probabilities<Row, Its extends FieldTypes = FieldTypes>(
+    this: Typed<Its>,
+    row: OneRow<Row, Its>,
+    options?: Pick<ViewOptions, 'unknown' | 'without'>,
+  ): number[];
+  probabilities<Rows, Its extends FieldTypes = FieldTypes>(
+    this: Typed<Its>,
+    table: ManyRows<Rows, Its>,
+    options?: Pick<ViewOptions, 'unknown' | 'without'>,
+  ): Float64Array[];
   probabilities(input: unknown, given?: unknown): number[] | Float64Array[] {
     const options = optionsIn(given);
     requireKnownOptions('probabilities', options, ['unknown', 'without']);
@@ -277,8 +311,11 @@ export class GamFit extends FitBase {
   }
 
   /** The standard deviation of a new row of weight 1. */
-  noise(row: Point): number;
-  noise(table: Table): Float64Array;
+  noise<Row, Its extends FieldTypes = FieldTypes>(this: Typed<Its>, row: OneRow<Row, Its>): number;
+  noise<Rows, Its extends FieldTypes = FieldTypes>(
+    this: Typed<Its>,
+    table: ManyRows<Rows, Its>,
+  ): Float64Array;
   noise(input: unknown): number | Float64Array {
     this.#distribution();
     const view = readView({}, this.#state);
@@ -296,7 +333,11 @@ export class GamFit extends FitBase {
   }
 
   /** 1 for each row in which a field is beyond the data, or a level is unknown. */
-  outside(table: Point | Table): Uint8Array {
+  outside<Rows, Its extends FieldTypes = FieldTypes>(
+    this: Typed<Its>,
+    table: AnyRows<Rows, Its>,
+  ): Uint8Array;
+  outside(table: unknown): Uint8Array {
     const { columns } = this.#reader.read(table, this.#state.mean.terms, [], true);
     const flags = new Uint8Array(columns[0].length);
     forEachOutside(this.#state, columns, (row) => (flags[row] = 1));
@@ -307,6 +348,11 @@ export class GamFit extends FitBase {
    * How well the fit predicts the y of these rows. If it had weights and the table has their field,
    * they count. Rows that lack y, or get no prediction, are left out.
    */
+  score<Rows, Its extends FieldTypes = FieldTypes>(
+    this: Typed<Its>,
+    table: ManyRows<Rows, Its>,
+    options?: Pick<ViewOptions, 'unknown' | 'without'>,
+  ): Score;
   score(table: Table, options?: Pick<ViewOptions, 'unknown' | 'without'>): Score {
     requireKnownOptions('score', optionsIn(options), ['unknown', 'without']);
     return scoreOf(...outcomesIn(this, this.#state, table, options));
@@ -329,7 +375,11 @@ export class GamFit extends FitBase {
   }
 
   /** One row for each of the table's. Times `coefficients`, it gives the link, less any offset. */
-  design(table: Point | Table): Matrix {
+  design<Rows, Its extends FieldTypes = FieldTypes>(
+    this: Typed<Its>,
+    table: AnyRows<Rows, Its>,
+  ): Matrix;
+  design(table: unknown): Matrix {
     const rows = this.#read(table, { link: 'identity' });
     return this.#evaluator.design(readColumns(rows.columns), rows.columns[0].length);
   }

@@ -9,8 +9,9 @@ import { optionsIn } from '../../options/check.js';
 import { requireKnownOptions } from '../../options/names.js';
 import { type Saved, seal } from '../../saved/envelope.js';
 import type { AdditiveName } from '../request/request.js';
-import type { GamBandOptions, GamFit, Point } from './fit.js';
+import type { GamBandOptions, GamFit } from './fit.js';
 import type { GamSummary } from './summary.js';
+import type { FieldTypes, ManyRows, OneRow, Typed, TYPING, Typing } from './typed-rows.js';
 import { VIEW_OPTIONS, type ViewOptions } from './view.js';
 
 export interface QuantilesSummary {
@@ -37,7 +38,8 @@ function rearrange(keys: Float64Array[], ...carried: Float64Array[][]): void {
 }
 
 /** Several quantiles of one y, which never cross. Each method gives one result for each, in their order. */
-export class QuantileFits {
+export class QuantileFits<Field extends string = string, Needed extends string = never> {
+  declare readonly [TYPING]?: Typing<{ field: Field; needed: Needed }>;
   readonly model: AdditiveName;
   /** Ascending. */
   readonly quantiles: readonly number[];
@@ -57,9 +59,17 @@ export class QuantileFits {
     Object.freeze(this);
   }
 
-  predict(row: Point, options?: ViewOptions): number[];
-  predict(table: Table, options?: ViewOptions): Float64Array[];
-  predict(input: Point | Table, options?: ViewOptions): Values[] {
+  predict<Row, Its extends FieldTypes = FieldTypes>(
+    this: Typed<Its>,
+    row: OneRow<Row, Its>,
+    options?: ViewOptions,
+  ): number[];
+  predict<Rows, Its extends FieldTypes = FieldTypes>(
+    this: Typed<Its>,
+    table: ManyRows<Rows, Its>,
+    options?: ViewOptions,
+  ): Float64Array[];
+  predict(input: unknown, options?: ViewOptions): Values[] {
     requireKnownOptions('predict', optionsIn(options), VIEW_OPTIONS);
     const own: Values[] = this.fits.map((fit) => fit.predict(input as Table, options));
     const values = own.map(asArray);
@@ -69,9 +79,17 @@ export class QuantileFits {
   }
 
   /** The lower edges are in order too, and so are the upper. */
-  interval(row: Point, options?: GamBandOptions): Interval<number>[];
-  interval(table: Table, options?: GamBandOptions): Interval[];
-  interval(input: Point | Table, options?: GamBandOptions): Interval<Values>[] {
+  interval<Row, Its extends FieldTypes = FieldTypes>(
+    this: Typed<Its>,
+    row: OneRow<Row, Its>,
+    options?: GamBandOptions,
+  ): Interval<number>[];
+  interval<Rows, Its extends FieldTypes = FieldTypes>(
+    this: Typed<Its>,
+    table: ManyRows<Rows, Its>,
+    options?: GamBandOptions,
+  ): Interval[];
+  interval(input: unknown, options?: GamBandOptions): Interval<Values>[] {
     const own: Interval<Values>[] = this.fits.map((one) => one.interval(input as Table, options));
     const [fit, se, lower, upper] = (['fit', 'se', 'lower', 'upper'] as const).map((part) =>
       own.map((band) => asArray(band[part])),
@@ -113,7 +131,7 @@ export class QuantileFits {
   }
 
   /** A quantile's derivative is that of whichever fit holds its place. A term's effect has no order. */
-  #follow(input: Point | Table, options: ViewOptions, ...carried: Float64Array[][]): void {
+  #follow(input: unknown, options: ViewOptions, ...carried: Float64Array[][]): void {
     const { terms, without, unknown } = options;
     if (terms) return;
     const heights = this.fits.map((fit) =>
