@@ -21,4 +21,9 @@ export default defineConfig(
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
     },
   },
+  // Their methods take any `this`, of which `{}` is a part: see typed-rows.ts.
+  {
+    files: ['lib/gam/result/{fit,quantile-fits}.ts'],
+    rules: { '@typescript-eslint/no-generated-empty-object-type': 'off' },
+  },
 );

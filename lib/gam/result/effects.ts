@@ -110,6 +110,10 @@ function averageOf(state: GamState, evaluator: GamEvaluator, index: number): num
   return fit.reduce((sum, value) => sum + value) / fit.length;
 }
 
+/** What the terms add up to on average, but for one. */
+export const averageOfOthers = (state: GamState, evaluator: GamEvaluator, index: number): number =>
+  state.mean.terms.reduce((sum, _, j) => (j === index ? sum : sum + averageOf(state, evaluator, j)), 0);
+
 export function effectTable(
   state: GamState,
   evaluator: GamEvaluator,
@@ -129,10 +133,7 @@ export function effectTable(
 
   const axes = axesOf(state, term, points);
   const columns = crossed(state, axes);
-  const others = names.reduce(
-    (sum, _, j) => (j === index ? sum : sum + averageOf(state, evaluator, j)),
-    0,
-  );
+  const others = averageOfOthers(state, evaluator, index);
   // No term reads y, so its column can carry the others' average as an offset.
   const withOthers = columns.with(state.y, new Float64Array(columns[0].length).fill(others));
   const view = { terms: [index], keepsIntercept: true, link, offset: state.y };

@@ -30,8 +30,10 @@ export interface Typing<Its> {
 }
 
 /** Any value, so that `bind` keeps a method's overloads. */
-// eslint-disable-next-line @typescript-eslint/no-empty-object-type, @typescript-eslint/no-invalid-void-type -- `unknown` would absorb the first.
-export type Typed<Its> = { readonly [TYPING]?: Typing<Its> } | {} | null | undefined | void;
+export type Typed<Its> = { readonly [TYPING]?: Typing<Its> } | Anything;
+
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type, @typescript-eslint/no-invalid-void-type -- `unknown` would absorb the rest of a union.
+type Anything = {} | null | undefined | void;
 
 type Some<Field extends string, Item> = Partial<Readonly<Record<Field, Item>>>;
 
