@@ -6,7 +6,7 @@ import { root } from './native.mjs';
 
 const given = process.argv.slice(2);
 const args = given.filter((arg) => arg !== '--long' && arg !== '--wasm');
-const namesFiles = args.some((arg) => /^(\.\/)?test[\\/]|\.mjs$/.test(arg));
+const namesFiles = args.some((arg) => /^(\.\/)?test[\\/]|^[^-].*\.mjs$/.test(arg));
 
 const { status } = spawnSync(
   process.execPath,

@@ -38,9 +38,9 @@ describe('a date axis', () => {
       for (const fit of [fitter(dates, y), fitter(stamps, y)]) {
         for (const each of [fit, loadFit(JSON.stringify(fit))])
           assert.deepEqual(textsOf(toSvg(each, { width: 600 }), 'x-axis'), years);
-        assert.match(textsOf(toSvg(fit, { xType: 'number' }), 'x-axis')[0], /e12/);
+        assert.match(textsOf(toSvg(fit, { xType: 'number' }), 'x-axis')[0], /^1\.\d+T$/);
       }
-      assert.match(textsOf(toSvg(fitter(times, y)), 'x-axis')[0], /e12/);
+      assert.match(textsOf(toSvg(fitter(times, y)), 'x-axis')[0], /^1\.\d+T$/);
     });
   }
 
@@ -114,24 +114,22 @@ describe('a log axis', () => {
 });
 
 describe('large numbers', () => {
-  const notationsOf = (labels) =>
-    new Set(labels.filter((label) => label !== '0').map((label) => label.includes('e')));
-
-  it('have one notation on both axes, and among levels', () => {
+  it('read as millions and billions, on both axes and among levels', () => {
     const svg = toSvg(
       bigSpline(
         x.map((at) => 3e8 * at),
         y.map((value) => 2e9 * value),
       ),
     );
-    assert.equal(notationsOf([...textsOf(svg, 'x-axis'), ...textsOf(svg, 'y-axis')]).size, 1);
+    assert.deepEqual(textsOf(svg, 'x-axis').slice(1, 3), ['50M', '100M']);
+    assert.ok(textsOf(svg, 'y-axis').includes('−2B'));
     const steps = toSvg(
       ordSpline(
         x.map((_, i) => [3e8, 5e8, 2e9][i % 3]),
         y,
       ),
     );
-    assert.deepEqual(textsOf(steps, 'x-axis'), ['3e8', '5e8', '2e9']);
+    assert.deepEqual(textsOf(steps, 'x-axis'), ['300M', '500M', '2B']);
   });
 });
 

@@ -1,7 +1,9 @@
 // The rows that an additive fit used, for rugs, sites and the data under its curve.
+import type { Label } from '../gam/request/labels.js';
 import type { GamFit } from '../gam/result/fit.js';
 import { rulesOf } from '../gam/families/index.js';
 import { heldOffset } from './subject.mjs';
+import { stateOf } from './state-of.mjs';
 
 export interface UsedRows {
   readonly y: Float64Array;
@@ -37,15 +39,33 @@ export function usedRows(fit: GamFit): UsedRows | undefined {
   };
 }
 
+/** Each used row's value of a field, with null for a missing one. */
+export function labelsOf(
+  fit: Pick<GamFit, 'data'>,
+  rows: UsedRows,
+  field: string,
+): (Label | null)[] {
+  const all = fit.data?.table[field] ?? [];
+  const used = rows.keep(new Float64Array(all.length).map((_, i) => i));
+  return Array.from(used, (row) => (Number.isNaN(all[row]) ? null : all[row]));
+}
+
+/** V(mu): a row's variance at weight 1, over the dispersion. Undefined for a quantile. */
+export function unitVariances(fit: GamFit, means: Float64Array): Float64Array | undefined {
+  const { distribution } = rulesOf(stateOf(fit));
+  const state = stateOf(fit);
+  return distribution && means.map((mean) => distribution.variance(mean, state));
+}
+
 /** y as it would be with an offset of 0. Undefined for log odds, which a yes or a no does not have. */
 export function withoutOffset(fit: GamFit, rows: UsedRows): Float64Array | undefined {
   const offset = heldOffset(fit);
   const offsets = offset === undefined ? undefined : rows.column(offset);
   if (!offsets) return rows.y;
-  const { withoutOffset: without } = rulesOf(fit).link;
+  const { withoutOffset: without } = rulesOf(stateOf(fit)).link;
   return without && rows.y.map((y, i) => without(y, offsets[i]));
 }
 
 /** Whether the rows are yeses and noes, which say little until they are pooled. */
 export const isYesOrNo = (fit: GamFit, { y }: UsedRows): boolean =>
-  rulesOf(fit).takesFlags && y.every((value) => value === 0 || value === 1);
+  rulesOf(stateOf(fit)).takesFlags && y.every((value) => value === 0 || value === 1);

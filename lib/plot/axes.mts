@@ -45,13 +45,13 @@ export interface Ticks {
 export interface HorizontalAxis {
   /** Of places on its scale. */
   readonly range: Range;
-  /** Ticks whose labels fit side by side in this many pixels. Numbers of magnitude `exponentFrom` take an exponent. */
-  across(pixels: number, exponentFrom?: number): Ticks;
+  /** Ticks whose labels fit side by side in this many pixels. */
+  across(pixels: number): Ticks;
 }
 
 export interface Axis extends HorizontalAxis {
   /** The same, one above the other. */
-  up(pixels: number, exponentFrom?: number): Ticks;
+  up(pixels: number): Ticks;
 }
 
 const LABEL_GAP = 12;
@@ -63,8 +63,8 @@ export function originOf([low, high]: Range): number {
   return Number(`${Math.round(low / 10 ** exponent)}e${exponent}`);
 }
 
-export function labelled(offsets: readonly number[], origin: number, exponentFrom?: number): Ticks {
-  const labels = tickTexts(offsets, exponentFrom);
+export function labelled(offsets: readonly number[], origin: number): Ticks {
+  const labels = tickTexts(offsets);
   return {
     ticks: offsets.map((offset, i) => ({ at: origin + offset, label: labels[i] })),
     remark: origin === 0 ? undefined : `offset from ${numberText(origin)}`,
@@ -72,7 +72,7 @@ export function labelled(offsets: readonly number[], origin: number, exponentFro
 }
 
 /** About `count` round numbers. */
-function numberTicks(range: Range, count: number, exponentFrom?: number): Ticks {
+function numberTicks(range: Range, count: number): Ticks {
   const origin = originOf(range);
   // Far from zero, doubles may be too sparse to put a tick where its label says.
   const exact = (offset: number): boolean =>
@@ -80,15 +80,15 @@ function numberTicks(range: Range, count: number, exponentFrom?: number): Ticks 
   const offsets = (about: number): number[] =>
     ticks(range[0] - origin, range[1] - origin, about).filter(exact);
   // One tick alone gives no scale.
-  return labelled(offsets(offsets(count).length < 2 ? 2 * count : count), origin, exponentFrom);
+  return labelled(offsets(offsets(count).length < 2 ? 2 * count : count), origin);
 }
 
 /** Powers of ten, with 2 and 5 or 3 between them where they are few. */
-function logTicks([low, high]: Range, count: number, exponentFrom?: number): Ticks {
+function logTicks([low, high]: Range, count: number): Ticks {
   const remark = 'log scale';
   const decades = high - low;
   if (decades < 1) {
-    const even = numberTicks([10 ** low, 10 ** high], count, exponentFrom);
+    const even = numberTicks([10 ** low, 10 ** high], count);
     return {
       ticks: even.ticks.map((tick) => ({ ...tick, at: Math.log10(tick.at) })),
       remark: even.remark ? `${remark}, ${even.remark}` : remark,
@@ -99,7 +99,7 @@ function logTicks([low, high]: Range, count: number, exponentFrom?: number): Tic
   const values = sequence(stride * Math.floor(low / stride), high + 1, stride)
     .flatMap((power) => digits.map((digit) => Number(`${digit}e${power}`)))
     .filter((value) => Math.log10(value) >= low && Math.log10(value) <= high);
-  const labels = unevenTexts(values, exponentFrom);
+  const labels = unevenTexts(values);
   return { ticks: values.map((value, i) => ({ at: Math.log10(value), label: labels[i] })), remark };
 }
 
@@ -169,13 +169,13 @@ export function continuousAxis(range: Range, { type, scale, period }: AxisKind =
             : numberTicks;
   return {
     range,
-    across(pixels, exponentFrom) {
+    across(pixels) {
       const count = Math.max(3, Math.min(20, Math.round(pixels / 80)));
-      const chosen = choose(range, count, exponentFrom);
+      const chosen = choose(range, count);
       return { ...chosen, ticks: spaced(chosen.ticks, pixels / (range[1] - range[0])) };
     },
-    up(pixels, exponentFrom) {
-      const chosen = choose(range, Math.max(3, Math.min(15, pixels / 45)), exponentFrom);
+    up(pixels) {
+      const chosen = choose(range, Math.max(3, Math.min(15, pixels / 45)));
       const inOneLine = ({ at, label, context }: Tick): Tick => ({
         at,
         label: context ? `${label} ${context}` : label,

@@ -37,13 +37,18 @@ export function bulkOf(clouds: readonly Cloud[]): Range {
 
 const within = (value: number, range: Range): boolean => value >= range[0] && value <= range[1];
 
-export function cloudNotes(clouds: readonly Cloud[], xRange: Range, yRange: Range): string[] {
+/** Each cloud has its own `yRanges`. */
+export function cloudNotes(
+  clouds: readonly Cloud[],
+  xRange: Range,
+  yRanges: readonly Range[],
+): string[] {
   const size = sizeOf(clouds);
   if (size === 0) return [];
   let outside = 0;
-  for (const { x, y } of clouds) {
+  for (const [k, { x, y }] of clouds.entries()) {
     for (let i = 0; i < y.length; i++)
-      if (!within(x[i], xRange) || !within(y[i], yRange)) outside++;
+      if (!within(x[i], xRange) || !within(y[i], yRanges[k])) outside++;
   }
   const pooled = clouds.some(({ count }) => count);
   const rows = counted(

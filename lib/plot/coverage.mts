@@ -60,6 +60,31 @@ function reachOf(cells: ReadonlyMap<number, number>): number[] {
   );
 }
 
+/** Covers each blank patch of fewer than `least` points. It is a chance gap between sites, and no edge of the data. */
+function fillPinholes(nearness: Float64Array, side: number, least: number): void {
+  const seen = new Uint8Array(nearness.length);
+  for (let start = 0; start < nearness.length; start++) {
+    if (seen[start] || nearness[start] >= 0) continue;
+    const patch = [start];
+    seen[start] = 1;
+    for (const point of patch) {
+      const column = point % side;
+      const around = [
+        point - side,
+        point + side,
+        column > 0 ? point - 1 : -1,
+        column < side - 1 ? point + 1 : -1,
+      ];
+      for (const next of around) {
+        if (seen[next] || !(nearness[next] < 0)) continue;
+        seen[next] = 1;
+        patch.push(next);
+      }
+    }
+    if (patch.length < least) for (const point of patch) nearness[point] = 0.5;
+  }
+}
+
 export function coverageOf(all: Pair<Float64Array>, frame: Pair<Range>): Coverage {
   let box = frame;
   let cells = occupied(all, box);
@@ -92,7 +117,10 @@ export function coverageOf(all: Pair<Float64Array>, frame: Pair<Range>): Coverag
           }
         }
       });
-      return nearest.map((squared) => 1 - Math.sqrt(squared));
+      const nearness = nearest.map((squared) => 1 - Math.sqrt(squared));
+      // The area that one site covers.
+      fillPinholes(nearness, side, Math.PI * across * down);
+      return nearness;
     },
   };
 }

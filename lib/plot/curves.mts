@@ -3,6 +3,7 @@ import { isAdditive } from '../models/traits.js';
 import { type Axis, continuousAxis, type HorizontalAxis } from './axes.mjs';
 import { type Cloud, cloudNotes, drawClouds } from './clouds.mjs';
 import { cutNotes, percent } from './format.mjs';
+import { gridFor, type Size } from './grid.mjs';
 import { layoutOf } from './layouts.mjs';
 import { groupKey, keyText } from './legends.mjs';
 import { drawTraces, placedTrace, verticalRange } from './lines.mjs';
@@ -10,7 +11,8 @@ import { bandNotes, viewNotes } from './notes.mjs';
 import type { Settings } from './options.mjs';
 import { sampleOf } from './samples.mjs';
 import { placedEnds, type Scale } from './scales.mjs';
-import { gridFor, type Sheet, type Single, type Size } from './sheet.mjs';
+import { apartNotes, sharedRanges } from './shared-range.mjs';
+import type { Sheet, Single } from './sheet.mjs';
 import { heldOffset, quantileOf, type Series, type Subject } from './subject.mjs';
 import { CURVE_COLOUR } from './theme.mjs';
 import type { Trace } from './traces.mjs';
@@ -29,8 +31,9 @@ export interface Scene {
   readonly xLabel: string | undefined;
   readonly yLabel: string | undefined;
   readonly xScale: Scale;
-  readonly zeroLine: boolean;
-  readonly notes: readonly string[];
+  readonly baseline: number | undefined;
+  readonly curveNotes: readonly string[];
+  readonly dataNotes: readonly string[];
 }
 
 const NOTHING = new Float64Array(0);
@@ -72,17 +75,21 @@ export function sceneOf(series: readonly Series[], settings: Settings, withData 
     clouds,
     xLabel,
     yLabel: view.length > 0 ? undefined : yLabel,
-    zeroLine: view.length > 0 && !yScale.isLog,
-    notes: [
+    baseline: view.length > 0 && !yScale.isLog ? 0 : undefined,
+    curveNotes: [
       ...(offset === undefined ? [] : [`at ${offset} = 0`]),
       ...bandNotes(settings, traces),
-      ...cloudNotes(clouds, layout.axis.range, yRange),
     ],
+    dataNotes: cloudNotes(
+      clouds,
+      layout.axis.range,
+      clouds.map(() => yRange),
+    ),
   };
 }
 
 /** Names the quantile, if every curve is of the same one. */
-function quantileNotes(series: readonly Series[]): string[] {
+export function quantileNotes(series: readonly Series[]): string[] {
   const [quantile, ...others] = new Set(series.map(({ fit }) => quantileOf(fit)));
   return quantile === undefined || others.length > 0 ? [] : [`${percent(quantile)} quantile`];
 }
@@ -97,7 +104,13 @@ function overlay(subject: Subject, settings: Settings): Single {
   return {
     ...scene,
     description: legend ? 'Smoothing splines by group' : 'Smoothing spline',
-    notes: [...quantileNotes(subject.series), ...viewNotes(settings), ...notes, ...scene.notes],
+    notes: [
+      ...quantileNotes(subject.series),
+      ...viewNotes(settings),
+      ...notes,
+      ...scene.curveNotes,
+      ...scene.dataNotes,
+    ],
     legend,
     marks: (frame) => drawClouds(clouds, frame) + drawTraces(scene.traces, strokes, frame),
   };
@@ -116,8 +129,20 @@ export function curveSheet(subject: Subject, settings: Settings): Sheet {
   }
   const series = subject.series.slice(0, grid.count);
   const scene = sceneOf(series, { ...settings, width: Math.ceil(grid.width / grid.columns) });
-  const { xAxis, yAxis, zeroLine, traces, clouds } = scene;
-  const { legendLabel } = settings;
+  const { xAxis, baseline, traces, clouds } = scene;
+  const { legendLabel, yScale } = settings;
+  // On a log scale, a group may have nothing to draw.
+  const extents = traces.map((trace, i) =>
+    trace.fit.some(Number.isFinite)
+      ? verticalRange([trace], [clouds[i]], yScale)
+      : scene.yAxis.range,
+  );
+  const { ranges, apart } = sharedRanges(
+    settings.yRange ? [] : extents.map((extent) => ({ extent })),
+  );
+  const yAxisOf = (i: number): Axis =>
+    apart.length > 0 ? continuousAxis(ranges[i], { type: 'number', scale: yScale }) : scene.yAxis;
+  const data = apart.length > 0 ? cloudNotes(clouds, xAxis.range, ranges) : scene.dataNotes;
   return {
     description: 'Smoothing splines by group',
     notes: [
@@ -125,7 +150,9 @@ export function curveSheet(subject: Subject, settings: Settings): Sheet {
       ...quantileNotes(series),
       ...viewNotes(settings),
       ...cutNotes(series.length, groups, 'group'),
-      ...scene.notes,
+      ...scene.curveNotes,
+      ...data,
+      ...apartNotes(apart.map((i) => keyText(series[i].key))),
     ],
     grid,
     xLabel: scene.xLabel,
@@ -133,8 +160,8 @@ export function curveSheet(subject: Subject, settings: Settings): Sheet {
     panels: series.map(({ key }, i) => ({
       title: keyText(key),
       xAxis,
-      yAxis,
-      zeroLine,
+      yAxis: yAxisOf(i),
+      baseline,
       marks: (frame) =>
         drawClouds([clouds[i]], frame, clouds) +
         drawTraces([traces[i]], [{ colour: CURVE_COLOUR }], frame),

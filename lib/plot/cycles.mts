@@ -1,16 +1,12 @@
 // Cycles, drawn along their own period: hours, weekdays or months.
 import { range as sequence } from 'd3-array';
 import type { FittedMargin } from '../../binding.js';
-import { FitBase } from '../fits/base.js';
 import { GamFit } from '../gam/result/fit.js';
-import type { GamState } from '../gam/result/state.js';
-import type { DrawnFit } from '../models/traits.js';
 import type { Tick } from './axes.mjs';
 import { MONTHS } from './format.mjs';
+import { stateOf } from './state-of.mjs';
 
 export type Period = NonNullable<FittedMargin['cycle']>;
-
-const stateOf = (fit: DrawnFit): GamState => FitBase.stateOf(fit) as GamState;
 
 export const hasCycles = (fit: GamFit): boolean =>
   stateOf(fit).mean.terms.some(({ margins }) => margins.some(({ cycle }) => cycle));

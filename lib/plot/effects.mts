@@ -1,17 +1,29 @@
 // One term of an additive fit: a curve with a rug, contours, or its levels.
+import type { Label } from '../gam/request/labels.js';
+import { labelsOf } from './additive-rows.mjs';
 import { continuousAxis } from './axes.mjs';
+import { type Cloud, drawClouds } from './clouds.mjs';
 import { MOST_OVERLAID } from './curves.mjs';
 import { extentOf, padded, type Range, union } from './extent.mjs';
 import { cutNotes } from './format.mjs';
-import { evaluate, gridOf, placedRange } from './layouts.mjs';
+import { gridOf, placedRange } from './layouts.mjs';
 import { groupKey } from './legends.mjs';
 import { levelEffect } from './level-effects.mjs';
 import { drawTraces, verticalRange } from './lines.mjs';
 import type { Settings } from './options.mjs';
+import { partialResiduals, residualNotes } from './partial-residuals.mjs';
 import { drawRug } from './rug.mjs';
 import { placedEnds } from './scales.mjs';
 import { surfaceView } from './surface.mjs';
-import { asInput, type Effect, fieldOf, type TermOf } from './term-of.mjs';
+import {
+  asInput,
+  type Effect,
+  fieldOf,
+  multiplierOf,
+  stateOfTerm,
+  type TermOf,
+} from './term-of.mjs';
+import { heightsOn } from './term-scale.mjs';
 import type { Trace } from './traces.mjs';
 
 const [MOST_CURVES, MOST_IN_A_PANEL] = [40, 20];
@@ -23,11 +35,12 @@ const evenPick = <Item,>(items: readonly Item[], most: number): Item[] =>
   );
 
 /** The range of x among the rows of each level, since a level's curve is invented beyond it. */
-function rangesByLevel({ data, term, rows }: TermOf, places: Float64Array): Map<unknown, Range> {
+function rangesByLevel(
+  levels: readonly (Label | null)[],
+  places: Float64Array,
+): Map<unknown, Range> {
   const ranges = new Map<unknown, [number, number]>();
-  const levels = data?.table[term.fields[1]] ?? [];
-  rows?.keep(new Float64Array(levels.length).map((_, i) => i)).forEach((row, k) => {
-    const place = places[k];
+  places.forEach((place, row) => {
     if (Number.isNaN(place)) return;
     const ends = ranges.get(levels[row]);
     if (!ends) ranges.set(levels[row], [place, place]);
@@ -37,8 +50,17 @@ function rangesByLevel({ data, term, rows }: TermOf, places: Float64Array): Map<
   return ranges;
 }
 
+/** Undefined unless a number multiplies the smooth. In y's units, that is held at its mean. */
+const multiplierIn = (
+  source: TermOf,
+  by: string | undefined,
+): ReturnType<typeof multiplierOf> | undefined =>
+  by === undefined || source.term.levels
+    ? undefined
+    : multiplierOf(source, by, 1, stateOfTerm(source).centre ?? 0);
+
 function curveEffect(source: TermOf, settings: Settings): Effect {
-  const { fit, term } = source;
+  const { fit, term, rows, scale, working } = source;
   const [field, by] = [fieldOf(source, term.fields[0]), term.fields.at(1)];
   const kind = settings.kindOf(field, 'x');
   const values = field.values();
@@ -49,27 +71,23 @@ function curveEffect(source: TermOf, settings: Settings): Effect {
   const range = given ?? placedRange(own, kind.scale, places);
   const levels =
     term.levels && evenPick(term.levels, source.inPanel ? MOST_IN_A_PANEL : MOST_CURVES);
-  const ranges = levels && places && !given ? rangesByLevel(source, places) : undefined;
+  const rowLevels =
+    levels && rows && by !== undefined ? labelsOf({ data: source.data }, rows, by) : undefined;
+  const ranges = rowLevels && places && !given ? rangesByLevel(rowLevels, places) : undefined;
+  const multiplier = multiplierIn(source, by);
   const crowded = (levels?.length ?? 1) > MOST_OVERLAID && !settings.bandAsked;
-  const view = {
-    ...settings,
-    view: {
-      terms: [term.name],
-      derivative: settings.order > 0 ? { [field.name]: settings.order } : undefined,
-    },
-    band: crowded ? undefined : settings.band,
-  };
-  const traces = (levels ?? [1]).map((level): Trace => {
+  const derivative = settings.order > 0 ? { [field.name]: settings.order } : undefined;
+  const traces = (levels ?? [multiplier?.value ?? 1]).map((level): Trace => {
     const x = gridOf(
       kind.scale.place(knots ?? new Float64Array(0)),
-      ranges?.get(level) ?? range,
+      ranges?.get(asInput(level)) ?? range,
       settings.width,
     );
     const table = {
       [field.name]: kind.scale.valuesAt(x),
       ...(by !== undefined && { [by]: asInput(level) }),
     };
-    return { x, ...evaluate(fit, table, view) };
+    return { x, ...scale.valuesAt(table, crowded ? undefined : settings.band, derivative) };
   });
   const isDate = by !== undefined && fieldOf(source, by).holdsDates;
   const series = (levels ?? [0]).map((level) => ({
@@ -80,33 +98,51 @@ function curveEffect(source: TermOf, settings: Settings): Effect {
     { series, groups: levels?.length },
     { ...settings, legendLabel: settings.legendLabel ?? by },
   );
+  const effects = working?.effectsOf(term.name);
+  const clouds =
+    working && effects && places
+      ? (levels ?? [0]).map((level, k): Cloud => {
+          const own = places.map((place, i) =>
+            !rowLevels || rowLevels[i] === asInput(level) ? place : NaN,
+          );
+          return {
+            ...partialResiduals(working, effects, own, scale),
+            colour: legend && strokes[k].colour,
+          };
+        })
+      : [];
   return {
-    extent: verticalRange(traces, []),
-    per: levels ? undefined : by,
+    ...multiplier,
+    extent: verticalRange(traces, clouds),
     traces: crowded ? [] : traces,
     notes: [
       ...(crowded && settings.band
         ? [`no bands where over ${MOST_OVERLAID} curves share a frame`]
         : []),
       ...cutNotes(series.length, term.levels?.length ?? 1, 'curve'),
+      ...residualNotes(clouds),
     ],
     figure: (yRange) => ({
       xAxis: continuousAxis(given ?? padded(range, 0.01), kind),
       yAxis: continuousAxis(yRange),
       xLabel: field.name,
-      zeroLine: true,
+      baseline: scale.baseline,
       legend,
       marks: (frame) =>
-        (places && settings.data !== false ? drawRug(places, frame) : '') +
-        drawTraces(traces, strokes, frame),
+        (clouds.length > 0
+          ? drawClouds(clouds, frame, clouds, frame.share)
+          : places && settings.data !== false
+            ? drawRug(places, frame)
+            : '') + drawTraces(traces, strokes, frame),
     }),
   };
 }
 
 function surfaceEffect(source: TermOf, knots: readonly Float64Array[], settings: Settings): Effect {
-  const { fit, term } = source;
+  const { term, scale } = source;
   const by = term.fields.at(knots.length);
-  const held = by === undefined ? {} : { [by]: asInput(source.level ?? 1) };
+  const multiplier = multiplierIn(source, by);
+  const held = by === undefined ? {} : { [by]: asInput(source.level ?? multiplier?.value ?? 1) };
   const fields = term.fields.slice(0, knots.length).map((name, k) => ({
     ...fieldOf(source, name),
     range: extentOf([knots[k]]),
@@ -119,24 +155,25 @@ function surfaceEffect(source: TermOf, knots: readonly Float64Array[], settings:
       marked: settings.data !== false,
       inPanel: source.inPanel,
       heightsAt: (columns) =>
-        fit.predict(
+        scale.valuesAt(
           { ...held, ...Object.fromEntries(fields.map(({ name }, k) => [name, columns[k]])) },
-          {
-            terms: [term.name],
-          },
-        ),
+          undefined,
+        ).fit,
     },
     settings,
   );
   const [xLabel, yLabel] = view.names;
   return {
-    extent: union(view.extent, [0, 0]),
-    per: term.levels ? undefined : by,
+    ...multiplier,
+    extent: union(view.extent, [scale.baseline, scale.baseline]),
     traces: [],
     notes: view.notes,
     isSurface: true,
     figure: (range) => ({
-      ...view.figure({ name: settings.legendLabel, height: settings.height }, range),
+      ...view.figure(
+        { name: settings.legendLabel, height: settings.height },
+        heightsOn(scale, range),
+      ),
       xLabel,
       yLabel,
     }),

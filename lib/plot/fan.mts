@@ -78,7 +78,12 @@ export function fanSheet(subject: Subject, settings: Settings): Single {
   return {
     ...scene,
     description: 'A fan of quantile curves',
-    notes: [...viewNotes(settings), ...scene.notes, ...(cross ? ['some quantiles cross'] : [])],
+    notes: [
+      ...viewNotes(settings),
+      ...scene.curveNotes,
+      ...scene.dataNotes,
+      ...(cross ? ['some quantiles cross'] : []),
+    ],
     legend: strokeLegend(
       quantiles.map(percent),
       strokes,

@@ -36,7 +36,9 @@ export interface Figure {
   readonly yAxis: Axis;
   readonly xLabel?: string;
   readonly yLabel?: string;
-  readonly zeroLine?: boolean;
+  /** Where a rule marks no effect: a height, or with `xBaseline` a place across. */
+  readonly baseline?: number;
+  readonly xBaseline?: number;
   readonly legend?: Legend;
   marks(frame: Frame): string;
 }
@@ -45,8 +47,8 @@ export const MARGIN = 12;
 export const LINE = 16;
 const SLANT_DEGREES = 40;
 const SLANT = (SLANT_DEGREES * Math.PI) / 180;
-/** Beside an axis with exponents, millions take them too. */
-const EXPONENT_BESIDE = 6;
+/** Of a figure's width, the most that the labels down its side may take. */
+export const LABELS_SHARE = 0.55;
 
 /** A name cut to fit, with its remark kept whole. */
 export function caption(
@@ -84,8 +86,10 @@ function horizontalLabels(ticks: Ticks, frame: Frame, { width, height }: Box): s
   return part('x-axis', { 'text-anchor': ticks.slanted ? 'end' : 'middle' }, labels);
 }
 
-function rules(xTicks: Ticks, yTicks: Ticks, frame: Frame, zeroLine = false): string {
-  const { left, right, bottom, yRange } = frame;
+function rules(xTicks: Ticks, yTicks: Ticks, frame: Frame, figure: Figure): string {
+  const { left, right, top, bottom, xRange, yRange } = frame;
+  const inside = (at: number | undefined, [min, max]: Range): number[] =>
+    at !== undefined && at > min && at < max ? [at] : [];
   const across = (at: number): string => `M${left} ${rounded(frame.y(at))}H${right}`;
   const path = (pieces: string[], opacity: string): string =>
     pieces.length > 0 ? element('path', { d: pieces.join(''), 'stroke-opacity': opacity }) : '';
@@ -94,7 +98,15 @@ function rules(xTicks: Ticks, yTicks: Ticks, frame: Frame, zeroLine = false): st
   return part('grid', { fill: 'none', stroke: 'currentColor', 'shape-rendering': 'crispEdges' }, [
     path(grid, '0.14'),
     path([`M${left} ${bottom}H${right}`, ...marks], '0.6'),
-    path(zeroLine && yRange[0] < 0 && yRange[1] > 0 ? [across(0)] : [], '0.6'),
+    path(
+      [
+        ...inside(figure.baseline, yRange).map(across),
+        ...inside(figure.xBaseline, xRange).map(
+          (at) => `M${rounded(frame.x(at))} ${top}V${bottom}`,
+        ),
+      ],
+      '0.6',
+    ),
   ]);
 }
 
@@ -102,15 +114,18 @@ export function drawFigure(figure: Figure, box: Box): string[] {
   const { width, height, top, share } = box;
   const { xAxis, yAxis, xLabel, yLabel, legend } = figure;
   const yRange = yAxis.range;
-  const labels = [xAxis.across(width), yAxis.up(height - top - 50)].flatMap(labelsOf);
-  const exponentFrom = labels.some((label) => /^−?[\d.]+e\d+$/.test(label))
-    ? EXPONENT_BESIDE
-    : undefined;
-  const yTicks = yAxis.up(height - top - 50, exponentFrom);
+  const wanted = yAxis.up(height - top - 50);
+  const yTicks = {
+    ...wanted,
+    ticks: wanted.ticks.map((tick) => ({
+      ...tick,
+      label: shorten(tick.label, LABELS_SHARE * width),
+    })),
+  };
   const yNamed = Boolean(yLabel) || Boolean(yTicks.remark);
   const left = Math.round(MARGIN + (yNamed ? LINE + 4 : 0) + widest(labelsOf(yTicks)) + 8);
   const right = Math.max(left + 20, Math.round(width - MARGIN - (legend?.width ?? 6)));
-  const xTicks = xAxis.across(right - left, exponentFrom);
+  const xTicks = xAxis.across(right - left);
   const xName = caption(xLabel, xTicks.remark, width - left - MARGIN);
   const below = depthOf(xTicks, height) + (xName ? LINE + 4 : 0) + MARGIN - 4;
   const bottom = Math.max(top + 10, Math.round(height - below));
@@ -120,7 +135,7 @@ export function drawFigure(figure: Figure, box: Box): string[] {
   const yName = caption(yLabel, yTicks.remark, height - top - MARGIN);
   const yMiddle = Math.max((top + bottom) / 2, top + widthOf(yName) / 2);
   return [
-    rules(xTicks, yTicks, frame, figure.zeroLine),
+    rules(xTicks, yTicks, frame, figure),
     figure.marks(frame),
     horizontalLabels(xTicks, frame, box),
     part(

@@ -13,11 +13,13 @@ import { effectOf } from './effects.mjs';
 import { extentOf, padded, union } from './extent.mjs';
 import type { Figure } from './figure.mjs';
 import { cutNotes, percent } from './format.mjs';
+import { gridFor } from './grid.mjs';
 import { keyText } from './legends.mjs';
 import { drawTraces } from './lines.mjs';
 import type { Settings } from './options.mjs';
 import { placedEnds } from './scales.mjs';
-import { gridFor, type Panel, type Sheet } from './sheet.mjs';
+import type { Panel, Sheet } from './sheet.mjs';
+import { centredScale } from './term-scale.mjs';
 import { CURVE_COLOUR, DATA_COLOUR } from './theme.mjs';
 import type { Trace } from './traces.mjs';
 
@@ -86,7 +88,13 @@ function seriesFigure(
 }
 
 function partPanels(fit: GamFit, settings: Settings): Panel[] {
-  const source = { ...unrolled(fit), data: fit.data, rows: usedRows(fit), inPanel: true };
+  const source = {
+    ...unrolled(fit),
+    data: fit.data,
+    rows: usedRows(fit),
+    inPanel: true,
+    tallest: 0,
+  };
   const { time } = forecasterOf(fit).state;
   const scale = fit.link === 'identity' ? '' : `, on the ${fit.link} scale`;
   return source.fit.terms
@@ -94,7 +102,10 @@ function partPanels(fit: GamFit, settings: Settings): Panel[] {
       ({ fields }) => fields.length === 1 && (fields[0] === time || source.periods.has(fields[0])),
     )
     .map((term) => {
-      const effect = effectOf({ ...source, term }, { ...settings, data: false, xRange: undefined });
+      const effect = effectOf(
+        { ...source, term, scale: centredScale(source.fit, term.name) },
+        { ...settings, data: false, xRange: undefined },
+      );
       const title = `${term.fields[0] === time ? 'Trend' : `Cycle: ${term.name}`}${scale}`;
       return { ...effect.figure(effect.extent), xLabel: undefined, title };
     });

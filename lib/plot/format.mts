@@ -37,34 +37,50 @@ export function numberText(value: number): string {
   return typeset(Math.abs(value) >= 1e9 && short.length < 10 ? short : plain);
 }
 
-/** Labels take an exponent once the largest has this magnitude. */
-export const EXPONENT_FROM = 9;
+const SUFFIXES = ['M', 'B', 'T'];
+/** The magnitudes that `SUFFIXES` cover. */
+const [MILLION, QUADRILLION] = [6, 15];
+/** With more, a label is easier to read in full. */
+const MOST_SUFFIXED_DIGITS = 4;
 
-/** Numbers of any sizes, each with its own digits, but all in one notation. */
-export function unevenTexts(values: readonly number[], exponentFrom = EXPONENT_FROM): string[] {
+const digitsIn = (value: number): number => value.toExponential().replace(/e.*|\D/g, '').length;
+
+const withExponent = (value: number): string =>
+  value === 0 ? '0' : typeset(value.toExponential());
+
+/** In the unit that suits the magnitude `size`: 50M, 1.5B. */
+function withSuffix(value: number, size: number): string {
+  const step = Math.floor((size - MILLION) / 3);
+  const count = Number((value / 10 ** (MILLION + 3 * step)).toPrecision(12));
+  return value === 0 ? '0' : typeset(`${count}${SUFFIXES[step]}`);
+}
+
+/** Numbers of any sizes, each with its own digits. */
+export function unevenTexts(values: readonly number[]): string[] {
   const sizes = values.filter((value) => value !== 0).map((value) => magnitude(value));
   const [least, most] = [Math.min(...sizes), Math.max(...sizes)];
   // Long whole numbers, such as ids, are no shorter with an exponent.
-  const areRound = values.every((value) => value.toExponential().length < 10);
-  const exponents = least < -6 || most >= 21 || (areRound && (most >= exponentFrom || least < -4));
-  return values.map((value) => {
-    if (exponents) return value === 0 ? '0' : typeset(value.toExponential());
-    return typeset(most >= 4 ? withCommas(String(value)) : String(value));
-  });
+  const areRound = values.every((value) => digitsIn(value) <= MOST_SUFFIXED_DIGITS);
+  if (least < -6 || most >= 21 || (areRound && (most >= QUADRILLION || least < -4)))
+    return values.map(withExponent);
+  return values.map((value) =>
+    areRound && magnitude(value) >= MILLION
+      ? withSuffix(value, magnitude(value))
+      : typeset(most >= 4 ? withCommas(String(value)) : String(value)),
+  );
 }
 
-/** Round numbers, all in one notation and to the same digit. */
-export function tickTexts(values: readonly number[], exponentFrom = EXPONENT_FROM): string[] {
+/** Round numbers, all in one notation. */
+export function tickTexts(values: readonly number[]): string[] {
   const tidy = values.map((value) => Number(value.toPrecision(12)));
   const sizes = tidy.filter((value) => value !== 0).map(Math.abs);
   if (sizes.length === 0) return tidy.map(String);
-  const lastDigit = (size: number): number =>
-    magnitude(size) - size.toExponential().replace(/\.|e.*/g, '').length + 1;
   const first = magnitude(Math.max(...sizes));
-  const last = Math.min(...sizes.map(lastDigit));
+  const last = Math.min(...sizes.map((size) => magnitude(size) - digitsIn(size) + 1));
+  if (first >= QUADRILLION || first < -4) return tidy.map(withExponent);
+  if (first >= MILLION && (first - last < MOST_SUFFIXED_DIGITS || last >= MILLION))
+    return tidy.map((value) => withSuffix(value, first));
   return tidy.map((value) => {
-    if (first >= exponentFrom || first < -4)
-      return value === 0 ? '0' : typeset(value.toExponential(Math.max(0, magnitude(value) - last)));
     const digits = value.toFixed(Math.max(0, -last));
     return typeset(first >= 4 ? withCommas(digits) : digits);
   });

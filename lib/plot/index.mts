@@ -1,4 +1,5 @@
 // smoothsplines/plot
+import { alongSheet } from './along.mjs';
 import { curveSheet } from './curves.mjs';
 import { diagnosticSheet } from './diagnostics.mjs';
 import { fanSheet } from './fan.mjs';
@@ -17,6 +18,8 @@ function sheetOf(subject: Subject, settings: Settings): Sheet {
   const first = subject.series[0].fit;
   if (settings.forecast !== undefined && areAdditive(subject))
     return forecastSheet(subject.series[0].fit, settings);
+  if (settings.along !== undefined && areAdditive(subject))
+    return alongSheet(subject.series[0].fit, settings.along, settings);
   if (settings.show === 'residuals') return residualSheet(subject, settings);
   if (settings.show === 'diagnostics') return diagnosticSheet(first, settings);
   if (settings.show === 'terms' && areAdditive(subject)) return termSheet(subject, settings);

@@ -21,7 +21,11 @@ export interface Layout {
 type CurveFit = FitDrawnAs<'curve' | 'surface' | 'terms'>;
 type StepFit = FitDrawnAs<'steps'>;
 
-export function evaluate(fit: DrawnFit, x: unknown, { view, band }: Settings): Omit<Trace, 'x'> {
+export function evaluate(
+  fit: DrawnFit,
+  x: unknown,
+  { view, band }: Pick<Settings, 'view' | 'band'>,
+): Omit<Trace, 'x'> {
   if (!band) return { fit: evaluable(fit).predict(x, view) };
   return withSoundBand(evaluable(fit).interval(x, { ...view, ...band }));
 }

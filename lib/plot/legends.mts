@@ -4,9 +4,9 @@ import { types } from '../platform.js';
 import type { Ticks } from './axes.mjs';
 import { caption, type Legend } from './figure.mjs';
 import { counted, cutNotes, dateText } from './format.mjs';
+import type { Size } from './grid.mjs';
 import { BOLD, element, part, rounded, shorten, text, widest, widthOf } from './markup.mjs';
 import type { Settings } from './options.mjs';
-import type { Size } from './sheet.mjs';
 import type { Subject } from './subject.mjs';
 import { CURVE_COLOUR, GROUP_STROKES, type Stroke, UNNAMED_STROKE } from './theme.mjs';
 
@@ -56,13 +56,29 @@ export function strokeLegend(
   };
 }
 
+const ALPHABET = new Intl.Collator('en', { numeric: true });
+
+export const compareKeys = (a: unknown, b: unknown): number =>
+  typeof a === 'number' && typeof b === 'number' ? a - b : ALPHABET.compare(keyText(a), keyText(b));
+
+/** By the keys' sorted order, so that the order in which they come does not matter. */
+function strokesOf(keys: readonly unknown[], chosen: Settings['colors']): Stroke[] {
+  const sorted = [...keys.keys()].sort((a, b) => compareKeys(keys[a], keys[b]));
+  return keys.map((key, i) => {
+    const colour = chosen.get(keyText(key));
+    return colour === undefined ? GROUP_STROKES[sorted.indexOf(i)] : { colour };
+  });
+}
+
 /** Gives each group a stroke. Those that the legend has no room for are grey. */
 export function groupKey({ series, groups }: Subject, settings: Settings): Key {
   if (groups === undefined) return { strokes: [{ colour: CURVE_COLOUR }], notes: [] };
   const { legendLabel = '', height } = settings;
   const rows = Math.max(1, Math.floor((height - RESERVED) / ROW) - (legendLabel ? 1 : 0));
   const named = Math.min(GROUP_STROKES.length, series.length <= rows ? series.length : rows - 1);
-  const strokes = series.map((_, i) => (i < named ? GROUP_STROKES[i] : UNNAMED_STROKE));
+  const keys = series.slice(0, GROUP_STROKES.length).map(({ key }) => key);
+  const own = strokesOf(keys, settings.colors);
+  const strokes = series.map((_, i) => (i < named ? own[i] : UNNAMED_STROKE));
   const labels = series.slice(0, named).map(({ key }) => keyText(key));
   if (named < series.length) labels.push(counted(series.length - named, 'other'));
   return {

@@ -60,6 +60,7 @@ export function drawTraces(
   traces: readonly Trace[],
   strokes: readonly Stroke[],
   frame: Frame,
+  bandOpacity = traces.length > 1 ? '0.18' : '0.28',
 ): string {
   const bands: string[] = [];
   const curves: string[] = [];
@@ -72,7 +73,7 @@ export function drawTraces(
     if (curve) curves.push(element('path', { d: curve, stroke: colour, ...style }));
   }
   return (
-    part('bands', { 'fill-opacity': traces.length > 1 ? '0.18' : '0.28' }, bands) +
+    part('bands', { 'fill-opacity': bandOpacity }, bands) +
     part('curves', { fill: 'none', 'stroke-width': 2, 'stroke-linejoin': 'round' }, curves)
   );
 }

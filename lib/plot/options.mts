@@ -1,5 +1,5 @@
 // Checks toSvg's options and resolves their defaults. The fit checks those that are passed on to it.
-import { refusal } from '../errors.js';
+import { refusal, show as showValue } from '../errors.js';
 import { toNumber } from '../input/numbers.js';
 import { isObject } from '../input/values.js';
 import { isAdditive, modelsThat } from '../models/traits.js';
@@ -19,7 +19,8 @@ import { requireKnownOptions } from '../options/names.js';
 import { types } from '../platform.js';
 import type { AxisKind } from './axes.mjs';
 import type { Range } from './extent.mjs';
-import { BAND, forbid, requireRelevant, VIEW } from './relevance.mjs';
+import { keyText } from './legends.mjs';
+import { BAND, forbid, NOT_ALONG, requireRelevant, VIEW } from './relevance.mjs';
 import { type Scale, SCALES } from './scales.mjs';
 import { areAdditive, hasTerms, isSurface, type Subject } from './subject.mjs';
 import { type Theme, THEMES } from './theme.mjs';
@@ -28,7 +29,7 @@ const TEXTS = ['title', 'xLabel', 'yLabel', 'legendLabel'] as const;
 const KNOWN = [
   ...['show', 'term', 'layout', ...VIEW, 'band', ...BAND, 'data', 'slice', 'blank', ...TEXTS],
   ...['xType', 'xScale', 'yScale', 'xRange', 'yRange', 'width', 'height', 'theme'],
-  ...['forecast', 'components'],
+  ...['forecast', 'components', 'along', 'partialResiduals', 'colors'],
 ];
 const SHOWS = ['fit', 'terms', 'residuals', 'diagnostics'] as const;
 const X_TYPES = ['number', 'date', 'time'] as const;
@@ -37,6 +38,11 @@ const SCALE_NAMES = ['linear', 'log'] as const;
 export interface Settings extends Partial<Record<(typeof TEXTS)[number], string>> {
   readonly show: (typeof SHOWS)[number];
   readonly term: string | undefined;
+  /** The field along which a fit of several terms is drawn over its rows. */
+  readonly along: string | undefined;
+  readonly partialResiduals: boolean;
+  /** By the text of a level or a group. */
+  readonly colors: ReadonlyMap<string, string>;
   /** For `forecast`; undefined for any other picture. */
   readonly forecast: unknown;
   readonly components: boolean;
@@ -107,6 +113,48 @@ function readData(value: unknown, grouped: boolean): Settings['data'] {
   throw refusal('ERR_SPLINE_TYPE', 'data', `'rows', 'cells', false or ${rows}`, value);
 }
 
+/** A name, hex digits or a function of numbers. Anything else, such as `url(...)`, could be a link. */
+const COLOUR = /^(?:[a-z]{3,30}|#[\da-f]{3,8}|(?:rgb|hsl)a?\([\d\s.,%/]{5,40}\))$/i;
+
+function readColors(value: unknown): Settings['colors'] {
+  const given = types.isMap(value) ? [...value] : Object.entries(optionsIn(value, 'colors'));
+  return new Map(
+    given.map(([key, colour]) => {
+      if (typeof colour === 'string' && COLOUR.test(colour)) return [keyText(key), colour];
+      throw refusal(
+        'ERR_SPLINE_TYPE',
+        `the colour of ${showValue(key)} in colors`,
+        "a CSS colour, such as 'teal' or '#1f77b4'",
+        colour,
+      );
+    }),
+  );
+}
+
+/** `data: 'rows'` alone draws a fit of several terms along its first field of numbers. */
+function readAlong(options: Options, { series: [{ fit }], groups }: Subject): string | undefined {
+  const isWhole = (options.show ?? 'fit') === 'fit' && options.forecast === undefined;
+  if (!isAdditive(fit) || !hasTerms(fit) || groups !== undefined || !isWhole) {
+    forbid(options, ['along'], "unless one fit of several terms is drawn, with show: 'fit'");
+    return undefined;
+  }
+  const fields = fit.fields.filter(
+    ({ name, type }) => type !== 'text' && fit.terms.some((term) => term.fields.includes(name)),
+  );
+  if (fields.length === 0)
+    forbid(options, ['along'], 'for a fit with no field of numbers or dates');
+  const named = readChoice(
+    'along',
+    options.along,
+    fields.map(({ name }) => name),
+  );
+  const asksForRows =
+    options.data === 'rows' &&
+    fit.data !== undefined &&
+    [...NOT_ALONG, ...BAND, 'band'].every((name) => options[name] === undefined);
+  return named ?? (asksForRows ? fields.find(({ hasLevels }) => !hasLevels)?.name : undefined);
+}
+
 /** One choice for the horizontal axis, or for an additive fit one for each field. */
 function readByField<Choice extends string>(
   name: string,
@@ -146,20 +194,25 @@ function readShow(options: Options, subject: Subject): Settings['show'] {
   const show = readChoice('show', options.show, SHOWS) ?? 'fit';
   if (!areAdditive(subject)) {
     const reason = `unless the fit is from ${modelsThat(({ drawing }) => drawing === 'terms').join(' or ')}`;
-    forbid(options, show === 'terms' ? ['show'] : ['term', 'scale'], reason);
+    forbid(options, show === 'terms' ? ['show'] : ['term', 'scale', 'partialResiduals'], reason);
   }
-  if (subject.isFan) forbid(options, show === 'fit' ? ['term'] : ['show'], 'for a fan');
-  const inTerms = options.term !== undefined || subject.series.some(({ fit }) => hasTerms(fit));
+  if (subject.isFan)
+    forbid(options, show === 'fit' ? ['term', 'partialResiduals'] : ['show'], 'for a fan');
+  const inTerms =
+    options.term !== undefined ||
+    options.partialResiduals === true ||
+    subject.series.some(({ fit }) => hasTerms(fit));
   return show === 'fit' && inTerms ? 'terms' : show;
 }
 
 export function readSettings(given: unknown, subject: Subject): Settings {
   const options = optionsIn(given);
   requireKnownOptions('toSvg', options, KNOWN);
-  const show = readShow(options, subject);
+  const along = readAlong(options, subject);
+  const show = along === undefined ? readShow(options, subject) : 'fit';
   const banded = readBoolean('band', options.band);
   const data = readData(options.data, subject.groups !== undefined);
-  requireRelevant(options, show, subject);
+  requireRelevant(options, along === undefined ? show : 'along', subject);
   const { derivative } = options;
   const orders: unknown[] = isObject(derivative) ? Object.values(derivative) : [derivative];
   const order = orders.find((item) => typeof item === 'number' && item > 0);
@@ -178,6 +231,9 @@ export function readSettings(given: unknown, subject: Subject): Settings {
     ...Object.fromEntries(TEXTS.map((name) => [name, readText(name, options[name])])),
     show,
     term: readText('term', options.term),
+    along,
+    partialResiduals: readBoolean('partialResiduals', options.partialResiduals) ?? false,
+    colors: readColors(options.colors),
     forecast: options.forecast,
     components: readBoolean('components', options.components) ?? false,
     layout: readChoice('layout', options.layout, ['overlay', 'panels']),

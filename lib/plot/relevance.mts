@@ -2,12 +2,24 @@
 import { refusal, splineError } from '../errors.js';
 import { dimensionsOf, drawsAs, isAdditive, modelsThat, traitsOf } from '../models/traits.js';
 import { integerFrom, type Options, readChoice, readNumber } from '../options/check.js';
+import { unrolled } from './cycles.mjs';
+import { hasPartialResiduals } from './partial-residuals.mjs';
 import { hasTerms, isSurface, type Subject } from './subject.mjs';
 import type { PlotOptions } from './types.js';
 
 /** The options that are passed on to `predict`, and those that `interval` takes besides. */
 export const VIEW = ['derivative', 'effect', 'scale'];
 export const BAND = ['level', 'kind', 'seed', 'draws'];
+/** Those that a fit over its rows does not take. */
+export const NOT_ALONG = [
+  ...VIEW,
+  'term',
+  'partialResiduals',
+  'layout',
+  'slice',
+  'blank',
+  'components',
+];
 
 /** Refuses options that would be ignored. `false` asks for nothing, so it always stands. */
 export function forbid(options: Options, names: readonly string[], reason: string): void {
@@ -28,7 +40,24 @@ function requireRelevantToTerms(options: Options, { series, groups }: Subject): 
     0,
     ...terms.map(({ knots }) => (Array.isArray(knots) ? knots.length : 0)),
   );
-  forbid(options, ['scale', 'layout'], 'for terms, which are drawn side by side on the link scale');
+  forbid(options, ['layout'], 'for terms, which are drawn side by side');
+  if (readChoice('scale', options.scale, ['response', 'link']) === 'response')
+    forbid(options, ['derivative'], "for terms with scale: 'response'");
+  if (options.derivative) forbid(options, ['partialResiduals'], 'with a derivative');
+  if (options.data === false) forbid(options, ['partialResiduals'], 'with data: false');
+  const hasResiduals =
+    isAdditive(fit) &&
+    unrolled(fit).fit.terms.some(
+      (own) => own.name === (term ?? own.name) && hasPartialResiduals(fit, own),
+    );
+  if (!hasResiduals)
+    forbid(
+      options,
+      ['partialResiduals'],
+      'unless a term is a curve in a field, or the levels of one',
+    );
+  if (!terms.some(({ knots, levels }) => knots instanceof Float64Array && levels))
+    forbid(options, ['colors'], 'unless a term has a curve for each level');
   if (typeof options.data === 'object' || options.data === 'cells')
     forbid(
       options,
@@ -38,7 +67,7 @@ function requireRelevantToTerms(options: Options, { series, groups }: Subject): 
   if (margins < 3) forbid(options, ['slice'], 'unless a term has three margins');
   if (margins < 2) forbid(options, ['blank'], 'unless a term is a surface');
   if (margins < 2 || terms.length > 1 || groups !== undefined)
-    forbid(options, ['yScale'], 'for effects, which lie on both sides of 0');
+    forbid(options, ['yScale'], "for terms, unless it is one surface's vertical axis");
   if (terms.length > 1) forbid(options, ['xRange', 'derivative'], 'unless `term` picks one term');
   if (terms.some(({ knots, levels }) => levels && !knots))
     forbid(options, ['xRange', 'derivative'], 'for levels');
@@ -48,7 +77,7 @@ function requireRelevantToTerms(options: Options, { series, groups }: Subject): 
 
 export function requireRelevant(
   options: Options,
-  show: NonNullable<PlotOptions['show']>,
+  show: NonNullable<PlotOptions['show']> | 'along',
   subject: Subject,
 ): void {
   const { series, groups } = subject;
@@ -68,11 +97,27 @@ export function requireRelevant(
       'blank',
       'xScale',
       'yScale',
+      'partialResiduals',
+      'colors',
     ];
     forbid(options, options.data === 'rows' ? unused : [...unused, 'data'], 'for a forecast');
     return;
   }
   forbid(options, ['components'], 'unless forecast is given');
+  if (show === 'along') {
+    forbid(
+      options,
+      typeof options.data === 'object' ? ['data'] : NOT_ALONG,
+      'for a fit over its own rows',
+    );
+    if (options.band === false) forbid(options, BAND, 'with band: false');
+    return;
+  }
+  if (show !== 'terms') {
+    forbid(options, ['partialResiduals'], `with show: '${show}'`);
+    if (groups === undefined || options.layout === 'panels')
+      forbid(options, ['colors'], 'unless groups share a frame');
+  }
   if (groups === undefined) forbid(options, ['layout'], 'unless the fit is a Map');
   if (show === 'residuals' || show === 'diagnostics') {
     const unused = [...VIEW, 'band', ...BAND, 'slice', 'blank', 'term', 'layout', 'yScale'];

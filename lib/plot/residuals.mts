@@ -57,12 +57,19 @@ export function residualSheet(subject: Subject, settings: Settings): Single {
   const yRange = settings.yRange ?? padded(union(bulkOf(clouds), [0, 0]), 0.04);
   return {
     description: 'Residuals against fitted values',
-    notes: [...notes, ...cloudNotes(clouds, xRange, yRange)],
+    notes: [
+      ...notes,
+      ...cloudNotes(
+        clouds,
+        xRange,
+        clouds.map(() => yRange),
+      ),
+    ],
     xAxis: continuousAxis(xRange, { type: 'number', scale }),
     yAxis: continuousAxis(yRange),
     xLabel: 'Fitted value',
     yLabel: 'Residual',
-    zeroLine: true,
+    baseline: 0,
     legend,
     marks: (frame) => drawClouds(clouds, frame),
   };

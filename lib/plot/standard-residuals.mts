@@ -3,9 +3,10 @@ import { rulesOf } from '../gam/families/index.js';
 import { isOneCurve } from '../gam/result/state.js';
 import type { GamFit } from '../gam/result/fit.js';
 import { type DrawnFit, isAdditive } from '../models/traits.js';
-import { isYesOrNo, usedRows } from './additive-rows.mjs';
+import { isYesOrNo, unitVariances, type UsedRows, usedRows } from './additive-rows.mjs';
 import { fittedAt } from './residuals.mjs';
 import { sampleOf } from './samples.mjs';
+import { stateOf } from './state-of.mjs';
 
 export interface Residuals {
   readonly fitted: Float64Array;
@@ -15,9 +16,34 @@ export interface Residuals {
   readonly standard: Float64Array;
   /** Near normal, if the model is right. Counts and shares have none. */
   readonly normal?: Float64Array;
+  /** For counts and shares: the variance of each y, and of its standard residual's square. */
+  readonly counts?: Record<'variances' | 'variancesOfSquares', Float64Array>;
   /** The x of a curve, which orders its rows. */
   readonly x?: Float64Array;
   readonly pooled?: boolean;
+}
+
+/** In an exponential family, the excess kurtosis is dispersion / weight times V'' + V'^2 / V. */
+function countMoments(fit: GamFit, { fitted, weights }: UsedRows): Residuals['counts'] {
+  const step = 1e-3;
+  const [below, at, above] = [1 - step, 1, 1 + step].map(
+    (factor) =>
+      unitVariances(
+        fit,
+        fitted.map((mean) => factor * mean),
+      ) as Float64Array,
+  );
+  const scaleOf = (row: number): number => fit.dispersion / (weights?.[row] ?? 1);
+  return {
+    variances: at.map((variance, i) => scaleOf(i) * variance),
+    variancesOfSquares: at.map((variance, i) => {
+      const width = step * fitted[i];
+      const slope = (above[i] - below[i]) / (2 * width);
+      const bend = (above[i] - 2 * variance + below[i]) / width ** 2;
+      const kurtosis = scaleOf(i) * (bend + slope ** 2 / variance);
+      return Math.max(0, 2 + (kurtosis || 0));
+    }),
+  };
 }
 
 function additiveResiduals(fit: GamFit): Residuals | undefined {
@@ -37,7 +63,9 @@ function additiveResiduals(fit: GamFit): Residuals | undefined {
   return {
     ...common,
     standard: scaled('pearson'),
-    normal: rulesOf(fit).distribution?.isDiscrete ? undefined : scaled('deviance'),
+    ...(rulesOf(stateOf(fit)).distribution?.isDiscrete
+      ? { counts: countMoments(fit, rows) }
+      : { normal: scaled('deviance') }),
     pooled: isYesOrNo(fit, rows),
   };
 }

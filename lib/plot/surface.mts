@@ -45,14 +45,19 @@ export interface Surface {
   heightsAt(columns: Float64Array[]): Float64Array;
 }
 
+/** A range that several figures share. It is blue below the baseline, and red above. */
+export interface Heights {
+  readonly range: Range;
+  readonly baseline: number;
+}
+
 export interface SurfaceView {
   readonly notes: readonly string[];
   /** The names of the fields that run across and up. */
   readonly names: readonly string[];
   /** Of the heights that are drawn. */
   readonly extent: Range;
-  /** `effects` is a range that several figures share, which is coloured by its sign. */
-  figure(legend: { name?: string; height: number }, effects?: Range): Figure;
+  figure(legend: { name?: string; height: number }, effects?: Heights): Figure;
 }
 
 /** White dots with dark rims, which show on every colour. Many are smaller, to let the surface through. */
@@ -90,18 +95,20 @@ function inSlab(
 
 export function paletteOf(
   extent: Range,
-  effects: Range | undefined,
+  effects: Heights | undefined,
 ): { levels: Ticks; edges: number[]; colours: string[] } {
-  const range = padded(effects ?? extent, 0);
+  const range = padded(effects?.range ?? extent, 0);
   const origin = originOf(range);
   const [low, high] = nice(range[0] - origin, range[1] - origin, LEVELS);
   const levels = labelled(ticks(low, high, LEVELS), origin);
   const edges = levels.ticks.map(({ at }) => at);
+  const { baseline = 0 } = effects ?? {};
+  const reach = Math.max(baseline - edges[0], edges[edges.length - 1] - baseline);
   const colours = edges
     .slice(1)
     .map((edge, i) =>
       effects
-        ? interpolateRdBu(0.5 - (0.45 * (edge + edges[i])) / 2 / Math.max(-low, high))
+        ? interpolateRdBu(0.5 - (0.45 * ((edge + edges[i]) / 2 - baseline)) / reach)
         : interpolateViridis((i + 0.5) / (edges.length - 1)),
     );
   return { levels, edges, colours };

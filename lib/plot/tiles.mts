@@ -2,11 +2,10 @@
 import { bisect } from 'd3-array';
 import type { Label } from '../gam/request/labels.js';
 import { type Axis, levelAxis } from './axes.mjs';
-import type { Range } from './extent.mjs';
 import type { Figure } from './figure.mjs';
-import { colourLegend } from './legends.mjs';
+import { colourLegend, compareKeys } from './legends.mjs';
 import { element, part, rounded, shorten } from './markup.mjs';
-import { paletteOf } from './surface.mjs';
+import { type Heights, paletteOf } from './surface.mjs';
 import type { XType } from './types.js';
 
 export interface TileAxis {
@@ -17,10 +16,8 @@ export interface TileAxis {
 }
 
 function ranked({ levels, type }: TileAxis): { axis: Axis; ranks: number[] } {
-  const distinct = [...new Set(levels)];
+  const distinct = [...new Set(levels)].sort(compareKeys);
   const isNumeric = distinct.every((level) => typeof level === 'number');
-  if (isNumeric) distinct.sort((a, b) => a - b);
-  else distinct.sort((a, b) => String(a).localeCompare(String(b), 'en', { numeric: true }));
   const across = levelAxis(isNumeric ? distinct : distinct.map(String), type);
   const rankOf = new Map(distinct.map((level, k) => [level, k + 1]));
   const up: Axis['up'] = (pixels) => {
@@ -35,11 +32,11 @@ function ranked({ levels, type }: TileAxis): { axis: Axis; ranks: number[] } {
 export function tileFigure(
   sides: readonly [TileAxis, TileAxis],
   effects: Float64Array,
-  range: Range,
+  heights: Heights,
   legend: { name?: string; height: number },
 ): Figure {
   const [across, up] = sides.map(ranked);
-  const { levels, edges, colours } = paletteOf(range, range);
+  const { levels, edges, colours } = paletteOf(heights.range, heights);
   return {
     xAxis: across.axis,
     yAxis: up.axis,

@@ -35,9 +35,15 @@ export interface PlotOptions extends BandOptions {
   readonly components?: boolean;
   /** The name of one term of a `GamFit`, to draw alone. */
   readonly term?: string;
+  /** Draws each row beside each term: the term's effect there, plus the row's residual. */
+  readonly partialResiduals?: boolean;
+  /** Draws a fit of several terms over its rows, along this field. */
+  readonly along?: string;
+  /** A CSS colour for each of some levels or groups. The rest get theirs by their sorted order. */
+  readonly colors?: Readonly<Record<string, string>> | ReadonlyMap<unknown, string>;
   /** Whether the curves of a Map share a frame, or have a panel each. By default more than 10 have panels. */
   readonly layout?: 'overlay' | 'panels';
-  /** As for a `GamFit`'s `predict`. */
+  /** `'response'` is y's own units, the default for one curve. `'link'` is where terms add up, their default. */
   readonly scale?: 'response' | 'link';
   /** As for `predict`. */
   readonly derivative?: number | readonly number[];

@@ -7,28 +7,38 @@ import type { Trace } from './traces.mjs';
 
 const MOST_WHISKERS = 1000;
 
-export function drawWhiskers({ x, fit, lower, upper }: Trace, frame: Frame): string {
-  const y = (value: number): number =>
-    rounded(Math.max(frame.top, Math.min(frame.bottom, frame.y(value))));
-  // Too many to tell apart are in order of size, so an even pick shows the same shape.
+/** The trace's x are the levels' places. Drawn sideways, those run up, and the effects across. */
+export function drawWhiskers(
+  { x, fit, lower, upper }: Trace,
+  frame: Frame,
+  way: 'upright' | 'sideways' = 'upright',
+): string {
+  const isUpright = way === 'upright';
+  const [min, max] = isUpright ? frame.yRange : frame.xRange;
+  const heightOf = (value: number): number =>
+    rounded((isUpright ? frame.y : frame.x)(Math.max(min, Math.min(max, value))));
+  const moveTo = (i: number, value: number): string =>
+    isUpright
+      ? `M${rounded(frame.x(x[i]))},${heightOf(value)}`
+      : `M${heightOf(value)},${rounded(frame.y(x[i]))}`;
+  // Of too many to tell apart, an even pick shows the same shape.
   const count = Math.min(
     x.length,
-    Math.max(20, Math.floor(Math.min(MOST_WHISKERS, 4000 * frame.share))),
+    isUpright ? Math.max(20, Math.floor(Math.min(MOST_WHISKERS, 4000 * frame.share))) : Infinity,
   );
   const picked = Array.from(evenly([0, x.length - 1], count), Math.round);
-  const room = (frame.right - frame.left) / count;
-  const at = (i: number): number => rounded(frame.x(x[i]));
-  const inside = (i: number): boolean => fit[i] >= frame.yRange[0] && fit[i] <= frame.yRange[1];
+  const room = (isUpright ? frame.right - frame.left : frame.bottom - frame.top) / count;
+  const inside = (i: number): boolean => fit[i] >= min && fit[i] <= max;
   const whiskers =
     lower &&
     upper &&
     picked
       .filter((i) => !Number.isNaN(lower[i] + upper[i]))
-      .map((i) => `M${at(i)},${y(lower[i])}V${y(upper[i])}`)
+      .map((i) => `${moveTo(i, lower[i])}${isUpright ? 'V' : 'H'}${heightOf(upper[i])}`)
       .join('');
   const dots = picked
     .filter(inside)
-    .map((i) => `M${at(i)},${y(fit[i])}h0`)
+    .map((i) => `${moveTo(i, fit[i])}h0`)
     .join('');
   const stroke = CURVE_COLOUR;
   return (

@@ -113,6 +113,23 @@ describe('effect', () => {
     });
   }
 
+  it('has the band of the mean over the levels of a random term, or of random curves', () => {
+    const fit = gam(table, { y: 'y', terms: ['a', { random: 'kind' }] });
+    const { a, fit: heights, upper } = fit.effect('a', { points: 3 });
+    a.forEach((at, i) => {
+      const design = fit.design({ a: at, kind: KINDS });
+      const se = standardError(fit, (k) => mean(design.column(k)));
+      const band = fit.interval({ a: at, kind: KINDS[0] });
+      assertClose([upper[i] - heights[i]], [(se * (band.upper - band.fit)) / band.se], 1e-6);
+    });
+    const width = (terms) => {
+      const effect = gam(table, { y: 'y', terms }).effect('a');
+      return mean(effect.upper) - mean(effect.lower);
+    };
+    const curves = { random: 'kind', smooth: 'b', knots: 4, lambda: [1e9, 1e-3, 1e9] };
+    assertClose([width(['a', curves])], [width(['a', 'kind'])], 1e-2);
+  });
+
   it('crosses the fields of a term, which its table can be predicted from', () => {
     const terms = [
       { tensor: ['a', 'b'], by: 'kind' },

@@ -24,7 +24,15 @@ export const textsOf = (svg, name) =>
 
 export const headingOf = (svg) => textsOf(svg, 'heading').join(' · ');
 
-export const numberIn = (label) => Number(label.replaceAll('−', '-').replaceAll(',', ''));
+const POWERS = { M: 'e6', B: 'e9', T: 'e12' };
+
+export const numberIn = (label) =>
+  Number(
+    label
+      .replaceAll('−', '-')
+      .replaceAll(',', '')
+      .replace(/[MBT]$/, (unit) => POWERS[unit]),
+  );
 
 /** The pixels of a path of absolute moves and lines. */
 export const pointsOf = ({ d }) =>

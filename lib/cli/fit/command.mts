@@ -18,7 +18,10 @@ export async function fit(args: readonly string[]): Promise<number> {
   const job = new Job(flags);
   const [out, plot] = [flags.text('out'), flags.text('plot')];
   const orphan =
-    !plot && ['title', 'width', 'height', 'show', 'term', 'log'].find((name) => flags.has(name));
+    !plot &&
+    ['title', 'width', 'height', 'show', 'term', 'scale', 'partial-residuals', 'along', 'log'].find(
+      (name) => flags.has(name),
+    );
   if (orphan) throw usageError(`--${orphan} needs --plot`);
   checkOutputs({ out, plot, json: flags.has('json') ? '-' : undefined }, [
     ...flags.files,

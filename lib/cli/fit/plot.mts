@@ -41,6 +41,9 @@ export function plotter(flags: Arguments, job: Job): Draw {
     throw usageError(`--plot draws at most ${MOST_QUANTILES} quantiles; got ${quantile.length}`);
   if (!isAdditive && (flags.has('term') || show === 'terms'))
     throw usageError(`${job.model} has no terms for --term or --show terms to draw`);
+  const stray = ['scale', 'partial-residuals', 'along'].find((name) => flags.has(name));
+  if (!isAdditive && stray) throw usageError(`${job.model} has no terms for --${stray} to draw`);
+  const scale = flags.choice('scale', ['response', 'link'] as const);
   const size = flags.numericOptions(['width', 'height']);
   const [width, height] = checkFlags(() => [
     readNumber('--width', size.width, integerFrom(240, 4000)),
@@ -51,6 +54,9 @@ export function plotter(flags: Arguments, job: Job): Draw {
       ...axesOf(job.columns, fitsIn(fits)[0], show !== 'residuals' && show !== 'diagnostics'),
       show,
       term: flags.text('term'),
+      scale,
+      partialResiduals: flags.has('partial-residuals'),
+      along: flags.text('along'),
       xScale: log.includes('x') ? 'log' : undefined,
       yScale: log.includes('y') ? 'log' : undefined,
       title: flags.text('title'),

@@ -3,6 +3,7 @@ import type { FittedMargin, FittedTerm } from '../../../binding.js';
 import { show, splineError } from '../../errors.js';
 import { readBand } from '../../fits/band-options.js';
 import { evenGrid } from '../../fits/dense.js';
+import type { Interval } from '../../fits/types.js';
 import { DAY } from '../../input/units.js';
 import {
   integerFrom,
@@ -12,6 +13,8 @@ import {
   requireChoice,
 } from '../../options/check.js';
 import { requireKnownOptions } from '../../options/names.js';
+import { rulesOf } from '../families/index.js';
+import { LINKS } from '../families/links.js';
 import type { Label } from '../request/labels.js';
 import type { GamEvaluator } from './evaluator.js';
 import { codesOfLevels, labelOf, MISSING_CODE } from './levels.js';
@@ -110,9 +113,46 @@ function averageOf(state: GamState, evaluator: GamEvaluator, index: number): num
   return fit.reduce((sum, value) => sum + value) / fit.length;
 }
 
-/** What the terms add up to on average, but for one. */
-export const averageOfOthers = (state: GamState, evaluator: GamEvaluator, index: number): number =>
-  state.mean.terms.reduce((sum, _, j) => (j === index ? sum : sum + averageOf(state, evaluator, j)), 0);
+/**
+ * The posterior variance of the mean of a random term's effects. The rows cannot tell that mean from
+ * the intercept, so it keeps its prior, dispersion / (lambda levels), and is independent of their sum.
+ */
+function varianceOfMean(
+  { kind, margins, numberColumn, lambdas, levels }: FittedTerm,
+  dispersion: number,
+): number {
+  if (kind !== 'random' || numberColumn !== undefined || !levels) return 0;
+  // A random curve's second lambda is that of its height.
+  const lambda = lambdas[margins.length];
+  return lambda > 0 ? dispersion / (lambda * levels.length) : 0;
+}
+
+/** From the intercept plus one term, on the link scale, to the fit with the other terms at their average. */
+export function withOthersAveraged(
+  state: GamState,
+  evaluator: GamEvaluator,
+  index: number,
+): (eta: Pick<Interval, 'fit'> & Partial<Interval>, meanAt: (eta: number) => number) => Interval {
+  const others = [...state.mean.terms.keys()].filter((j) => j !== index);
+  const shift = others.reduce((sum, j) => sum + averageOf(state, evaluator, j), 0);
+  const spare = others.reduce(
+    (sum, j) => sum + varianceOfMean(state.mean.terms[j], state.dispersion),
+    0,
+  );
+  const none = new Float64Array(0);
+  return ({ fit, se = none, lower = none, upper = none }, meanAt) => {
+    const kept = se.map((error) =>
+      error > 0 ? Math.sqrt(Math.max(0, 1 - spare / error ** 2)) : 1,
+    );
+    const at = (i: number, step: number): number => meanAt(fit[i] + shift + kept[i] * step);
+    return {
+      fit: fit.map((eta) => meanAt(eta + shift)),
+      se: se.map((error, i) => (at(i, error) - at(i, -error)) / 2),
+      lower: lower.map((end, i) => at(i, end - fit[i])),
+      upper: upper.map((end, i) => at(i, end - fit[i])),
+    };
+  };
+}
 
 export function effectTable(
   state: GamState,
@@ -133,11 +173,13 @@ export function effectTable(
 
   const axes = axesOf(state, term, points);
   const columns = crossed(state, axes);
-  const others = averageOfOthers(state, evaluator, index);
-  // No term reads y, so its column can carry the others' average as an offset.
-  const withOthers = columns.with(state.y, new Float64Array(columns[0].length).fill(others));
-  const view = { terms: [index], keepsIntercept: true, link, offset: state.y };
-  const { fit, lower, upper } = evaluator.values(view, withOthers, { band });
+  const eta = evaluator.values(
+    { terms: [index], keepsIntercept: true, link: 'identity' },
+    columns,
+    { band },
+  );
+  const { meanAt } = link === 'identity' ? LINKS.identity : rulesOf(state).link;
+  const { fit, lower, upper } = withOthersAveraged(state, evaluator, index)(eta, meanAt);
 
   const fields = axes
     .flatMap((axis) => axis.columns)
