@@ -15,7 +15,7 @@ import type {
   GamOptions,
   Outcomes,
 } from './gam/request/types.js';
-import type { Held, HeldFit, Known, Narrowed, Widened } from './gam/request/typed-options.js';
+import type { Held, HeldFit, Known, Narrowed, Widened } from './typed-options.js';
 
 type List = readonly number[] | Float64Array;
 interface Several {

@@ -4,7 +4,7 @@ import type { AutoGamFit } from './auto/fit.js';
 import { type AutoGamOptions, autoRequest } from './auto/options.js';
 import { autoGamOfStream } from './auto/streamed.js';
 import type { TableSource } from './gam/request/stream.js';
-import type { CellField, Held, Known, Narrowed, Widened } from './gam/request/typed-options.js';
+import type { CellField, Held, Known, Narrowed, Widened } from './typed-options.js';
 import type { FieldName } from './gam/request/types.js';
 import type { Table } from './input/types.js';
 import { optionsIn } from './options/check.js';

@@ -2,7 +2,7 @@
 import type { AutoGamOptions } from './auto/options.js';
 import type { ModelName } from './fits/state.js';
 import type { AutoSplineTableOptions, FieldName, GamOptions } from './gam/request/types.js';
-import type { Held, Known, Widened } from './gam/request/typed-options.js';
+import type { Held, Known, Widened } from './typed-options.js';
 import type { RowOf, Table, TableOptions } from './input/types.js';
 import type { OptionsOf, XFieldOf } from './models/registry.js';
 import { optionsIn } from './options/check.js';

@@ -1,5 +1,6 @@
 // The one place that makes errors. Each names the argument, the rule and the value.
 import { describeValue } from './platform.js';
+import { type Mention, partsOf, withWords, type Wording, words } from './words.js';
 
 const CLASSES = {
   /** An argument of the wrong type. */
@@ -33,16 +34,19 @@ export interface SplineError extends Error {
   readonly code: ErrorCode;
 }
 
-export function splineError(code: ErrorCode, message: string, cause?: unknown): SplineError {
-  const error = new CLASSES[code](message, cause === undefined ? undefined : { cause });
+export function splineError(code: ErrorCode, wording: Wording, cause?: unknown): SplineError {
+  const error = new CLASSES[code](inOptions(wording), cause === undefined ? undefined : { cause });
   // Not every browser has it.
   if (Object.hasOwn(Error, 'captureStackTrace')) Error.captureStackTrace(error, splineError);
   if (code === 'ERR_SPLINE_ABORTED') error.name = 'AbortError';
-  return Object.assign(error, { code });
+  return withWords(Object.assign(error, { code }), wording);
 }
 
+export const isErrorCode = (code: unknown): code is ErrorCode =>
+  Object.hasOwn(CLASSES, String(code));
+
 export function isSplineError(error: unknown): error is SplineError {
-  return error instanceof Error && 'code' in error && Object.hasOwn(CLASSES, String(error.code));
+  return error instanceof Error && 'code' in error && isErrorCode(error.code);
 }
 
 /** A value as an error message shows it: short, and on one line. */
@@ -51,7 +55,27 @@ export function show(value: unknown): string {
   return text.length > 160 ? `${text.slice(0, 157)}...` : text;
 }
 
+function spell(mention: Mention): string {
+  if ('option' in mention) {
+    const { option, value } = mention;
+    if (value === undefined) return option;
+    return `${option}: ${typeof value === 'object' ? `[${value.join(', ')}]` : show(value)}`;
+  }
+  if ('termOption' in mention) return `${mention.termOption}: ${show(mention.value)}`;
+  if ('model' in mention)
+    return mention.model + (mention.given ? ` with ${inOptions(mention.given)}` : '');
+  if ('term' in mention) return `{ ${mention.term}: ${show(mention.field)} }`;
+  if ('rows' in mention) return mention.rows.map((row) => `y[${row}]`).join(', ');
+  return 'subject' in mention ? mention.subject : mention.inCode;
+}
+
+/** A message as a programmer reads it. */
+export const inOptions = (wording: Wording): string =>
+  partsOf(wording)
+    .map((part) => (typeof part === 'string' ? part : spell(part)))
+    .join('');
+
 /** "`name` must be `rule`; got `value`" */
-export function refusal(code: ErrorCode, name: string, rule: string, value: unknown): SplineError {
-  return splineError(code, `${name} must be ${rule}; got ${show(value)}`);
+export function refusal(code: ErrorCode, name: string, rule: Wording, value: unknown): SplineError {
+  return splineError(code, words`${{ subject: name }} must be ${rule}; got ${show(value)}`);
 }

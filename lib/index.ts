@@ -44,7 +44,7 @@ export type { SmoothSplineCells } from './fits/smooth-spline-fit.js';
 export type { ModelName } from './fits/state.js';
 export type { Summary } from './fits/summary.js';
 export type { BandOptions, Cells, Data, Interval } from './fits/types.js';
-export type { Warning, WarningCode } from './fits/warnings.js';
+export type { Warning, WarningCode } from './warning.js';
 export type { Family } from './gam/families/index.js';
 export type { Coefficient } from './gam/result/coefficients.js';
 export type { CompareOptions } from './gam/result/comparison.js';

@@ -9,11 +9,12 @@ import type {
   RowSource,
 } from '../binding.js';
 import { chooseBackend } from './backend/choose.js';
-import { isSplineError, splineError } from './errors.js';
+import { nativeFailure } from './remedies.js';
 
 /** The addon throws plain Errors, in which `instanceof RangeError` would not hold. */
 export function fromNative(error: unknown): unknown {
-  return isSplineError(error) ? splineError(error.code, error.message) : error;
+  const isCoded = error instanceof Error && 'code' in error;
+  return (isCoded ? nativeFailure(String(error.code), error.message) : undefined) ?? error;
 }
 
 function withErrorClasses(addon: Binding): Binding {
@@ -59,7 +60,9 @@ export interface RuntimeInfo {
   readonly backend: 'native' | 'wasm';
   /** With `'wasm'`: why the addon is not in use. */
   readonly reason?: string;
-  /** The instruction set in use. `'baseline'` is SSE2 on x64, NEON on arm64, and WebAssembly's own. */
+  /**
+   * The instruction set in use. `'baseline'` is SSE2 on x64, NEON on arm64, and WebAssembly's own.
+   */
   readonly simd: 'baseline' | 'avx2' | 'avx512';
   /** The CPUs that this process may use, container quotas included. */
   readonly threads: number;

@@ -26,6 +26,7 @@ const SHIPPED = [
   'package.json',
   'dist/load.js',
   'dist/errors.js',
+  'dist/words.js',
   'dist/platform.js',
   'native/binding/operation.h',
   ...['install', 'native', 'eigen'].map((name) => `scripts/${name}.mjs`),

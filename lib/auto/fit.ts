@@ -2,7 +2,7 @@
 import { refusal, splineError } from '../errors.js';
 import { readBand } from '../fits/band-options.js';
 import { FitBase, printable } from '../fits/base.js';
-import type { WarningCode } from '../fits/warnings.js';
+import type { WarningCode } from '../warning.js';
 import { checkForecastState } from '../forecast/check-state.js';
 import { type Forecast, Forecaster, type ForecastState } from '../forecast/forecaster.js';
 import { checkState } from '../gam/result/check-state.js';

@@ -6,6 +6,7 @@ import { gamRequest } from '../gam/request/request.js';
 import { compareLabels, isLabel, type Label, toLabel } from '../gam/request/labels.js';
 import { additiveJob } from '../models/additive.js';
 import { type Procedure, resultOf } from '../run/procedure.js';
+import { option, words } from '../words.js';
 import type { AutoRequest } from './options.js';
 import type { Outcome } from './plan.js';
 import { numbersAt } from './sample.js';
@@ -43,7 +44,7 @@ export function* evidentOutcome(request: AutoRequest): Procedure<Outcome | undef
     return { family: 'binomial', levels: isReversed ? values.toReversed() : values };
   }
   if (!values.some((value) => typeof value === 'string')) return family && { family };
-  const rule = `numbers, or two different words (for words in an order, pass family: 'ordinal' and levels)`;
+  const rule = words`numbers, or two different words (for words in an order, pass ${option('family', 'ordinal')} and ${option('levels')})`;
   throw refusal('ERR_SPLINE_TYPE', `y, ${show(request.options.y)},`, rule, values);
 }
 

@@ -1,74 +1,46 @@
-// Rewords the library's advice, such as `knots: 'auto'`, as flags.
-import { MODEL_NAMES } from '../models/traits.js';
+// Spells the library's advice, such as `knots: 'auto'`, as flags.
+import { inOptions } from '../errors.js';
+import { type Mention, type OptionValue, type Words, wordsOf } from '../words.js';
 import { flagName, isFlag } from './flags.mjs';
 
-/** `reword` takes the pattern's groups, and gives undefined to leave the match alone. */
-type Rewording = readonly [pattern: RegExp, reword: (...groups: string[]) => string | undefined];
+const FLAGS_OF_PLOTS = new Map([
+  ['xScale', '--log x'],
+  ['yScale', '--log y'],
+]);
 
-/** The user's own names and values, as `show` puts them in a message. */
-const SHOWN = /(?<!\w)(['"`])(?:\\.|(?!\1).)*\1|(?<=\bgot )[[{] .* [\]}]/g;
-
-function flagFor(option: string, before = '', after = ''): string | undefined {
+function flagFor(option: string, value?: OptionValue): string | undefined {
   const name = flagName(option);
   // In a message, x and y are the data.
-  return isFlag(name) && !/^[xy]$/.test(name) ? `${before}--${name}${after}` : undefined;
+  if (!isFlag(name) || name === 'x' || name === 'y') return FLAGS_OF_PLOTS.get(option);
+  if (value === undefined || value === true) return `--${name}`;
+  const text = String(value);
+  return `--${name} ${/^[\w.,+-]+$/.test(text) ? text : JSON.stringify(text)}`;
 }
 
-const moreKnots = (most: string, df: string): string =>
-  Number(df) > Number(most)
-    ? `. More knots allow more, up to the number of distinct x after rounding: try --knots ${Math.ceil(1.25 * Number(df))}`
-    : '';
-
-const REWORDINGS: readonly Rewording[] = [
-  [/\bgam with variance terms\b/g, () => '--model gam with --variance'],
-  [/\bgam with a tensor term\b/g, () => '--model gam with a tensor in --terms'],
-  [/: autoSpline with\b/g, () => ': --model autoSpline'],
-  [
-    new RegExp(`\\b([Uu]se|with) (${MODEL_NAMES.join('|')})\\b(?: with\\b)?`, 'g'),
-    (verb, model) => `${verb} --model ${model}`,
-  ],
-  [/\{ (random|factor): '([^'"\\]*)' \}/g, (kind, field) => `{"${kind}": "${field}"} in --terms`],
-  [
-    /(?<=starting with )(y\[\d+\](?:, y\[\d+\])*)/g,
-    (rows) =>
-      `row ${rows.replace(/y\[(\d+)\]/g, (_, index) => `${Number(index) + 1}`)} of those fitted`,
-  ],
-  [/\. Pass data: \{ x, y \}/g, () => ''],
-  [/\b(\w+): true\b/g, (option) => flagFor(option)],
-  [
-    /\b(\w+): ('\w+'|false\b|\[[^\]]+\])/g,
-    (option, value) => flagFor(option, '', ` ${value.replace(/[[\]' ]/g, '')}`),
-  ],
-  [
-    /\b((?:[Pp]ass|Set) (?:a small(?:er)? )?|give a (?=correlation))(\w+)/g,
-    (verb, option) => flagFor(option, verb),
-  ],
-  [/\b(search\.\w+)/g, (option) => flagFor(option)],
-  [/^([xy])Scale must be .*?(?=for |where |with )/g, (axis) => `--log must leave out ${axis} `],
-  [/^(term|quantile|theta|correlation|variance)(?= must )/g, (option) => flagFor(option)],
-  [
-    /^(df must be from \S+ to ([\d.]+) .*got ([\d.]+))$/g,
-    (refusal, most, df) => `--${refusal}${moreKnots(most, df)}`,
-  ],
-];
-
-function reworded(message: string, [pattern, reword]: Rewording): string {
-  const shown = [...message.matchAll(SHOWN)];
-  return [...message.matchAll(pattern)].reduceRight((text, match) => {
-    const { index: start, 0: found } = match;
-    if (shown.some(({ index, 0: { length } }) => start >= index && start < index + length))
-      return text;
-    const words = reword(...match.slice(1)) ?? found;
-    return text.slice(0, start) + words + text.slice(start + found.length);
-  }, message);
+/** `hasTerms` says whether a smooth's options belong in --terms. */
+function spelled(words: Words, hasTerms: boolean): string {
+  const spell = (mention: Mention): string | undefined => {
+    if ('option' in mention) return flagFor(mention.option, mention.value);
+    if ('subject' in mention) return flagFor(mention.subject);
+    if ('termOption' in mention)
+      return hasTerms
+        ? `"${mention.termOption}": "${mention.value}" in --terms`
+        : flagFor(mention.termOption, mention.value);
+    if ('model' in mention) {
+      const given = mention.given && spelled(mention.given, hasTerms);
+      return `--model ${mention.model}${given ? `${given.startsWith('--') ? '' : ' with'} ${given}` : ''}`;
+    }
+    if ('term' in mention)
+      return `{"${mention.term}": ${JSON.stringify(mention.field)}} in --terms`;
+    return 'rows' in mention
+      ? `row ${mention.rows.map((row) => row + 1).join(', ')} of those fitted`
+      : '';
+  };
+  return words
+    .map((part) => (typeof part === 'string' ? part : (spell(part) ?? inOptions([part]))))
+    .join('');
 }
 
-export const inFlags = (message: string): string => REWORDINGS.reduce(reworded, message);
-
-/** For a model whose knots belong to its terms. */
-export const inTermsAndFlags = (message: string): string =>
-  inFlags(reworded(message, [/\bknots: '(\w+)'/g, (word) => `"knots": "${word}" in --terms`]));
-
-/** For a refusal of options alone, whose subject cannot be a column. */
-export const refusalInFlags = (message: string): string =>
-  reworded(inFlags(message), [/^(\w+)(?= must )/g, (option) => flagFor(option)]);
+/** The message of one of the library's warnings or errors. */
+export const inFlags = (owner: { readonly message: string }, hasTerms = false): string =>
+  spelled(wordsOf(owner), hasTerms);

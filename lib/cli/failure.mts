@@ -1,7 +1,7 @@
 // What can go wrong, in the command's words, and the exit status of each.
 import { isSplineError } from '../errors.js';
 import { InputError } from '../files/failure.mjs';
-import { inFlags, refusalInFlags } from './advice.mjs';
+import { inFlags } from './advice.mjs';
 
 export { counted, messageOf, systemError } from '../files/failure.mjs';
 
@@ -20,14 +20,14 @@ export function checkFlags<Result>(check: () => Result): Result {
   try {
     return check();
   } catch (error) {
-    throw isSplineError(error) ? usageError(refusalInFlags(error.message)) : error;
+    throw isSplineError(error) ? usageError(inFlags(error)) : error;
   }
 }
 
 export function explain(error: unknown): { message: string; status: number } {
   if (error instanceof InputError) return { message: error.message, status: statusOf(error) };
   const status = EXIT.failure;
-  if (isSplineError(error)) return { message: inFlags(error.message), status };
+  if (isSplineError(error)) return { message: inFlags(error), status };
   const trace = (error instanceof Error && error.stack) || String(error);
   return {
     message: `this is a bug; please report it with the output of \`smoothsplines info\`\n${trace}`,

@@ -5,6 +5,7 @@ import { cellsBetween, locate } from '../formula/pieces.js';
 import { LINKS } from '../gam/families/links.js';
 import { rulesOf } from '../gam/families/index.js';
 import type { GamState } from '../gam/result/state.js';
+import { option, words } from '../words.js';
 import { chebyshevPoints, toPowers } from './interpolate.js';
 
 /** Within these, an exponential is a normal double. PostgreSQL raises an error for any other. */
@@ -84,6 +85,6 @@ export function meanAt(f: Formula, eta: string, state: GamState): string {
   if (inverse) return inverse(f, eta, state);
   throw splineError(
     'ERR_SPLINE_UNAVAILABLE',
-    `the link '${name}' cannot be exported; pass scale: 'link' for the sum of the terms`,
+    words`the link '${name}' cannot be exported; pass ${option('scale', 'link')} for the sum of the terms`,
   );
 }

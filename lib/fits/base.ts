@@ -7,7 +7,8 @@ import {
 } from '../export/export.js';
 import { type Saved, seal } from '../saved/envelope.js';
 import type { Evaluator } from './evaluator.js';
-import type { Warning } from './warnings.js';
+import { type Warning, warning } from '../warning.js';
+import { wordsOf } from '../words.js';
 
 export interface Statistics {
   readonly n: number;
@@ -42,7 +43,7 @@ export abstract class FitBase {
     this.aic = aic;
     this.bic = bic;
     this.warnings = Object.freeze(
-      warnings.map(({ code, message }) => Object.freeze({ code, message })),
+      warnings.map((own) => Object.freeze(warning(own.code, wordsOf(own)))),
     );
     this.#saved = saved;
     this.#evaluator = evaluator;

@@ -11,7 +11,8 @@ import {
   requireNumber,
 } from '../options/check.js';
 import { requireSavedArray } from '../saved/envelope.js';
-import { type Warning, type WarningHints, warningsOf } from './warnings.js';
+import { type WarningHints, warningsOf } from './warnings.js';
+import type { Warning } from '../warning.js';
 
 export type ModelName = 'bigSpline' | 'smoothSpline' | 'bigTps' | 'ordSpline';
 

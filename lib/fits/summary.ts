@@ -1,7 +1,7 @@
 // A fit's statistics, and their printed form.
 import type { Direction } from '../options/common.js';
 import type { ModelName } from './state.js';
-import type { Warning } from './warnings.js';
+import type { Warning } from '../warning.js';
 
 /** The statistics are named as on the fit. `knots`, `cells` and `levels` are counts. */
 export interface Summary {

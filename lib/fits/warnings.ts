@@ -1,43 +1,9 @@
 // Words the warnings of a fit.
 import type { Estimate, Selection } from '../../binding.js';
 import { show } from '../errors.js';
+import { option, type Wording, words } from '../words.js';
+import { type Warning, warning, type WarningCode } from '../warning.js';
 import { gapWarning, mainCause, periodWarning } from './causes.js';
-
-export type WarningCode =
-  | 'rows-omitted'
-  | 'knots-too-few'
-  | 'rounding-too-coarse'
-  | 'lambda-at-bound'
-  | 'search-not-converged'
-  | 'df-not-reached'
-  | 'monotone-flat'
-  | 'rss-imprecise'
-  | 'fit-interpolates'
-  | 'noise-correlated'
-  | 'noise-uneven'
-  | 'outliers'
-  | 'curve-overshoots'
-  | 'gap-in-data'
-  | 'period-assumed'
-  | 'axes-unequal'
-  | 'detail-uneven'
-  | 'knots-too-many'
-  | 'level-too-small'
-  | 'numbers-as-text'
-  | 'overdispersion'
-  | 'quantile-too-extreme'
-  | 'separation'
-  | 'shape-contradicted'
-  | 'term-idle'
-  | 'terms-collinear'
-  | 'terms-overlap'
-  | 'underdispersion'
-  | 'y-explains-itself';
-
-export interface Warning {
-  readonly code: WarningCode;
-  readonly message: string;
-}
 
 const rows = (count: number): string => (count === 1 ? '1 row was' : `${count} rows were`);
 
@@ -63,7 +29,7 @@ export interface WarningHints {
   /** Whether an accumulator's sums have left a surface few digits. */
   readonly blurred?: boolean;
   /** How this fit can be given more knots. */
-  readonly moreKnots: string;
+  readonly moreKnots: Wording;
   readonly monotone?: boolean;
   /** The caller's own bounds on the search. */
   readonly search?: { readonly low?: number; readonly high?: number };
@@ -79,9 +45,10 @@ const CONSTANT_DF_SLACK = 1e-9;
 /** A df that misses its target by less than this share has reached it. */
 const DF_TOLERANCE = 1e-4;
 
-function boundMessage(result: Estimate, { search }: WarningHints): string {
+function boundMessage(result: Estimate, { search }: WarningHints): Wording {
   const end = result.bound === 'smooth' ? 'high' : 'low';
-  if (search?.[end] !== undefined) return `the search stopped at search.${end}; widen it`;
+  if (search?.[end] !== undefined)
+    return words`the search stopped at ${option(`search.${end}`)}; widen it`;
   return result.bound === 'smooth'
     ? 'lambda is at the smooth end of its search: the data show no curve beyond a constant or a linear trend'
     : 'lambda is at the rough end of its search: the fit is all but unpenalised. The data have little noise or correlated noise, or need more knots';
@@ -89,7 +56,8 @@ function boundMessage(result: Estimate, { search }: WarningHints): string {
 
 export function warningsOf(result: Estimate, settings: Selection, hints: WarningHints): Warning[] {
   const warnings: Warning[] = [];
-  const warn = (code: WarningCode, message: string): number => warnings.push({ code, message });
+  const warn = (code: WarningCode, wording: Wording): number =>
+    warnings.push(warning(code, wording));
   if (result.missing) warnings.push(omittedWarning(result.missing));
   if (result.outside)
     warn('rows-omitted', `${rows(result.outside)} left out for lying outside the range`);
@@ -111,7 +79,7 @@ export function warningsOf(result: Estimate, settings: Selection, hints: Warning
   if (!result.converged)
     warn(
       'search-not-converged',
-      'the search for lambda ran out of iterations; raise search.maxIterations',
+      words`the search for lambda ran out of iterations; raise ${option('search.maxIterations')}`,
     );
   if (settings.df !== undefined && Math.abs(result.df - settings.df) > DF_TOLERANCE * settings.df) {
     warn(

@@ -16,6 +16,7 @@ import { numbersOf, readAll } from '../input/numbers.js';
 import type { Table } from '../input/types.js';
 import { fieldsOf } from '../input/values.js';
 import type { Procedure } from '../run/procedure.js';
+import { words } from '../words.js';
 import { carriedTo, type Carry, carryOf, errorAt } from './smoothers.js';
 import { type Step, stepsBetween, timesAfter } from './steps.js';
 import { pooled, scatterWithin, type Timeline } from './timeline.js';
@@ -132,7 +133,7 @@ export class Forecaster {
   rowsAfter(count: number): Table {
     const { time, series, step, clock = UTC, ends } = this.state;
     if (this.predictors.length > 0) {
-      const rule = `a table of the rows to forecast, since the fit also reads ${this.predictors.map(show).join(', ')}. Or fit with fields: []`;
+      const rule = words`a table of the rows to forecast, since the fit also reads ${this.predictors.map(show).join(', ')}${{ inCode: '. Or fit with fields: []' }}`;
       throw refusal('ERR_SPLINE_TYPE', 'the first argument of forecast', rule, count);
     }
     if (count * ends.length > MOST_FORECAST_ROWS)

@@ -1,6 +1,7 @@
 // Some of a table's rows, as a table.
 import { isSplineError, splineError } from '../errors.js';
 import { types } from '../platform.js';
+import { wordsOf } from '../words.js';
 import { ACCESS, accessTo, type TableAccess, type Values } from './values.js';
 
 export function valuesAt(values: Values, rows: Int32Array): Values {
@@ -37,8 +38,18 @@ const LISTS = /^(terms|variance|fields|levels|knots|lambda|quantile|range|throug
 /** An error about some rows, reworded to give a row's index in the whole table. */
 export function amongAllRows<Thrown>(error: Thrown, rows: Int32Array): Thrown | Error {
   if (!isSplineError(error) || LISTS.test(error.message)) return error;
-  const message = error.message.replace(/\[(\d+)\](?=[ ;,])/, (whole, index: string) =>
-    Number(index) < rows.length ? `[${rows[Number(index)]}]` : whole,
+  const renumber = (text: string): string =>
+    text.replace(/\[(\d+)\](?=[ ;,]|$)/, (whole, index: string) =>
+      Number(index) < rows.length ? `[${rows[Number(index)]}]` : whole,
+    );
+  if (renumber(error.message) === error.message) return error;
+  const parts = wordsOf(error).map((part) =>
+    typeof part === 'string' ? part : 'subject' in part ? part.subject : part,
   );
-  return message === error.message ? error : splineError(error.code, message, error);
+  const first = parts.findIndex((part) => typeof part === 'string' && renumber(part) !== part);
+  return splineError(
+    error.code,
+    parts.map((part, k) => (k === first ? renumber(part as string) : part)),
+    error,
+  );
 }

@@ -192,6 +192,13 @@ export function accessTo(table: unknown): TableAccess {
   return columnAccess(table);
 }
 
+/** An object whose properties are its fields, and so no array, column or other library's table. */
+export const isRecord = (value: unknown): value is Record<string, unknown> =>
+  isObject(value) &&
+  !(Array.isArray(value) || isColumn(value) || ACCESS in value) &&
+  !(isArrowTable(value) || isArqueroTable(value) || isPolarsFrame(value)) &&
+  typeof value.collectSync !== 'function';
+
 export function fieldsOf(table: unknown): FieldReader {
   const access = accessTo(table);
   return (field, name) => {

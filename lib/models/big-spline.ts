@@ -21,6 +21,7 @@ import {
   type Smoothness,
   SMOOTHNESS_OPTIONS,
 } from '../options/common.js';
+import { option, words } from '../words.js';
 import type { ClassicModel } from './classic.js';
 
 export interface BigSplineBasis {
@@ -43,7 +44,7 @@ const ROUNDING = {
   text: 'a share of the range from 1e-15 to 1, or false',
   holds: (share: number) => share >= 1e-15 && share <= 1,
 };
-const MORE_KNOTS = "Try knots: 'auto', or more knots with a finer rounding";
+const MORE_KNOTS = words`Try ${option('knots', 'auto')}, or more knots with a finer rounding`;
 
 export const bigSplineModel: ClassicModel<BigSplineFit, 'BigSpline'> = {
   name: 'bigSpline',

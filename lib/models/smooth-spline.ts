@@ -33,6 +33,7 @@ import {
   SMOOTHNESS_OPTIONS,
 } from '../options/common.js';
 import { requireKnownOptions } from '../options/names.js';
+import { option, words } from '../words.js';
 import type { ClassicModel } from './classic.js';
 
 export interface SearchStep {
@@ -117,7 +118,12 @@ function searchSettings(search: Options): SparSearch {
   const low = readNumber('search.low', search.low, FINITE);
   const high = readNumber('search.high', search.high, FINITE);
   if ((low ?? -Infinity) > (high ?? Infinity)) {
-    throw refusal('ERR_SPLINE_RANGE', 'search.low', `at most search.high, which is ${high}`, low);
+    throw refusal(
+      'ERR_SPLINE_RANGE',
+      'search.low',
+      words`at most ${option('search.high')}, which is ${String(high)}`,
+      low,
+    );
   }
   return {
     low,
@@ -228,7 +234,7 @@ export const smoothSplineModel: ClassicModel<SmoothSplineFit, 'SmoothSpline'> = 
           ...commonState('smoothSpline', result, settings, {
             shape: 'curve',
             defaultKnots: knots === undefined ? result.knots.length : undefined,
-            moreKnots: settings.autoKnots ? LARGER_COUNT : "Try knots: 'auto'",
+            moreKnots: settings.autoKnots ? LARGER_COUNT : words`Try ${option('knots', 'auto')}`,
             monotone: monotone !== false,
             search: settings.search,
           }),

@@ -7,6 +7,7 @@ import { splineError } from '../errors.js';
 import type { Label } from '../gam/request/labels.js';
 import type { FittedField } from '../gam/result/fields.js';
 import type { GamFit } from '../gam/result/fit.js';
+import { option, words } from '../words.js';
 import { isYesOrNo, labelsOf, type UsedRows, usedRows } from './additive-rows.mjs';
 import { continuousAxis } from './axes.mjs';
 import { binMeans, evenCuts, type Points, quantileCuts } from './bins.mjs';
@@ -64,7 +65,7 @@ export function alongSheet(fit: GamFit, along: string, settings: Settings): Sing
   if (!rows || !values)
     throw splineError(
       'ERR_SPLINE_UNAVAILABLE',
-      "a fit is drawn over its rows only if it has them, and this one was loaded, made from sums, or made with keepData: false. Use show: 'terms'",
+      words`${option('along')} needs the fit's rows, and it has none: it was loaded, made from sums, or made with keepData: false`,
     );
   const field = fit.fields.find(({ name }) => name === along) as FittedField;
   const isDate = field.type === 'date';
@@ -81,7 +82,7 @@ export function alongSheet(fit: GamFit, along: string, settings: Settings): Sing
   if (!hasCurves && settings.bandAsked && settings.band)
     throw splineError(
       'ERR_SPLINE_OPTION',
-      `band and its options must be left out where the line is a mean over other fields, as along ${keyText(along)}; use show: 'terms'`,
+      `band and its options must be left out where the line is a mean over other fields, as along ${keyText(along)}`,
     );
 
   if (settings.colors.size > 0 && (!combinations || others.length === 0))

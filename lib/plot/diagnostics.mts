@@ -4,6 +4,7 @@ import { splineError } from '../errors.js';
 import { normalQuantile } from '../fits/special.js';
 import { rulesOf } from '../gam/families/index.js';
 import { type DrawnFit, isAdditive } from '../models/traits.js';
+import { option, words } from '../words.js';
 import { continuousAxis } from './axes.mjs';
 import { binMeans, type Points, quantileCuts } from './bins.mjs';
 import { bulkOf, drawClouds } from './clouds.mjs';
@@ -229,7 +230,10 @@ export function diagnosticSheet(fit: DrawnFit, settings: Settings): Panels {
     const lack = residuals
       ? 'noise, and this fit leaves none'
       : "the fit's rows, and it has none: it was loaded, made from sums, or made with keepData: false";
-    throw splineError('ERR_SPLINE_UNAVAILABLE', `show: 'diagnostics' needs ${lack}`);
+    throw splineError(
+      'ERR_SPLINE_UNAVAILABLE',
+      words`${option('show', 'diagnostics')} needs ${lack}`,
+    );
   }
   const panels = [
     ...fittedPanels(fit, residuals),

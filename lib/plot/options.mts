@@ -17,6 +17,7 @@ import {
 } from '../options/check.js';
 import { requireKnownOptions } from '../options/names.js';
 import { types } from '../platform.js';
+import { option, words } from '../words.js';
 import type { AxisKind } from './axes.mjs';
 import type { Range } from './extent.mjs';
 import { keyText } from './legends.mjs';
@@ -135,7 +136,11 @@ function readColors(value: unknown): Settings['colors'] {
 function readAlong(options: Options, { series: [{ fit }], groups }: Subject): string | undefined {
   const isWhole = (options.show ?? 'fit') === 'fit' && options.forecast === undefined;
   if (!isAdditive(fit) || !hasTerms(fit) || groups !== undefined || !isWhole) {
-    forbid(options, ['along'], "unless one fit of several terms is drawn, with show: 'fit'");
+    forbid(
+      options,
+      ['along'],
+      words`unless one fit of several terms is drawn, with ${option('show', 'fit')}`,
+    );
     return undefined;
   }
   const fields = fit.fields.filter(
@@ -185,7 +190,7 @@ function readKinds(options: Options, subject: Subject, yScale: Scale): Settings[
     const own = scaleOf(name, way);
     const scale = own ? SCALES[own] : way === 'y' ? yScale : SCALES.linear;
     if (type === 'number' || !scale.isLog) return { type, scale };
-    throw refusal('ERR_SPLINE_OPTION', `${way}Scale`, `'linear' for an axis of ${type}s`, 'log');
+    throw refusal('ERR_SPLINE_OPTION', `${way}Scale`, `left out for an axis of ${type}s`, 'log');
   };
 }
 

@@ -2,6 +2,7 @@
 import { refusal, splineError } from '../errors.js';
 import { dimensionsOf, drawsAs, isAdditive, modelsThat, traitsOf } from '../models/traits.js';
 import { integerFrom, type Options, readChoice, readNumber } from '../options/check.js';
+import { option, type Wording, words } from '../words.js';
 import { unrolled } from './cycles.mjs';
 import { hasPartialResiduals } from './partial-residuals.mjs';
 import { hasTerms, isSurface, type Subject } from './subject.mjs';
@@ -22,9 +23,9 @@ export const NOT_ALONG = [
 ];
 
 /** Refuses options that would be ignored. `false` asks for nothing, so it always stands. */
-export function forbid(options: Options, names: readonly string[], reason: string): void {
+export function forbid(options: Options, names: readonly string[], reason: Wording): void {
   const name = names.find((known) => options[known] !== undefined && options[known] !== false);
-  if (name) throw refusal('ERR_SPLINE_OPTION', name, `left out ${reason}`, options[name]);
+  if (name) throw refusal('ERR_SPLINE_OPTION', name, words`left out ${reason}`, options[name]);
 }
 
 function requireRelevantToTerms(options: Options, { series, groups }: Subject): void {
@@ -42,7 +43,7 @@ function requireRelevantToTerms(options: Options, { series, groups }: Subject): 
   );
   forbid(options, ['layout'], 'for terms, which are drawn side by side');
   if (readChoice('scale', options.scale, ['response', 'link']) === 'response')
-    forbid(options, ['derivative'], "for terms with scale: 'response'");
+    forbid(options, ['derivative'], words`for terms with ${option('scale', 'response')}`);
   if (options.derivative) forbid(options, ['partialResiduals'], 'with a derivative');
   if (options.data === false) forbid(options, ['partialResiduals'], 'with data: false');
   const hasResiduals =
@@ -114,7 +115,7 @@ export function requireRelevant(
     return;
   }
   if (show !== 'terms') {
-    forbid(options, ['partialResiduals'], `with show: '${show}'`);
+    forbid(options, ['partialResiduals'], words`with ${option('show', show)}`);
     if (groups === undefined || options.layout === 'panels')
       forbid(options, ['colors'], 'unless groups share a frame');
   }
@@ -122,14 +123,17 @@ export function requireRelevant(
   if (show === 'residuals' || show === 'diagnostics') {
     const unused = [...VIEW, 'band', ...BAND, 'slice', 'blank', 'term', 'layout', 'yScale'];
     if (show === 'diagnostics') unused.push('data', 'xScale', 'xRange', 'yRange');
-    forbid(options, unused, `with show: '${show}'`);
+    forbid(options, unused, words`with ${option('show', show)}`);
     if (options.data === false)
-      throw splineError('ERR_SPLINE_OPTION', `data: false contradicts show: '${show}'`);
+      throw splineError(
+        'ERR_SPLINE_OPTION',
+        words`data: false contradicts ${option('show', show)}`,
+      );
     if (show === 'diagnostics' && groups !== undefined)
       throw refusal(
         'ERR_SPLINE_TYPE',
         'fit',
-        "one fit, and not a Map, for show: 'diagnostics'",
+        words`one fit, and not a Map, for ${option('show', 'diagnostics')}`,
         groups,
       );
     if (hasTerms(fit) && typeof options.data === 'object')

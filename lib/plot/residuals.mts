@@ -1,6 +1,7 @@
 // Residuals against fitted values.
 import { splineError } from '../errors.js';
 import { type DrawnFit, drawsAs, isAdditive } from '../models/traits.js';
+import { option, words } from '../words.js';
 import { isYesOrNo, usedRows } from './additive-rows.mjs';
 import { continuousAxis } from './axes.mjs';
 import { binMeans, type Points, quantileCuts } from './bins.mjs';
@@ -8,7 +9,7 @@ import { bulkOf, type Cloud, cloudNotes, drawClouds } from './clouds.mjs';
 import { extentOf, padded, union } from './extent.mjs';
 import { groupKey } from './legends.mjs';
 import type { Settings } from './options.mjs';
-import { cellCountFor, type Sample, sampleOf } from './samples.mjs';
+import { cellCountFor, PASS_DATA, type Sample, sampleOf } from './samples.mjs';
 import { placedEnds, requirePlaced } from './scales.mjs';
 import type { Single } from './sheet.mjs';
 import { evaluable, type Series, type Subject } from './subject.mjs';
@@ -44,7 +45,7 @@ export function residualSheet(subject: Subject, settings: Settings): Single {
     if (!points) {
       throw splineError(
         'ERR_SPLINE_UNAVAILABLE',
-        "show: 'residuals' needs rows or cells, and this fit has neither. Pass data: { x, y }",
+        words`${option('show', 'residuals')} needs rows or cells, and this fit has neither${PASS_DATA}`,
       );
     }
     const { x, count } = points;

@@ -9,6 +9,7 @@ import { dimensionsOf, type DrawnFit, drawsAs, isAdditive } from '../models/trai
 import { optionsIn } from '../options/check.js';
 import { requireKnownOptions } from '../options/names.js';
 import { types } from '../platform.js';
+import { words } from '../words.js';
 import { isYesOrNo, usedRows, withoutOffset } from './additive-rows.mjs';
 import { binMeans, evenCuts } from './bins.mjs';
 import type { Series } from './subject.mjs';
@@ -66,6 +67,8 @@ function curveData(fit: GamFit, choice: 'rows' | 'cells' | undefined): Source | 
   return pooled ? binMeans({ x, y }, evenCuts(x, cellCountFor(y.length)), rows.weights) : { x, y };
 }
 
+export const PASS_DATA = { inCode: '. Pass data: { x, y }' };
+
 function ownData(fit: DrawnFit, choice: 'rows' | 'cells' | undefined): Source | undefined {
   const source = isAdditive(fit)
     ? curveData(fit, choice)
@@ -79,7 +82,7 @@ function ownData(fit: DrawnFit, choice: 'rows' | 'cells' | undefined): Source | 
         : 'its rows were not pooled';
   throw splineError(
     'ERR_SPLINE_UNAVAILABLE',
-    `data: '${choice}' needs the fit's ${choice}, and it has none: ${reason}. Pass data: { x, y }`,
+    words`data: '${choice}' needs the fit's ${choice}, and it has none: ${reason}${PASS_DATA}`,
   );
 }
 

@@ -30,5 +30,5 @@ export function placedEnds(name: string, ends: Range | undefined, scale: Scale):
 /** Refuses a log axis on which nothing has a place. */
 export function requirePlaced(name: string, extent: Range, scale: Scale): Range {
   if (!scale.isLog || extent[0] <= extent[1]) return extent;
-  throw refusal('ERR_SPLINE_RANGE', name, "'linear' where no value is above 0", 'log');
+  throw refusal('ERR_SPLINE_RANGE', name, 'left out where no value is above 0', 'log');
 }

@@ -1,6 +1,7 @@
 // The terms of additive fits, each in a panel.
 import { splineError } from '../errors.js';
 import type { GamFit } from '../gam/result/fit.js';
+import { option, words } from '../words.js';
 import { usedRows } from './additive-rows.mjs';
 import { unrolled } from './cycles.mjs';
 import { effectOf } from './effects.mjs';
@@ -50,7 +51,7 @@ function rowsOf(fit: GamFit, settings: Settings): Pick<TermOf, 'data' | 'rows' |
   if (rows) return { data: fit.data, rows, working: workingRows(fit, rows) };
   throw splineError(
     'ERR_SPLINE_UNAVAILABLE',
-    "partialResiduals needs the fit's rows, and it has none: it was loaded, made from sums, or made with keepData: false",
+    words`${option('partialResiduals')} needs the fit's rows, and it has none: it was loaded, made from sums, or made with keepData: false`,
   );
 }
 

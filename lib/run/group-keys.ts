@@ -5,6 +5,7 @@ import { type Numbers, readAll, requireUnchanged, toNumber } from '../input/numb
 import { boxedArrayOf, type Values } from '../input/values.js';
 import { allocate, native } from '../native.js';
 import { requireAtMost } from '../options/check.js';
+import { option, words } from '../words.js';
 
 const SMALL_INTEGERS = 2 ** 16;
 
@@ -49,7 +50,7 @@ export class GroupKeys {
       if (this.omitMissing) return -1;
       throw splineError(
         'ERR_SPLINE_MISSING',
-        `keys[${row}] is missing (NaN, null or undefined); pass missing: 'omit' to leave such rows out`,
+        words`keys[${row}] is missing (NaN, null or undefined); pass ${option('missing', 'omit')} to leave such rows out`,
       );
     }
     if (typeof value === 'object' || typeof value === 'function') {

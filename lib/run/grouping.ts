@@ -1,11 +1,12 @@
 // The parts of a fit by groups that do not depend on which thread does the work.
 import type { GroupBatch, GroupFailure, GroupSettings } from '../../binding.js';
-import { type ErrorCode, splineError } from '../errors.js';
+import { splineError } from '../errors.js';
 import { type Numbers, numbersOf } from '../input/numbers.js';
 import { fieldsOf, requireLength, type Values, valuesOf } from '../input/values.js';
 import type { Job } from '../models/model.js';
 import { modelNamed } from '../models/registry.js';
 import { optionsIn } from '../options/check.js';
+import { nativeFailure } from '../remedies.js';
 import { GroupKeys, groupPicker } from './group-keys.js';
 
 /** Every key is in one of the two maps, in order of first appearance. */
@@ -119,7 +120,8 @@ export class Grouping {
     const unusable = this.#unusable.get(group);
     if (unusable || 'code' in result) {
       const { code, message } = result as GroupFailure;
-      const error = splineError(`ERR_SPLINE_${code}` as ErrorCode, message);
+      const error =
+        nativeFailure(`ERR_SPLINE_${code}`, message) ?? splineError('ERR_SPLINE_INTERNAL', message);
       this.result.errors.set(keys[group], unusable ?? this.job.explain?.(error) ?? error);
       return;
     }

@@ -3,18 +3,20 @@
 
 #include <stdexcept>
 #include <string>
+#include <utility>
 
 namespace splines {
 
 class Failure : public std::runtime_error {
  public:
-  // `code` is a string literal: what follows ERR_SPLINE_.
-  Failure(const char* code, const std::string& message)
-      : std::runtime_error(message), code_(code) {}
-  const char* code() const { return code_; }
+  // `code` is what follows ERR_SPLINE_. After a slash it may name advice, which lib/remedies.ts
+  // words.
+  Failure(std::string code, const std::string& message)
+      : std::runtime_error(message), code_(std::move(code)) {}
+  const char* code() const { return code_.c_str(); }
 
  private:
-  const char* code_;
+  std::string code_;
 };
 
 // Describes whichever exception is being handled, so that none has to cross a thread or the C ABI.

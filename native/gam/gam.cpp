@@ -51,7 +51,7 @@ void requireReachedDf(const Fit& fit, const Smoothing& smoothing) {
   const std::string bound = *smoothing.df < fit.solution.df
                                 ? "at least " + reached
                                 : "at most " + reached + " for these x and knots";
-  throw Failure("RANGE", "df must be " + bound + "; got " + text(*smoothing.df));
+  throw Failure("RANGE/df", "must be " + bound + "; got " + text(*smoothing.df));
 }
 
 GamResult fitTo(Data& data, const GamOptions& options, std::optional<Fit>& centre) {

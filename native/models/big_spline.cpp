@@ -39,9 +39,8 @@ std::vector<double> knotsInside(std::vector<double> knots, Range range) {
   for (double& knot : knots) {
     const double inside = std::clamp(knot, range.min, range.max);
     if (!(std::abs(knot - inside) <= kKnotSlack * range.width())) {
-      throw Failure("RANGE", "knots must lie within the range [" + text(range.min) + ", " +
-                                 text(range.max) + "]; got " + text(knot) +
-                                 ". Pass range to widen it");
+      throw Failure("RANGE/widenRange", "knots must lie within the range [" + text(range.min) +
+                                            ", " + text(range.max) + "]; got " + text(knot));
     }
     knot = inside;
   }

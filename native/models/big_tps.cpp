@@ -221,7 +221,7 @@ BigTpsResult fitCells(const BigTpsBasis& options, const Selection& smoothing, co
     return result;
   } catch (const Failure& failure) {
     const std::string code = failure.code();
-    if (code != "DEGENERATE" && code != "TOO_FEW") throw;
+    if (code.rfind("DEGENERATE", 0) != 0 && code != "TOO_FEW") throw;
     throw Failure(failure.code(), std::string("after rounding, ") + failure.what());
   }
 }

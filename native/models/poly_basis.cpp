@@ -31,9 +31,9 @@ Range rangeOf(const Array& values, const char* name, bool rangeIsGiven) {
 void requireInside(const Array& values, const char* name, Range range) {
   for (size_t i = 0; i < values.size(); ++i) {
     if (values[i] >= range.min && values[i] <= range.max) continue;
-    throw Failure("RANGE", name + ("[" + text(i)) + "] must be within the range [" +
-                               text(range.min) + ", " + text(range.max) + "]; got " +
-                               text(values[i]) + ". Pass range to widen it");
+    throw Failure("RANGE/widenRange", name + ("[" + text(i)) + "] must be within the range [" +
+                                          text(range.min) + ", " + text(range.max) + "]; got " +
+                                          text(values[i]));
   }
 }
 

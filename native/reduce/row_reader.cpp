@@ -378,9 +378,8 @@ void RowReader::throwOnBadRow(const Rows& rows, size_t first) const {
     const auto check = [&](const char* column, size_t axis, double value) {
       complete = complete && !std::isnan(value);
       if (std::isnan(value) && !options_.omitMissing) {
-        throw Failure("MISSING", name(column, axis) +
-                                     " is missing (NaN, null or undefined); pass missing: 'omit' "
-                                     "to leave such rows out");
+        throw Failure("MISSING/omitRows",
+                      name(column, axis) + " is missing (NaN, null or undefined)");
       }
       if (column[0] == 'w' && (value < 0 || std::isinf(value))) {
         throw Failure("RANGE",

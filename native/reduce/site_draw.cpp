@@ -198,9 +198,8 @@ Matrix allSites(RowReader& reader) {
 
 void requireRoomForAll(size_t distinct) {
   if (distinct <= limits::kDenseKnots) return;
-  throw Failure("LIMIT", "knots: 'all' needs at most " + text(limits::kDenseKnots) +
-                             " distinct x; got at least " + text(distinct) +
-                             ". Pass a count of knots, or use smoothSpline for one column");
+  throw Failure("LIMIT/countKnots", "needs at most " + text(limits::kDenseKnots) +
+                                        " distinct x; got at least " + text(distinct));
 }
 
 size_t spannedDimensions(const Matrix& points, const Context& context) {
@@ -225,14 +224,13 @@ void requireVaryingColumns(const Survey& survey, size_t dimensions) {
 }
 
 void refuseFlatSites(size_t dimensions) {
-  throw Failure(
-      "DEGENERATE",
-      dimensions == 1 ? "x must take at least 2 distinct values; all are equal"
-      : dimensions == 2
-          ? "the sites in x must span a plane; they are collinear (all on one line). "
-            "Drop a column, or if their units differ pass standardize: true"
-          : "the sites in x must span a volume; they are coplanar or collinear (all on "
-            "one plane or line). Drop a column, or if their units differ pass standardize: true");
+  if (dimensions == 1)
+    throw Failure("DEGENERATE", "x must take at least 2 distinct values; all are equal");
+  throw Failure("DEGENERATE/standardize",
+                dimensions == 2
+                    ? "the sites in x must span a plane; they are collinear (all on one line)"
+                    : "the sites in x must span a volume; they are coplanar or collinear (all on "
+                      "one plane or line)");
 }
 
 Matrix drawSites(RowReader& reader, size_t count, double seed) {

@@ -294,8 +294,10 @@ class Search {
     const double slack = kDfSlack * most;
     if (!(target >= least - slack && target <= most + slack)) {
       const auto rounded = [](double df) { return text(std::round(df * 1e5) / 1e5); };
-      throw Failure("RANGE", "df must be from " + rounded(least) + " to " + rounded(most) +
-                                 " for these data and knots; got " + text(target));
+      const double knots = std::ceil(1.25 * target);
+      throw Failure(target > most ? "RANGE/knotsForDf/" + text(knots) : "RANGE/df",
+                    "must be from " + rounded(least) + " to " + rounded(most) +
+                        " for these data and knots; got " + text(target));
     }
     if (target <= least || target >= bracket[1].df) {
       choice_.lambda = lambdaAt(target <= least ? high : bracket[2].at);

@@ -3,6 +3,8 @@ import assert from 'node:assert/strict';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { inFlags } from '../../dist/cli/advice.mjs';
+import { inOptions, refusal, splineError } from '../../dist/errors.js';
+import { option, words } from '../../dist/words.js';
 import { fitFile } from '../../dist/cli/fit/fit-file.mjs';
 import { summaryJson } from '../../dist/cli/fit/report.mjs';
 import { flagName, isFlag } from '../../dist/cli/flags.mjs';
@@ -17,6 +19,7 @@ const LEFT_ALONE = {
   age: 'the command builds monotone from its own flags',
   data: 'the command never sets it',
   band: 'the command never sets it',
+  missing: 'the command gives no additive model to an accumulator',
   periodic: 'the command never calls basisPoly',
   bernoulli: 'the command never calls basisPoly',
   smooth: 'it is a key of --terms',
@@ -49,8 +52,8 @@ async function libraryTexts() {
 }
 
 describe("the library's advice, in the command,", () => {
-  itLong('names no option but as a flag that exists, or one that is left alone', async () => {
-    const texts = (await libraryTexts()).map(inFlags).join('\n');
+  itLong('names no option in plain text, but those that are left alone', async () => {
+    const texts = (await libraryTexts()).join('\n');
     const namesIn = (pattern) => [
       ...new Set(Array.from(texts.matchAll(pattern), ([, name]) => name)),
     ];
@@ -68,43 +71,64 @@ describe("the library's advice, in the command,", () => {
       namesIn(new RegExp(`\\b(?:[Uu]se|[Tt]ry) (${MODEL_NAMES.join('|')})\\b`, 'g')),
       [],
     );
+  });
+
+  itLong('advises only options that have a flag', () => {
+    const sources = sourcesIn('lib', /^(?!cli|files|sql).*\.m?ts$/).join('\n');
+    const names = Array.from(
+      sources.matchAll(/\b(?:option\(|termOption: )'([\w.]+)'/g),
+      ([, name]) => name,
+    );
+    assert.ok(names.length > 30);
     assert.deepEqual(
-      namesIn(/ --([a-z][a-z-]+)/g).filter((name) => !isFlag(name)),
+      names.map(flagName).filter((name) => !isFlag(name)),
       [],
     );
   });
 
-  for (const [advice, words] of [
-    ['Use autoSpline, which models it', 'Use --model autoSpline, which models it'],
+  const student = [option('family', 'student')];
+  for (const [advice, inCode, asFlags, inTerms = asFlags] of [
     [
-      "the robust fit: autoSpline with family: 'student'",
-      'the robust fit: --model autoSpline --family student',
+      { model: 'autoSpline', given: student },
+      "autoSpline with family: 'student'",
+      '--model autoSpline --family student',
     ],
     [
-      "gam with a tensor term and family: 'gamma'",
-      '--model gam with a tensor in --terms and --family gamma',
+      { model: 'gam', given: words`a tensor term and ${student}` },
+      "gam with a tensor term and family: 'student'",
+      '--model gam with a tensor term and --family student',
     ],
-    ["Pass knots: 'all' and rounding: false", 'Pass --knots all and --rounding false'],
-    ['Pass standardize: true, or standardize: false', 'Pass --standardize, or --standardize false'],
-    ["or use { random: 'site' }", 'or use {"random": "site"} in --terms'],
-    ['pass range: [-1, 13]; or pass range: [1, 12]', 'pass --range -1,13; or pass --range 1,12'],
-    ['For a band, pass a smaller df', 'For a band, pass a smaller --df'],
-    ['or use smoothSpline for one column', 'or use --model smoothSpline for one column'],
+    [option('standardize', true), 'standardize: true', '--standardize'],
+    [option('rounding', false), 'rounding: false', '--rounding false'],
+    [option('range', [-1, 13]), 'range: [-1, 13]', '--range -1,13'],
+    [option('time', 'Start date'), "time: 'Start date'", '--time "Start date"'],
+    [option('search.maxIterations'), 'search.maxIterations', '--search-max-iterations'],
+    [option('keepData', false), 'keepData: false', 'keepData: false'],
     [
-      "the fit's search; raise search.maxIterations",
-      "the fit's search; raise --search-max-iterations",
+      { term: 'random', field: 'a "site"' },
+      `{ random: 'a "site"' }`,
+      '{"random": "a \\"site\\""} in --terms',
     ],
-    ['this fit has neither. Pass data: { x, y }', 'this fit has neither'],
+    [
+      { termOption: 'knots', value: 'auto' },
+      "knots: 'auto'",
+      '--knots auto',
+      '"knots": "auto" in --terms',
+    ],
+    [{ rows: [0, 4] }, 'y[0], y[4]', 'row 1, 5 of those fitted'],
+    [{ inCode: '. Pass data' }, '. Pass data', ''],
   ])
-    it(`becomes ${words}`, () => assert.equal(inFlags(advice), words));
+    it(`spells ${inCode} as ${asFlags}`, () => {
+      const error = splineError('ERR_SPLINE_RANGE', [advice]);
+      assert.deepEqual(
+        [error.message, inOptions([advice]), inFlags(error), inFlags(error, true)],
+        [inCode, inCode, asFlags, inTerms],
+      );
+    });
 
   it("leaves the user's names and values as they are", () => {
-    for (const message of [
-      "'search.low' (p = 1.0) shows no effect",
-      "in 'plan', the levels 'Set range', \"don't use gam\" have one row each",
-      "terms[0] must have one kind; got { smooth: 'x', linear: 'x', knots: 'auto' }",
-    ])
-      assert.equal(inFlags(message), message);
+    const error = refusal('ERR_SPLINE_TYPE', 'df', 'a number', "Pass knots: 'all', or use gam");
+    assert.equal(inFlags(error), `--${error.message}`);
   });
 
   it('names the flag whose value is refused', () =>

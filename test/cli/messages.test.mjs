@@ -1,6 +1,7 @@
 // Each refusal points to the remedy that works.
 import assert from 'node:assert/strict';
 import { existsSync } from 'node:fs';
+import { bigSpline } from 'smoothsplines';
 import { inFlags } from '../../dist/cli/advice.mjs';
 import { explain } from '../../dist/cli/failure.mjs';
 import { fit } from '../../dist/cli/fit/command.mjs';
@@ -35,10 +36,10 @@ describe("the command's messages", () => {
   });
 
   it('count outliers as rows from 1', () => {
-    assert.equal(
-      inFlags('pull on it, starting with y[0], y[12]. If so'),
-      'pull on it, starting with row 1, 13 of those fitted. If so',
-    );
+    const { x, y } = sine(200);
+    const [outliers] = bigSpline(x, y.with(12, 99)).warnings;
+    assert.match(outliers.message, /starting with y\[12\]\. /);
+    assert.match(inFlags(outliers), /starting with row 13 of those fitted\. /);
   });
 
   it('name the models that take several columns', async () => {

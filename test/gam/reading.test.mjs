@@ -17,6 +17,19 @@ function standardError({ covarianceRoot: root }, gradient) {
   return Math.hypot(...column(root.columns, loading));
 }
 
+describe('one row', () => {
+  it('may be an instance of a class, with getters', () => {
+    class Shop {
+      a = 0.3;
+      get kind() {
+        return 'north';
+      }
+    }
+    const fit = fitOf('gaussian', ['a', 'kind']);
+    assert.equal(fit.predict(new Shop()), fit.predict({ a: 0.3, kind: 'north' }));
+  });
+});
+
 describe('compare', () => {
   const [a, b] = [slice(table, 0, 5), slice(table, 5, 10)];
   const SLOPES = { gaussian: () => 1, binomial: (p) => p * (1 - p), poisson: (rate) => rate };

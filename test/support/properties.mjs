@@ -8,6 +8,8 @@ const scale = Number(process.env.PROPERTY_SCALE ?? 1);
 /** Settings for `fc.assert`: `runs` seeded draws in the long form, and a tenth in the quick one. */
 export const draws = (runs) => ({
   seed,
+  // Mocha's workers drop an error's cause.
+  includeErrorInReport: true,
   numRuns: Math.ceil(scale * quickOrLong(runs / 10, runs)),
 });
 

@@ -26,12 +26,17 @@ const edit = fc.record({
   how: fc.constantFrom('number', 'number', 'number', 'shorten', 'json', 'remove'),
 });
 
-function* fieldsOf(object) {
+function* fieldsOf(object, above = '') {
   for (const [key, value] of Object.entries(object)) {
-    yield [object, key];
-    if (typeof value === 'object' && value !== null && !value.float64s) yield* fieldsOf(value);
+    const path = `${above}.${Array.isArray(object) ? 'item' : key}`;
+    yield [object, key, path];
+    if (typeof value === 'object' && value !== null && !value.float64s)
+      yield* fieldsOf(value, path);
   }
 }
+
+/** For each field that an edit can pick. The items of a list share one. */
+export const pathsIn = (saved) => Array.from(fieldsOf(saved.content), ([, , path]) => path);
 
 export function tampered(saved, edits) {
   const content = structuredClone(saved.content);

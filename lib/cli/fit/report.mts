@@ -6,7 +6,7 @@ import { QuantileFits } from '../../gam/result/quantile-fits.js';
 import { printed as printedTerms } from '../../gam/result/summary.js';
 import { type DrawnFit, isAdditive, traitsOf } from '../../models/traits.js';
 import type { CrossValidation } from '../../scoring/cross-validation.js';
-import { inFlags, inTermsAndFlags } from '../advice.mjs';
+import { inFlags } from '../advice.mjs';
 import { scoreText } from '../score/report.mjs';
 import { complain, type Notice, printable, warn } from '../terminal.mjs';
 import type { Outcome } from './job.mjs';
@@ -24,8 +24,11 @@ function some<Item>(
 }
 
 function warningsOf(fit: DrawnFit | QuantileFits, prefix = ''): Notice[] {
-  const reword = traitsOf(fit.model).takesTerms ? inTermsAndFlags : inFlags;
-  return fit.warnings.map(({ code, message }) => ({ code, message: prefix + reword(message) }));
+  const { takesTerms } = traitsOf(fit.model);
+  return fit.warnings.map((own) => ({
+    code: own.code,
+    message: prefix + inFlags(own, takesTerms),
+  }));
 }
 
 export function reportProblems(outcome: Outcome): void {
@@ -41,7 +44,7 @@ export function reportProblems(outcome: Outcome): void {
     },
   );
   some(
-    [...outcome.errors].map(([key, { message }]) => `group ${show(key)}: ${inFlags(message)}`),
+    [...outcome.errors].map(([key, error]) => `group ${show(key)}: ${inFlags(error)}`),
     complain,
     (count) => {
       complain(`and ${count} more groups failed, which --json lists`);
@@ -83,7 +86,7 @@ export function summaryJson(
           errors: Array.from(outcome.errors, ([key, error]) => ({
             key,
             code: isSplineError(error) ? error.code : undefined,
-            message: inFlags(error.message),
+            message: inFlags(error),
           })),
           warnings: notices,
         }

@@ -1,4 +1,5 @@
 import { rough } from '../../fits/summary.js';
+import { option, words } from '../../words.js';
 import type { FamilyRules, SqlMath } from './family.js';
 import { LINKS } from './links.js';
 import { shareBand, yLogRatio } from './shared.js';
@@ -53,7 +54,6 @@ export const binomial: FamilyRules = {
   describeNoise: () => undefined,
   describeSeparation: (terms, isPlural) =>
     `${terms || 'the terms'} ${isPlural ? 'separate' : 'separates'} some yeses from the noes perfectly`,
-  overdispersionRemedy:
-    "Add a random term for whatever groups the trials, or use dispersion: 'estimate'",
+  overdispersionRemedy: words`Add a random term for whatever groups the trials, or use ${option('dispersion', 'estimate')}`,
   overshootRemedy: undefined,
 };

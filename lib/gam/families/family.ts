@@ -2,6 +2,7 @@
 // not compile. native/gam/families has their losses.
 import type { NativeFamily } from '../../../binding.js';
 import type { Rule } from '../../options/check.js';
+import type { Wording } from '../../words.js';
 import type { Link, LinkName } from './links.js';
 
 /** `shape` is theta, a power, or Student's degrees of freedom; `spread` is Student's sigma. */
@@ -101,6 +102,6 @@ export interface FamilyRules {
   describeNoise(parameters: Parameters): string | undefined;
   /** `terms` is empty if they cannot be named. */
   readonly describeSeparation: ((terms: string, isPlural: boolean) => string) | undefined;
-  readonly overdispersionRemedy: string | undefined;
-  readonly overshootRemedy: string | undefined;
+  readonly overdispersionRemedy: Wording | undefined;
+  readonly overshootRemedy: Wording | undefined;
 }

@@ -1,5 +1,6 @@
 import { gammaTail } from '../../fits/special.js';
 import { rough } from '../../fits/summary.js';
+import { option, words } from '../../words.js';
 import type { FamilyRules } from './family.js';
 import { AMOUNTS, type Cdf, skewedBand } from './shared.js';
 
@@ -31,5 +32,5 @@ export const inverseGaussian: FamilyRules = {
   predictionBand: (_, coverage) => skewedBand(coverage, cdfOf),
   pooling: undefined,
   describeNoise: ({ dispersion }) => `The noise's variance is ${rough(dispersion)} mu^3.`,
-  overshootRemedy: "This family heeds the smallest y far more than the rest; try family: 'gamma'",
+  overshootRemedy: words`This family heeds the smallest y far more than the rest; try ${option('family', 'gamma')}`,
 };

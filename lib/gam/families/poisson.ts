@@ -1,4 +1,5 @@
 import { rough } from '../../fits/summary.js';
+import { option, words } from '../../words.js';
 import type { FamilyRules } from './family.js';
 import { ADDED, countBand, COUNTS, gammaCdf, skewedBand, yLogRatio } from './shared.js';
 
@@ -27,5 +28,5 @@ export const poisson: FamilyRules = {
     weighted: undefined,
   },
   describeNoise: () => undefined,
-  overdispersionRemedy: "Use family: 'negativeBinomial', or dispersion: 'estimate'",
+  overdispersionRemedy: words`Use ${option('family', 'negativeBinomial')}, or ${option('dispersion', 'estimate')}`,
 };

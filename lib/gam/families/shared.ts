@@ -1,5 +1,6 @@
 // What several families have in common.
 import { betaCdf, gammaTail } from '../../fits/special.js';
+import { words } from '../../words.js';
 import type { Coverage, FamilyRules, NewRow, PredictionBand } from './family.js';
 import { LINKS } from './links.js';
 
@@ -87,8 +88,7 @@ export function countBand(coverage: Coverage): PredictionBand {
   };
 }
 
-export const MULTIPLIED =
-  "Effects multiply under a log link, so look for a missing interaction, or give a skewed field transform: 'rank'";
+export const MULTIPLIED = words`Effects multiply under a log link, so look for a missing interaction, or give a skewed field ${{ termOption: 'transform', value: 'rank' }}`;
 
 const NO_VARIANTS = { otherLinks: {}, quasi: undefined, withCuts: undefined };
 

@@ -61,7 +61,8 @@ const SQUARES_DISPERSION = 2;
 function stateOf(result: GamResult, request: Request, columns: readonly ColumnState[]): GamState {
   const { settings } = request;
   const { n, mean, logVariance } = result;
-  const { df } = mean;
+  // Rounding can take a fit with no penalty past its rows.
+  const df = Math.min(mean.df, n);
   const { freeDispersion, hasShape } = rulesOf(request);
   const dispersion = freeDispersion && interpolates({ n, df }) ? NaN : result.dispersion;
   const estimated = [

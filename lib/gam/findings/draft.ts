@@ -1,6 +1,6 @@
 // What the checks behind the warnings are given.
 import type { GamResult } from '../../../binding.js';
-import type { Warning } from '../../fits/warnings.js';
+import type { Warning } from '../../warning.js';
 import type { Request } from '../request/request.js';
 import type { GamState } from '../result/state.js';
 

@@ -1,6 +1,7 @@
 // Knots that do not suit their rows.
 import { show } from '../../errors.js';
-import type { Warning } from '../../fits/warnings.js';
+import { type Warning, warning } from '../../warning.js';
+import { option, words } from '../../words.js';
 import type { Check } from './draft.js';
 
 /** The penalty lets this share of a margin's rough functions through when df is near its knots. */
@@ -26,10 +27,12 @@ export const unsuitedKnots: Check = ({ state, result, request: { settings } }) =
           knots.length < count
             ? `${knots.length} were placed`
             : 'only the penalty holds the curve between them';
-        warnings.push({
-          code: 'knots-too-many',
-          message: `${where} has ${distinct} distinct values for ${count} knots, so ${outcome}. Leave knots to be chosen`,
-        });
+        warnings.push(
+          warning(
+            'knots-too-many',
+            words`${where} has ${distinct} distinct values for ${count} knots, so ${outcome}. Leave knots to be chosen`,
+          ),
+        );
       }
       const isChosen = Number.isNaN(settings.terms[j].lambdas[k]) && settings.df === undefined;
       if (
@@ -42,11 +45,13 @@ export const unsuitedKnots: Check = ({ state, result, request: { settings } }) =
         const remedy =
           asked === undefined
             ? 'That is the most that are added unasked; give a larger count'
-            : "Give more, or use knots: 'auto'";
-        warnings.push({
-          code: 'knots-too-few',
-          message: `${where} spends nearly all that its ${knots.length} knots allow (df ${df.toFixed(1)}). ${remedy}`,
-        });
+            : words`Give more, or use ${{ termOption: 'knots', value: 'auto' }}`;
+        warnings.push(
+          warning(
+            'knots-too-few',
+            words`${where} spends nearly all that its ${knots.length} knots allow (df ${df.toFixed(1)}). ${remedy}`,
+          ),
+        );
       }
     });
   });
@@ -58,8 +63,6 @@ export const unfollowedDetail: Check = ({ state, result: { unfollowedCycle, nois
   const name = show(state.mean.statistics[noise.missedDetail ?? 0].name);
   const detail =
     unfollowedCycle === undefined ? 'detail' : `a cycle of about ${unfollowedCycle} rows`;
-  const message =
-    `y has ${detail} that is too quick for the knots of ${name}, and was taken for noise. ` +
-    "If it repeats, give the place in its cycle a periodic smooth in gam; or else use smoothSpline with knots: 'all'";
-  return [{ code: 'knots-too-few', message }];
+  const message = words`y has ${detail} that is too quick for the knots of ${name}, and was taken for noise. If it repeats, give the place in its cycle a periodic smooth in gam; or else use ${{ model: 'smoothSpline', given: [option('knots', 'all')] }}`;
+  return [warning('knots-too-few', message)];
 };

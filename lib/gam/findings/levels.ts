@@ -1,9 +1,10 @@
 // Levels that are too small, or that are no levels at all.
 import { show } from '../../errors.js';
-import type { Warning } from '../../fits/warnings.js';
+import { type Warning, warning } from '../../warning.js';
 import { rulesOf } from '../families/index.js';
 import type { Label } from '../request/labels.js';
 import { isLevelsAlone } from '../request/terms.js';
+import { words } from '../../words.js';
 import { type Check, listed } from './draft.js';
 
 /** Up to this many numerals may well be the names of classes, as the hours of a day can be. */
@@ -35,10 +36,8 @@ export const numbersAsText: Check = ({ state, request }) =>
     const { field, labels = [] } = state.columns[levelColumn];
     const look = labels.length > MOST_NAMED_CLASSES ? lookOf(labels) : undefined;
     if (!look) return [];
-    const message =
-      `${show(field)} is text, so each of its ${labels.length} values is a level with an effect of its own, but they look like ${look}, such as ${show(labels[labels.length >> 1])}. ` +
-      `To get a curve, give them as ${look === 'dates' ? 'Dates' : 'numbers'}; if they are names, write { factor: ${show(field)} }`;
-    return [{ code: 'numbers-as-text', message }];
+    const message = words`${show(field)} is text, so each of its ${labels.length} values is a level with an effect of its own, but they look like ${look}, such as ${show(labels[labels.length >> 1])}. To get a curve, give them as ${look === 'dates' ? 'Dates' : 'numbers'}; if they are names, write ${{ term: 'factor', field }}`;
+    return [warning('numbers-as-text', message)];
   });
 
 export const loneLevels: Check = ({ state, result }) => {
@@ -57,12 +56,19 @@ export const loneLevels: Check = ({ state, result }) => {
     warned.add(levelColumn);
     const { field, labels } = state.columns[levelColumn];
     const shown = lone.map((code) => show(labels ? labels[code] : code));
-    const message =
-      `in ${name}, ${lone.length > 1 ? 'the levels' : 'the level'} ${listed(shown)} ${lone.length > 1 ? 'have one row each' : 'has one row'}, ` +
-      'which the fit then passes through. ' +
-      (labels && isDateText(labels[0])
+    const remedy =
+      labels && isDateText(labels[0])
         ? 'These are text; to get a curve, give them as Dates'
-        : `Merge rare levels, or use { random: ${show(field)} }`);
-    return [{ code: 'level-too-small', message }];
+        : words`Merge rare levels, or use ${{ term: 'random', field }}`;
+    const which =
+      lone.length > 1
+        ? `levels ${listed(shown)} have one row each`
+        : `level ${listed(shown)} has one row`;
+    return [
+      warning(
+        'level-too-small',
+        words`in ${name}, the ${which}, which the fit then passes through. ${remedy}`,
+      ),
+    ];
   });
 };

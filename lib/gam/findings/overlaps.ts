@@ -1,7 +1,7 @@
 // Terms that the rows cannot tell apart, from each other or from nothing.
 import type { FittedTerm } from '../../../binding.js';
 import { show } from '../../errors.js';
-import type { Warning } from '../../fits/warnings.js';
+import type { Warning } from '../../warning.js';
 import { SIGNIFICANCE } from '../result/state.js';
 import { type Check, type Draft, listed } from './draft.js';
 

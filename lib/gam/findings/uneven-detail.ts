@@ -2,10 +2,11 @@
 // One lambda cannot suit both the sliver and the rest.
 import { show } from '../../errors.js';
 import { placed } from '../../fits/causes.js';
-import type { Warning } from '../../fits/warnings.js';
+import { type Warning, warning } from '../../warning.js';
 import type { Check } from './draft.js';
 import { GamEvaluator } from '../result/evaluator.js';
 import { type GamState, SIGNIFICANCE } from '../result/state.js';
+import { words } from '../../words.js';
 
 /** Half of the knots follow the rows, so this share of them stands for most of the rows. */
 const SHARE_OF_KNOTS = 0.3;
@@ -61,8 +62,6 @@ export const unevenDetail: Check = ({ state, result, request }) =>
     if (holdsDates || margins[0].periodic || margins[0].transform || hasGivenKnots) return [];
     const sliver = sliverOfDetail(state, j, result.mean.reports[j].variance);
     if (!sliver) return [];
-    const message =
-      `${show(name)} changes much from ${sliver.map((end) => placed(end, sliver[1] - sliver[0])).join(' to ')}, a sliver of its range that holds most of the rows. ` +
-      `One smoothness cannot suit both that and the rest. Give ${show(field)} transform: 'rank', or 'log' if it starts near 0`;
-    return [{ code: 'detail-uneven', message }];
+    const message = words`${show(name)} changes much from ${sliver.map((end) => placed(end, sliver[1] - sliver[0])).join(' to ')}, a sliver of its range that holds most of the rows. One smoothness cannot suit both that and the rest. Give ${show(field)} ${{ termOption: 'transform', value: 'rank' }}, or 'log' if it starts near 0`;
+    return [warning('detail-uneven', message)];
   });

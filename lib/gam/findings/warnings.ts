@@ -1,9 +1,11 @@
 // The warnings of an additive model. Each names its terms, the evidence and a remedy.
 import { show } from '../../errors.js';
 import { rounded } from '../../fits/causes.js';
-import { omittedWarning, type Warning } from '../../fits/warnings.js';
+import { omittedWarning } from '../../fits/warnings.js';
+import { type Warning, warning } from '../../warning.js';
 import { rulesOf } from '../families/index.js';
 import { columnsOfTerm } from '../request/terms.js';
+import { words } from '../../words.js';
 import { type Check, type Draft, listed } from './draft.js';
 import { unfollowedDetail, unsuitedKnots } from './knots.js';
 import { loneLevels, numbersAsText } from './levels.js';
@@ -63,8 +65,8 @@ const thinTail: Check = ({ state: { quantile, n, df } }) => {
 const overshoot: Check = ({ state, result }) => {
   const remedy = rulesOf(state).overshootRemedy;
   if (!(result.overshoot > 3) || !remedy) return [];
-  const message = `some fitted values are ${result.overshoot.toPrecision(3)} times the greatest y. ${remedy}`;
-  return [{ code: 'curve-overshoots', message }];
+  const message = words`some fitted values are ${result.overshoot.toPrecision(3)} times the greatest y. ${remedy}`;
+  return [warning('curve-overshoots', message)];
 };
 
 /** Below this share of y's sum of squares, the residuals' has five digits or fewer. */

@@ -5,6 +5,7 @@ import { type Numbers, numbersOf } from '../../input/numbers.js';
 import { requireLength, unusable, type Values, valuesOf } from '../../input/values.js';
 import { ENCODED_WITHOUT_PAUSE } from '../../turns.js';
 import { types } from '../../platform.js';
+import { option, words } from '../../words.js';
 import { type Label, LabelEncoder } from './labels.js';
 
 /** What a fit remembers of a column, to read it from other tables. */
@@ -30,8 +31,7 @@ export function numbersOrFlags(values: Values, name: string): Numbers {
 /** A binomial y. Text is refused, since nothing says which of its words is the yes. */
 export function sharesOrFlags(values: Values, name: string): Numbers {
   if (typeof firstPresent(values) !== 'string') return numbersOrFlags(values, name);
-  const rule =
-    "a boolean or a number from 0 to 1 for family 'binomial' (for words, pass levels: [no, yes])";
+  const rule = words`a boolean or a number from 0 to 1 for family 'binomial' (for words, pass ${option('levels', ['no', 'yes'])})`;
   const at = (index: number): unknown => {
     const value = values.at(index);
     if (typeof value !== 'string') return typeof value === 'boolean' ? Number(value) : value;

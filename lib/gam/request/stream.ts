@@ -7,6 +7,7 @@ import type { Numbers } from '../../input/numbers.js';
 import { isObject } from '../../input/values.js';
 import { Pacer } from '../../turns.js';
 import { isDeepStrictEqual } from '../../platform.js';
+import { words, wordsOf } from '../../words.js';
 import type { ColumnState, Reading } from './columns.js';
 import { compareLabels, type Label, requireFewLevels } from './labels.js';
 import type { Request } from './request.js';
@@ -179,7 +180,10 @@ export class StreamedRows {
         }
       } catch (error) {
         if (isSplineError(error) && start > 0 && /\[\d+\]/.test(error.message))
-          error.message += ` (in the table that starts at row ${start})`;
+          throw splineError(
+            error.code,
+            words`${wordsOf(error)} (in the table that starts at row ${start})`,
+          );
         throw error;
       }
     }

@@ -5,6 +5,7 @@ import { isColumn, isObject, valuesOf } from '../../input/values.js';
 import { native } from '../../native.js';
 import { NOT_NEGATIVE, type Options, requireAtMost, requireNumber } from '../../options/check.js';
 import { requireKnownOptions } from '../../options/names.js';
+import { words } from '../../words.js';
 import type { ColumnSet } from './columns.js';
 import { CYCLE_OPTIONS, readCycle, readShape, SHAPE_OPTIONS } from './margins.js';
 import { SMOOTH_OPTIONS, withSmoothOptions } from './shapes.js';
@@ -16,7 +17,7 @@ export interface NamedTerm extends TermSettings {
 }
 
 /** The options of each key that can name a term. */
-const TERM_OPTIONS = {
+export const TERM_OPTIONS = {
   smooth: [...SHAPE_OPTIONS, ...SMOOTH_OPTIONS, 'by', 'lambda'],
   cycle: [...CYCLE_OPTIONS, 'by', 'lambda'],
   tensor: ['by', 'lambda'],
@@ -157,7 +158,7 @@ class TermReader {
 
   #numbers(field: string, name: string): number {
     if (!this.columns.holdsLabels(field, name)) return this.columns.field(field, name);
-    const rule = `a field of numbers or Dates (for text or booleans use { factor: ${show(field)} })`;
+    const rule = words`a field of numbers or Dates (for text or booleans use ${{ term: 'factor', field }})`;
     throw refusal('ERR_SPLINE_TYPE', name, rule, field);
   }
 

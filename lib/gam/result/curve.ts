@@ -6,6 +6,7 @@ import { crossingsOf, extremaOf, type Extremum } from '../../fits/landmarks.js';
 import { optionsIn } from '../../options/check.js';
 import { requireKnownOptions } from '../../options/names.js';
 import { rulesOf } from '../families/index.js';
+import { option, words } from '../../words.js';
 import type { GamEvaluator } from './evaluator.js';
 import { type GamState, isOneCurve } from './state.js';
 import { inverseScale } from './scales.js';
@@ -43,7 +44,7 @@ export class GamCurve {
     if (order > 0 && link !== 'identity' && value !== 0) {
       throw splineError(
         'ERR_SPLINE_UNAVAILABLE',
-        `y must be 0 for the crossings of a derivative under the ${link} link, where the slope is no polynomial (pass scale: 'link' for others); got ${value}`,
+        words`y must be 0 for the crossings of a derivative under the ${link} link, where the slope is no polynomial (pass ${option('scale', 'link')} for others); got ${value}`,
       );
     }
     if (order > 1 || (order > 0 && value !== 0)) this.#requireOwnScale('crossings');

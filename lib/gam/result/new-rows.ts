@@ -5,6 +5,7 @@ import {
   fieldsOf,
   isColumn,
   isObject,
+  isRecord,
   requireLength,
   type Values,
   valuesOf,
@@ -27,12 +28,9 @@ export interface NewRows {
 const isScalar = (value: unknown): boolean =>
   !isColumn(value) && (!isObject(value) || toNumber(value) !== undefined);
 
-function isPlainObject(value: unknown): value is Record<string, unknown> {
-  return (
-    isObject(value) &&
-    [Object.prototype, null].includes(Object.getPrototypeOf(value) as object | null)
-  );
-}
+/** An instance of a class may have it through a getter. */
+const hasField = (row: object, field: string): boolean =>
+  Object.hasOwn(row, field) || (field in row && !(field in Object.prototype));
 
 /** A value or a column stands for a table with the one field. */
 function asTable(input: unknown, fields: readonly string[]): unknown {
@@ -68,16 +66,16 @@ export class RowReader {
     const needed = [...new Set([...terms.flatMap(columnsOfTerm), ...others])];
     const fields = [...new Set(needed.map((column) => columns[column].field))];
     const table = asTable(input, fields.length > 0 ? fields : [columns[0].field]);
-    // In a plain object, a single value stands for a whole column of it.
+    // In an object, a single value stands for a whole column of it.
     const scalarOf = (field: unknown): boolean =>
-      isPlainObject(table) &&
+      isRecord(table) &&
       typeof field === 'string' &&
-      Object.hasOwn(table, field) &&
+      hasField(table, field) &&
       isScalar(table[field]);
     const read = fieldsOf(table);
     const whole = fields.filter((field) => !scalarOf(field));
     const lengthOfTable = (): number | undefined =>
-      isPlainObject(table) && !Object.values(table).some(isColumn)
+      isRecord(table) && !Object.values(table).some(isColumn)
         ? undefined
         : read(() => 0, 'table').length;
     const found = new Map(whole.map((field) => [field, this.#field(table, field)]));
@@ -113,7 +111,7 @@ export class RowReader {
   }
 
   #field(table: unknown, field: string): Values {
-    if (!isPlainObject(table)) return fieldsOf(table)(field, 'each field that the fit uses');
+    if (!isRecord(table)) return fieldsOf(table)(field, 'each field that the fit uses');
     if (Object.hasOwn(table, field)) return fieldsOf(table)(field, field);
     throw splineError(
       'ERR_SPLINE_OPTION',

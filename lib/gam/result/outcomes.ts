@@ -2,6 +2,7 @@
 import type { Interval } from '../../fits/types.js';
 import { subsetOf } from '../../input/subset.js';
 import type { Table } from '../../input/types.js';
+import { requireLength } from '../../input/values.js';
 import type { Judge, Outcomes } from '../../scoring/score.js';
 import { rulesOf } from '../families/index.js';
 import { judgeOf, observedIn, rowDeviance } from './scoring.js';
@@ -30,7 +31,16 @@ export function outcomesIn(
   const predictions = new Float64Array(y.length);
   const fitted: unknown = fit.predict(table, options);
   if (typeof fitted === 'number') predictions.fill(fitted);
-  else predictions.set(fitted as Float64Array);
+  else {
+    const values = fitted as Float64Array;
+    requireLength(
+      state.columns[state.y].field,
+      y.length,
+      "the table's other fields",
+      values.length,
+    );
+    predictions.set(values);
+  }
   const devianceOf = rowDeviance(state);
   const deviances = y.map((value, i) => devianceOf(value, predictions[i], weights?.[i] ?? 1));
   const covered = y.map((value, i) =>

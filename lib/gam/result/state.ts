@@ -1,6 +1,6 @@
 // What a GamFit is made of, which is also what is saved.
 import type { GamPosterior, NativeModel, RefitReason } from '../../../binding.js';
-import type { Warning } from '../../fits/warnings.js';
+import type { Warning } from '../../warning.js';
 import type { Ordered, Parameters } from '../families/family.js';
 import type { ColumnState } from '../request/columns.js';
 import type { Outcome } from '../request/outcome.js';

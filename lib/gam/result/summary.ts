@@ -1,7 +1,7 @@
 // A GamFit's statistics, what it found in words, and their printed form.
 import type { RefitReason, TermKind } from '../../../binding.js';
 import { rough } from '../../fits/summary.js';
-import type { Warning } from '../../fits/warnings.js';
+import type { Warning } from '../../warning.js';
 import type { Coefficient } from './coefficients.js';
 import { gridOver, type GamEvaluator } from './evaluator.js';
 import type { Label } from '../request/labels.js';

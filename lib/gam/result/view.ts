@@ -11,6 +11,7 @@ import {
 } from '../../options/check.js';
 import { rulesOf } from '../families/index.js';
 import type { Link } from '../families/links.js';
+import { option, words } from '../../words.js';
 import type { GamState, ModelState } from './state.js';
 
 export interface ViewOptions {
@@ -132,7 +133,7 @@ function viewOf(options: Options, state: GamState, kept: readonly number[] | und
   const order = derivatives.reduce((sum, each) => sum + each);
   const most = rulesOf(state).link.slopeAt ? 0 : 1;
   if (link !== 'identity' && order > most) {
-    const rule = `${most ? 'of the first order' : 'left out'} on the response scale of family '${state.family}' (pass scale: 'link' for higher ones)`;
+    const rule = words`${most ? 'of the first order' : 'left out'} on the response scale of family '${state.family}' (pass ${option('scale', 'link')} for higher ones)`;
     throw refusal('ERR_SPLINE_RANGE', 'derivative', rule, options.derivative);
   }
   const { columns, offset } = state;

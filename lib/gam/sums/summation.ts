@@ -230,6 +230,9 @@ function checkedSums(saved: unknown, settings: Request['settings']): LabelledSum
       (levelColumn === undefined && !isDeepStrictEqual(labels, [0]))
     )
       throw refusal('ERR_SPLINE_FORMAT', `labels[${j}]`, 'distinct levels in order', labels);
+    const first = settings.terms.findIndex((other) => other.levelColumn === levelColumn);
+    if (!isDeepStrictEqual(labels, sums.labels[first]))
+      throw refusal('ERR_SPLINE_FORMAT', `labels[${j}]`, `the same as labels[${first}]`, labels);
     return {
       ...{ kind, levelColumn, numberColumn, lambdas, shrinksLine, lambdaForEach },
       margins: margins.map((margin) => ({

@@ -5,7 +5,7 @@
 // from their mean to the rounded value, which the fitted curve turns into standard errors.
 import { show } from '../../errors.js';
 import { rounded } from '../../fits/causes.js';
-import type { Warning } from '../../fits/warnings.js';
+import type { Warning } from '../../warning.js';
 import type { Label } from '../../gam/request/labels.js';
 import type { GamFit } from '../../gam/result/fit.js';
 import { FINITE, integerFrom } from '../../options/check.js';

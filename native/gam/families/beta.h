@@ -15,7 +15,7 @@ struct Beta : FitsTheMean, UnitDispersion, NoProfile {
   static constexpr const char* kName = "beta";
   static constexpr Domain kDomain{
       kLeastPositive, 1 - __DBL_EPSILON__ / 2, "strictly between 0 and 1",
-      "family 'binomial' with dispersion: 'estimate' also takes 0 and 1"};
+      "family 'binomial' also takes 0 and 1, and can estimate its dispersion"};
   static constexpr Method kMethod = Method::kLikelihood;
   static constexpr bool kCanSeparate = false;
   // Of the log-likelihood in theta, without the terms in theta alone.

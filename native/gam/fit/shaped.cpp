@@ -69,9 +69,8 @@ void requireHeld(const std::vector<Condition>& conditions, const std::vector<dou
   for (size_t i = 0; i < conditions.size(); ++i) {
     const double miss = conditions[i].isEquality() ? std::abs(shortfalls[i]) : shortfalls[i];
     if (miss <= kMostSlacks * slacks[i]) continue;
-    throw Failure("DEGENERATE",
-                  "the shape could not be held to rounding error on these knots. Give fewer, or "
-                  "give a skewed field transform: 'rank'");
+    throw Failure("DEGENERATE/fewerKnots",
+                  "the shape could not be held to rounding error on these knots");
   }
 }
 

@@ -177,9 +177,7 @@ class Surveyor {
       throw Failure("RANGE", name() + " must be " + wanted + "; got " + text(value));
     };
     if (std::isnan(value) && !options_.omitMissing) {
-      throw Failure("MISSING", name() +
-                                   " is missing (NaN, null or undefined); pass missing: 'omit' to "
-                                   "leave such rows out");
+      throw Failure("MISSING/omitRows", name() + " is missing (NaN, null or undefined)");
     }
     if (k == options_.weights && (value < 0 || std::isinf(value))) refuse("finite and at least 0");
     if (std::isinf(value)) refuse("finite");

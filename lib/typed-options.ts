@@ -1,9 +1,9 @@
 // What the compiler can learn from a call: the fields that a fit reads, and options that lost their literal types.
-import type { Column, RowOf } from '../../input/types.js';
-import type { GamFit } from '../result/fit.js';
-import type { QuantileFits } from '../result/quantile-fits.js';
-import type { Cell } from '../result/typed-rows.js';
-import type { FieldName } from './types.js';
+import type { Column, RowOf } from './input/types.js';
+import type { GamFit } from './gam/result/fit.js';
+import type { QuantileFits } from './gam/result/quantile-fits.js';
+import type { Cell } from './gam/result/typed-rows.js';
+import type { FieldName } from './gam/request/types.js';
 
 /** A table whose fields the compiler knows, which in a generic function it does not. */
 // eslint-disable-next-line @typescript-eslint/no-unused-vars -- nothing is assignable to a pending `infer`.
