@@ -27,6 +27,7 @@ SPLINES_INLINE void loadCubics(const double* cubics, const int32_t* pieces, Vec*
 static void evaluateCubics(const LocatedRows& shared, const double* cubics, double* values) {
   const LocatedRows rows = shared;
   forVectors(rows.count, [&](size_t i, size_t lanes) SPLINES_STEP {
+    fetchAhead(rows.x, i);
     const Vec t = (loadSome(rows.x + i, lanes) - gather(rows.lefts, rows.pieces + i)) * rows.scale;
     Vec c[kQuad];
     loadCubics(cubics, rows.pieces + i, c);
@@ -89,6 +90,25 @@ static void addPowers(const LocatedRows& shared, const double* weights, const do
       forRow(i, piece, [&](size_t k, Vec a, Vec b) SPLINES_STEP {
         store(slots + k * kLanes, load(slots + k * kLanes) + a * b);
       });
+    }
+  }
+}
+
+static void addToCells(const LocatedRows& shared, const double* field, const double* quads,
+                       double* table) {
+  const LocatedRows rows = shared;
+#pragma GCC unroll 4
+  for (size_t i = 0; i < rows.count; ++i) {
+    if (__builtin_isnan(field[i])) continue;
+    const size_t piece = uint32_t(rows.pieces[i]);
+    const double t = (rows.x[i] - rows.lefts[piece]) * rows.scale;
+    Narrow factor = Narrow{} + 1;
+    factor[1] = t;
+    double* sums = table + piece * kQuad;
+    SPLINES_UNROLL
+    for (size_t k = 0; k < kQuad; k += kNarrowLanes) {
+      const Narrow values = load<Narrow>(quads + i * kQuad + k);
+      store(sums + k, load<Narrow>(sums + k) + (k == 0 ? values * factor : values));
     }
   }
 }

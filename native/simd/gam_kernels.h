@@ -39,7 +39,12 @@ struct OuterProducts {
   const int32_t* offsets;
   size_t count;
   bool inRuns;  // Whether neighbouring rows mostly share an offset.
+  // Only where b is a, and four wide. The block is then symmetric, so the four entries below and to
+  // the left of its middle take response * a instead: see kPackedResponses.
+  const double* responses = nullptr;
 };
+
+constexpr size_t kPackedResponses[kQuad] = {8, 9, 12, 13};
 
 // Rows whose pieces have been found, with t as for SplinePieces.
 struct LocatedRows {
@@ -101,6 +106,9 @@ struct GamKernels {
   void (*evaluateCubics)(const LocatedRows& rows, const double* cubics, double* values);
   void (*addPowers)(const LocatedRows& rows, const double* weights, const double* responses,
                     double* table);
+  // Adds each row's quad, with its second entry times t, to its piece's; unless its `field` is NaN.
+  void (*addToCells)(const LocatedRows& rows, const double* field, const double* quads,
+                     double* table);
 
   // These two add to four partial sums a row, which sumQuads then totals.
   void (*addEffects)(const Locals& term, const double* coefficients, size_t count, double* quads);

@@ -67,9 +67,28 @@ static void placeSplines(const SplinePieces& shared, const double* x, size_t cou
                          double* values) {
   const SplinePieces pieces = shared;
   locate(pieces.locator, x, count, cells);
+#if SPLINES_LANES == 8
+  // Loads set the pace, so a cubic is read as two vectors: c0 + c2 t^2 beside c1 + c3 t^2.
+  const auto halves = [&](size_t i) SPLINES_STEP {
+    const size_t piece = uint32_t(cells[i]);
+    const Vec t = splat((x[i] - pieces.lefts[piece]) * pieces.scale);
+    const double* cubics = pieces.cubics + piece * kQuad * kQuad;
+    const Vec sums = load(cubics + kLanes) * t * t + load(cubics);
+    return Vec(_mm512_mask_mul_pd(sums, 0xf0, sums, t));
+  };
+#pragma GCC unroll 2
+  for (size_t i = 0; i < count; i += 2) {
+    const Vec a = halves(i);
+    const Vec b = halves(i + 1 < count ? i + 1 : i);
+    store(values + i * kQuad, SPLINES_SHUFFLE(a, b, 0, 1, 2, 3, 8, 9, 10, 11) +
+                                  SPLINES_SHUFFLE(a, b, 4, 5, 6, 7, 12, 13, 14, 15));
+  }
+#else
+#pragma GCC unroll 4
   for (size_t i = 0; i < count; ++i) {
     const size_t piece = uint32_t(cells[i]);
-    const double t = (x[i] - pieces.lefts[piece]) * pieces.scale;
+    // A vector from the start, so that both numbers are spread as they are loaded.
+    const Narrow t = ((x[i] - Narrow{}) - (pieces.lefts[piece] - Narrow{})) * pieces.scale;
     const double* cubics = pieces.cubics + piece * kQuad * kQuad;
     SPLINES_UNROLL
     for (size_t k = 0; k < kQuad; k += kNarrowLanes) {
@@ -81,6 +100,7 @@ static void placeSplines(const SplinePieces& shared, const double* x, size_t cou
       store(values + i * kQuad + k, value);
     }
   }
+#endif
   const auto lastCell = int32_t(pieces.locator.pieces - 3);
   for (size_t i = 0; i < count; i += kLanes) {
     fetchAhead(x, i);

@@ -57,6 +57,40 @@ struct Blocks {
   }
 };
 
+// Sums are limited by their stores, and this saves those of a row's responses.
+struct OwnBlocks {
+  using Piece = Vec;
+  static constexpr size_t kPieces = kQuad * kQuad / kLanes;
+  template <class Use>
+  SPLINES_INLINE void factors(const OuterProducts& rows, size_t i, double weight, Use use) {
+    const double* a = rows.a + i * kQuad;
+    const Vec response = splat(rows.responses[i]);
+#if SPLINES_LANES == 8
+    const Vec twice = _mm512_maskz_broadcast_f64x4(0xff, _mm256_loadu_pd(a));
+    const Vec weighted = twice * weight;
+    use(0, SPLINES_SHUFFLE(weighted, weighted, 0, 0, 0, 0, 1, 1, 1, 1), twice);
+    use(1, SPLINES_SHUFFLE(weighted, response, 8, 8, 2, 2, 8, 8, 3, 3),
+        SPLINES_SHUFFLE(twice, twice, 0, 1, 2, 3, 2, 3, 2, 3));
+#elif SPLINES_LANES == 4
+    const Vec all = load(a);
+    use(0, splat(a[0] * weight), all);
+    use(1, splat(a[1] * weight), all);
+    use(2, SPLINES_SHUFFLE(response, splat(a[2] * weight), 0, 1, 6, 7), all);
+    use(3, SPLINES_SHUFFLE(response, splat(a[3] * weight), 0, 1, 6, 7),
+        SPLINES_SHUFFLE(all, all, 2, 3, 2, 3));
+#else
+    const Vec low = load(a);
+    const Vec high = load(a + 2);
+    SPLINES_UNROLL
+    for (size_t j = 0; j < kQuad; ++j) {
+      const Vec left = splat(a[j] * weight);
+      use(2 * j, j < 2 ? left : response, j < 3 ? low : high);
+      use(2 * j + 1, left, high);
+    }
+#endif
+  }
+};
+
 template <class Shape, bool Weighted>
 static void addShaped(const OuterProducts rows, double* table) {
   using Piece = typename Shape::Piece;
@@ -98,6 +132,7 @@ static void addShaped(const OuterProducts& rows, double* table) {
 
 static void addOuterProducts(const OuterProducts& rows, double* table) {
   if (rows.a == nullptr) return addShaped<Scalars>(rows, table);
+  if (rows.responses != nullptr) return addShaped<OwnBlocks>(rows, table);
   if (rows.bWidth == 1) return addShaped<ScaledQuads>(rows, table);
   if (rows.bWidth == kQuad) return addShaped<Blocks<kQuad>>(rows, table);
   if (rows.bWidth == kQuad * kQuad) return addShaped<Blocks<kQuad * kQuad>>(rows, table);

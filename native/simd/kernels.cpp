@@ -34,9 +34,9 @@ static double sumLogarithms(const double* values, size_t count) {
 }
 
 static const GamKernels kGam = {
-    addToHistogram, markWindows, placeSplines,  multiplyLocals, combineIndices, addOuterProducts,
-    evaluateCubics, addPowers,   addEffects,    addBilinear,    sumQuads,       exponentials,
-    sumLogarithms,  addSteps,    placeInPeriod, placeInYear,    sweepBand,
+    addToHistogram, markWindows,   placeSplines, multiplyLocals, combineIndices, addOuterProducts,
+    evaluateCubics, addPowers,     addToCells,   addEffects,     addBilinear,    sumQuads,
+    exponentials,   sumLogarithms, addSteps,     placeInPeriod,  placeInYear,    sweepBand,
 };
 
 extern const Kernels SPLINES_KERNELS;

@@ -162,7 +162,7 @@ describe('odd options end in a sound result or a coded error', () => {
     const drawn = {
       pick: count(0, fits.length - 1),
       fields: fc.dictionary(fc.constantFrom('y', ...Object.keys(SOME_SHOPS)), oddValue, {
-        maxKeys: 1,
+        maxKeys: 2,
       }),
       call,
     };

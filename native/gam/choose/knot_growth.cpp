@@ -3,6 +3,7 @@
 
 #include "gam/choose/caution.h"
 #include "gam/choose/knots.h"
+#include "gam/choose/lookahead.h"
 #include "gam/choose/shared_noise.h"
 #include "gam/sums/curve_sums.h"
 
@@ -78,11 +79,20 @@ std::vector<Hint> hintsOfResiduals(const Choice& choice) {
   return hints;
 }
 
+// A margin that wants this many knots.
+struct Wish {
+  size_t term;
+  size_t margin;
+  size_t knots;
+};
+
 class Growth {
  public:
-  Growth(Choice& choice, const Frame& frame) : choice_(choice), frame_(frame) {}
+  Growth(Choice& choice, const Frame& frame)
+      : choice_(choice), frame_(frame), lookahead_(choice, frame) {}
 
   void run() {
+    choice_.converge(frame_, lookahead_.firstStep(choice_.problem, choice_.fit));
     bool hasLookedCloser = false;
     for (size_t growth = 0; growth < kMostGrowths && mayGoOn(); ++growth) {
       const std::optional<Model> wider = widened({});
@@ -107,30 +117,38 @@ class Growth {
     return choice_.fit.ending == Ending::kConverged && choice_.ledger->hasBudget();
   }
 
-  // The most knots that are of use for a margin, where more would only follow noise that its rows
-  // share. A column is looked at once, when a margin first wants many.
-  size_t allowed(const Margin& margin, size_t wanted) {
-    if (wanted <= kFewestKnots || choice_.problem.target.neighbours) return wanted;
-    if (caps_.count(margin.column) == 0) caps_[margin.column] = capFor(margin);
-    return std::min(wanted, caps_[margin.column]);
-  }
-
-  size_t capFor(const Margin& margin) const {
+  // Finds the most knots that are of use for these margins, where more would only follow noise that
+  // their rows share. A column is looked at once, when a margin first wants many.
+  void findCaps(const std::vector<Wish>& wishes) {
+    std::vector<Margin> margins;
+    std::vector<Sites> sites;
+    for (const Wish& wish : wishes) {
+      Margin fine = choice_.fit.model().terms[wish.term].margins[wish.margin];
+      if (wish.knots <= kFewestKnots || choice_.problem.target.neighbours ||
+          !caps_.emplace(fine.column, SIZE_MAX).second)
+        continue;
+      sites.push_back(sitesOf(*choice_.data, fine).thinned(rungBelow(double(frame_.rows()) / 2)));
+      fine.knots = sites.back().positions();
+      fine.penalties = 1;
+      margins.push_back(std::move(fine));
+    }
+    if (margins.empty()) return;
     const Fit& fit = choice_.fit;
-    const Sites finest =
-        sitesOf(*choice_.data, margin).thinned(rungBelow(double(frame_.rows()) / 2));
-    Margin fine = margin;
-    fine.knots = finest.positions();
-    fine.penalties = 1;
-    fine.hasMissing = false;
     Target target = choice_.problem.target;
     target.loss = fit.loss;
-    const std::optional<Frame> present =
-        margin.hasMissing ? std::optional(wherePresent(frame_, margin.column)) : std::nullopt;
-    const Sums sums = sumResiduals(present.value_or(frame_), target, fit.predictor, fine);
+    const auto cells = sumResidualsInCells(frame_, target, fit.predictor, margins);
+    for (size_t k = 0; k < margins.size(); ++k) {
+      if (const std::optional<double> shared = sharedDispersion(cells[k], fit.smoothingDispersion))
+        caps_[margins[k].column] = capFor(margins[k], sites[k], target, *shared);
+    }
+  }
+
+  size_t capFor(Margin fine, const Sites& finest, const Target& target, double dispersion) const {
+    const Frame present =
+        std::exchange(fine.hasMissing, false) ? wherePresent(frame_, fine.column) : frame_;
+    const Sums sums = sumResiduals(present, target, choice_.fit.predictor, fine);
     Smoothing smoothing;
-    smoothing.dispersion = sharedDispersion(sums, fit.smoothingDispersion);
-    if (!smoothing.dispersion) return SIZE_MAX;
+    smoothing.dispersion = dispersion;
     const Rung rung = climbLadder(sums, finest, curveOn(fine), smoothing, 0, choice_.context());
     // The model's own penalty will hardly smooth them, so there is about one for each df.
     return rungBelow(rung.solution.df + double(kFewestKnots));
@@ -143,29 +161,41 @@ class Growth {
            isWithinLimits(model, choice_.problem.target.neighbours);
   }
 
-  // The model with more knots where they are wanted and can be afforded, if there is such a place.
-  std::optional<Model> widened(const std::vector<Hint>& hints) {
+  std::vector<Wish> wishesFor(const std::vector<Hint>& hints) const {
     const std::vector<std::vector<double>> saturations = choice_.fit.system->saturations();
-    Model model = choice_.fit.model();
-    bool grew = false;
-    for (size_t j = 0; j < model.terms.size(); ++j) {
-      std::vector<Margin>& margins = model.terms[j].margins;
+    std::vector<Wish> wishes;
+    for (size_t j = 0; j < saturations.size(); ++j) {
+      const std::vector<Margin>& margins = choice_.fit.model().terms[j].margins;
       for (size_t k = 0; k < margins.size(); ++k) {
         const size_t count = margins[k].knots.size();
         size_t more = j < hints.size() ? hints[j].knots : 0;
         if (saturations[j][k] > kSaturated)
           more = std::max(more, margins.size() > 1 ? count + count / 2 : nextRung(count));
-        if (!margins[k].automatic || more <= count) continue;
-        more = std::min({allowed(margins[k], more), kMostSmoothKnots, choice_.mostKnots});
-        if (more <= count) continue;
-        std::vector<double> knots = sitesOf(*choice_.data, margins[k]).thinned(more).positions();
-        if (knots.size() <= count) continue;
-        std::swap(knots, margins[k].knots);
-        if (isAffordable(model)) {
-          grew = true;
-        } else {
-          std::swap(knots, margins[k].knots);
-        }
+        if (margins[k].automatic && more > count) wishes.push_back({j, k, more});
+      }
+    }
+    return wishes;
+  }
+
+  // The model with more knots where they are wanted and can be afforded, if there is such a place.
+  std::optional<Model> widened(const std::vector<Hint>& hints) {
+    const std::vector<Wish> wishes = wishesFor(hints);
+    findCaps(wishes);
+    Model model = choice_.fit.model();
+    bool grew = false;
+    for (const Wish& wish : wishes) {
+      Margin& margin = model.terms[wish.term].margins[wish.margin];
+      const auto cap = caps_.find(margin.column);
+      const size_t more = std::min({wish.knots, cap == caps_.end() ? SIZE_MAX : cap->second,
+                                    kMostSmoothKnots, choice_.mostKnots});
+      if (more <= margin.knots.size()) continue;
+      std::vector<double> knots = sitesOf(*choice_.data, margin).thinned(more).positions();
+      if (knots.size() <= margin.knots.size()) continue;
+      std::swap(knots, margin.knots);
+      if (isAffordable(model)) {
+        grew = true;
+      } else {
+        std::swap(knots, margin.knots);
       }
     }
     return grew ? std::optional(std::move(model)) : std::nullopt;
@@ -195,7 +225,7 @@ class Growth {
     Problem problem = choice_.problem;
     problem.model = model;
     problem.smoothing.start = std::move(start);
-    Fit trial = firstStep(frame_, problem, choice_.fit);
+    Fit trial = lookahead_.firstStep(problem, choice_.fit);
     choice_.moreKnotsFailed = true;
     if (!isBetter(trial.solution)) {
       choice_.charge(frame_, trial);
@@ -210,6 +240,7 @@ class Growth {
 
   Choice& choice_;
   const Frame& frame_;
+  const Lookahead lookahead_;
   std::map<size_t, size_t> caps_;  // By column.
 };
 
@@ -224,6 +255,6 @@ Frame wherePresent(const Frame& frame, size_t column) {
   return {frame.copyWhere(keep), frame.context()};
 }
 
-void growKnots(Choice& choice, const Frame& frame) { Growth(choice, frame).run(); }
+void fitGrowingKnots(Choice& choice, const Frame& frame) { Growth(choice, frame).run(); }
 
 }  // namespace splines::gam

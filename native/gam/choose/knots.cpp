@@ -94,8 +94,9 @@ void fitWithKnots(Choice& choice, const Frame& frame) {
       !problem.target.neighbours)
     startFromSample(choice, frame);
   if (choice.usesLadder()) return fitCurve(choice, frame);
+  if (problem.model.hasAutomaticKnots() && !problem.smoothing.isGiven())
+    return fitGrowingKnots(choice, frame);
   choice.converge(frame, firstStep(frame, problem, choice.fit));
-  if (problem.model.hasAutomaticKnots() && !problem.smoothing.isGiven()) growKnots(choice, frame);
 }
 
 }  // namespace splines::gam

@@ -21,7 +21,7 @@ inline void refit(Choice& choice, Reason reason) {
 // The parts of that.
 Sites finestSites(const Choice& choice, const Frame& frame);
 void fitCurve(Choice& choice, const Frame& frame);
-void growKnots(Choice& choice, const Frame& frame);
+void fitGrowingKnots(Choice& choice, const Frame& frame);
 // A copy of the rows in which a column is not missing.
 Frame wherePresent(const Frame& frame, size_t column);
 

@@ -19,12 +19,7 @@ constexpr double kLeastExcess = 1.5;
 constexpr double kLogMedianError = 2.33;
 constexpr double kLeastExcessZ = 3;
 
-// Sums of w, w x and w z.
-struct Cell {
-  double weight = 0;
-  double moment = 0;
-  double response = 0;
-};
+using Cell = CellSums;
 
 std::vector<Cell> occupiedCells(const CrossProducts& sums) {
   const Spline& spline = sums.design().curve().spline();
@@ -80,21 +75,15 @@ Scatter scatterOf(const std::vector<Cell>& cells) {
   return {typical, sum / double(squares.size())};
 }
 
-}  // namespace
+bool areEnough(size_t places, double rows) {
+  return places >= kLeastCells && rows >= 2 * double(places);
+}
 
-std::optional<double> sharedDispersion(const Sums& sums, std::optional<double> dispersion) {
-  const auto places = double(sums.plain.design().curve().spline().cells());
-  if (sums.lagged || places < kLeastCells || sums.rows < 2 * places) return std::nullopt;
-  const std::vector<Cell> cells = occupiedCells(sums.plain);
+std::optional<double> scatterBeyond(const std::vector<Cell>& cells, double dispersion) {
   if (cells.size() < kLeastCells) return std::nullopt;
   const auto count = double(cells.size());
-  if (!dispersion) {
-    double within = sums.plain.squares();
-    for (const Cell& cell : cells) within -= cell.response * (cell.response / cell.weight);
-    dispersion = std::max(within, 1e-12 * sums.plain.squares()) / (sums.rows - count);
-  }
   const double least =
-      *dispersion *
+      dispersion *
       std::max(kLeastExcess, std::exp(kLeastExcessZ * kLogMedianError / std::sqrt(count / 2)));
   const Scatter single = scatterOf(cells);
   if (!(single.typical > least)) return std::nullopt;
@@ -104,6 +93,30 @@ std::optional<double> sharedDispersion(const Sums& sums, std::optional<double> d
   const auto [lowest, highest] = std::minmax({single.typical, twofold.typical, fourfold.typical});
   if (!(lowest > least && highest < kMostUnevenness * lowest)) return std::nullopt;
   return std::max({single.mean, twofold.mean, fourfold.mean});
+}
+
+}  // namespace
+
+std::optional<double> sharedDispersion(const Sums& sums, std::optional<double> dispersion) {
+  if (sums.lagged || !areEnough(sums.plain.design().curve().spline().cells(), sums.rows))
+    return std::nullopt;
+  const std::vector<Cell> cells = occupiedCells(sums.plain);
+  if (!dispersion) {
+    double within = sums.plain.squares();
+    for (const Cell& cell : cells) within -= cell.response * (cell.response / cell.weight);
+    dispersion =
+        std::max(within, 1e-12 * sums.plain.squares()) / (sums.rows - double(cells.size()));
+  }
+  return scatterBeyond(cells, *dispersion);
+}
+
+std::optional<double> sharedDispersion(std::vector<CellSums> cells, double dispersion) {
+  double rows = 0;
+  for (const Cell& cell : cells) rows += cell.rows;
+  if (!areEnough(cells.size(), rows)) return std::nullopt;
+  const auto isEmpty = [](const Cell& cell) { return !(cell.weight > 0); };
+  cells.erase(std::remove_if(cells.begin(), cells.end(), isEmpty), cells.end());
+  return scatterBeyond(cells, dispersion);
 }
 
 }  // namespace splines::gam

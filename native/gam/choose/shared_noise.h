@@ -10,6 +10,7 @@
 // and for fours, and counts if the three medians roughly agree and exceed the rows' own dispersion.
 #pragma once
 
+#include "gam/sums/cell_sums.h"
 #include "gam/sums/sums.h"
 
 namespace splines::gam {
@@ -17,5 +18,7 @@ namespace splines::gam {
 // The dispersion by which to choose and judge the curve, if its rows share noise. `sums` are for
 // one curve on fine knots. Without `dispersion`, the rows' own is taken from within the cells.
 std::optional<double> sharedDispersion(const Sums& sums, std::optional<double> dispersion);
+// The same from all the cells between such knots.
+std::optional<double> sharedDispersion(std::vector<CellSums> cells, double dispersion);
 
 }  // namespace splines::gam

@@ -33,7 +33,9 @@ Sites Data::sites(size_t column, std::optional<Range> range, const Transform& tr
   const ColumnSurvey& seen = survey_.columns[column];
   // A constant column gets two knots, and its line is then found to repeat the intercept.
   const double end = seen.min < seen.max ? seen.max : seen.max + std::max(1.0, std::abs(seen.max));
-  return {clumps_[column], range.value_or(Range{seen.min, end}), transform};
+  const Range own{seen.min, end};
+  if (range || !transform.isNone()) return {clumps_[column], range.value_or(own), transform};
+  return plainSites_.try_emplace(column, clumps_[column], own, transform).first->second;
 }
 
 const Frame& Data::few() {

@@ -1,6 +1,8 @@
 // The rows of one fit, with what is learnt of them before any model is fitted.
 #pragma once
 
+#include <map>
+
 #include "gam/rows/sites.h"
 #include "gam/rows/survey.h"
 
@@ -34,6 +36,8 @@ class Data {
   Frame all_;
   std::optional<Frame> sample_;
   std::vector<std::vector<Clump>> clumps_;
+  // On a column's own range and scale, which growing knots ask for again and again.
+  mutable std::map<size_t, Sites> plainSites_;
 };
 
 }  // namespace splines::gam

@@ -81,7 +81,7 @@ void ProductLayout::addTable(size_t a, size_t b, Reach reach) {
 }
 
 void CrossProducts::addToTable(const Table& table, const Placement& rows, size_t aRow, size_t bRow,
-                               size_t count, const double* weights) {
+                               size_t count, const double* weights, const double* responses) {
   const simd::GamKernels& kernels = *simd::kernels().gam;
   const simd::Locals a = rows.locals(table.a, aRow);
   const simd::Locals b = rows.locals(table.b, bRow);
@@ -94,7 +94,7 @@ void CrossProducts::addToTable(const Table& table, const Placement& rows, size_t
   for (size_t run = 0; run * kQuad < a.width; ++run) {
     const size_t shift = (table.byCell ? run * kQuad : size_t(a.runs[run])) * b.width;
     kernels.addOuterProducts({a.width > 1 ? a.values + run * kQuad : nullptr, a.width, b.values,
-                              b.width, weights, offsets, count, inRuns},
+                              b.width, weights, offsets, count, inRuns, responses},
                              sums_.data() + table.start + shift);
   }
 }
@@ -121,6 +121,33 @@ void CrossProducts::add(const Placement& rows, size_t first, size_t count, const
   if (responses == nullptr) return;
   for (const size_t part : layout_->summed_) {
     addScaled(part, layout_->responseStarts_[part], rows, first, count, responses);
+  }
+}
+
+bool CrossProducts::packs(const Table& table) const {
+  return table.reach == Reach::kCell && design().parts()[table.a].width == kQuad;
+}
+
+void CrossProducts::addPacked(const Placement& rows, const double* weights,
+                              const double* responses) {
+  for (const Table& table : layout_->tables_) {
+    const bool isPacked = packs(table);
+    addToTable(table, rows, 0, 0, rows.count(), weights, isPacked ? responses : nullptr);
+    if (table.a == table.b && !isPacked)
+      addScaled(table.a, layout_->responseStarts_[table.a], rows, 0, rows.count(), responses);
+  }
+}
+
+void CrossProducts::unpack() {
+  for (const Table& table : layout_->tables_) {
+    for (size_t cell = 0; packs(table) && cell < design().parts()[table.a].cells; ++cell) {
+      double* block = sums_.data() + table.start + cell * table.aStride;
+      double* responses = sums_.data() + layout_->responseStarts_[table.a] + cell * kQuad;
+      for (size_t k = 0; k < kQuad; ++k) {
+        const size_t at = simd::kPackedResponses[k];
+        responses[k] = std::exchange(block[at], block[at % kQuad * kQuad + at / kQuad]);
+      }
+    }
   }
 }
 

@@ -63,6 +63,10 @@ class CrossProducts : public Products {
   // `weights` is null when all are 1. `responses` holds w z, or is null.
   void add(const Placement& rows, size_t first, size_t count, const double* weights,
            const double* responses);
+  // The same, but quicker, since a curve's responses go into spare places of its own blocks.
+  // Nothing but merge() may follow it, or more of it, before unpack().
+  void addPacked(const Placement& rows, const double* weights, const double* responses);
+  void unpack();
   // Notes the unweighted sums of the columns, which add() yields by itself only without weights.
   // `repeats` is null, or says how many rows each stands for.
   void addColumnSums(const Placement& rows, const double* repeats);
@@ -89,7 +93,8 @@ class CrossProducts : public Products {
   using Table = ProductLayout::Table;
   using Reach = ProductLayout::Reach;
   void addToTable(const Table& table, const Placement& rows, size_t aRow, size_t bRow, size_t count,
-                  const double* weights);
+                  const double* weights, const double* responses = nullptr);
+  bool packs(const Table& table) const;
   void addScaled(size_t part, size_t start, const Placement& rows, size_t first, size_t count,
                  const double* factors);
   std::vector<double> foldScaled(bool columnSums) const;

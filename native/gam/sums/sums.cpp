@@ -38,7 +38,7 @@ class Summer {
     const double* repeats = target_.pooling ? chunk.columns[target_.pooling->count] : nullptr;
     sums.rows +=
         repeats ? std::accumulate(repeats, repeats + chunk.count, 0.0) : double(chunk.count);
-    sums.plain.add(placement_, 0, chunk.count, unweighted ? nullptr : rows.weights, rows.responses);
+    sums.plain.addPacked(placement_, unweighted ? nullptr : rows.weights, rows.responses);
     if (options_.columnSums && !unweighted) sums.plain.addColumnSums(placement_, repeats);
     if (target_.neighbours) addLagged(chunk);
     // The lagged sums are of the working responses, so the plain squares must be too.
@@ -59,9 +59,10 @@ class Summer {
     if (!later.first_.empty()) join(later.first_, later.last_);
   }
 
-  // The very first and last rows end a series too.
   void finish() {
+    sums.plain.unpack();
     if (first_.empty()) return;
+    // The very first and last rows end a series too.
     placePair(first_, last_);
     for (size_t row = 0; row < 2; ++row) addEnd(row);
   }

@@ -124,28 +124,38 @@ void Placement::variances(const Covariance& covariance, double* values) {
 Evaluator::Evaluator(const LinearPredictor& predictor)
     : design_(*predictor.design), raw_(predictor.raw) {
   if (design_.model().terms.empty()) std::fill_n(values_.data, kGamRows, raw_[0]);
-  if (!design_.model().isOneCurve()) return;
-  const SplineTable& table = design_.curve();
-  cubics_.resize(table.pieceCount() * kQuad);
-  for (size_t k = 0; k < cubics_.size(); ++k) {
-    const double* splines = table.pieces().cubics + k * kQuad;
-    const double* coefficients = &raw_[design_.startOf(0) + table.cellOf(k / kQuad)];
-    cubics_[k] =
-        std::inner_product(splines, splines + kQuad, coefficients, k % kQuad == 0 ? raw_[0] : 0.0);
+  const std::vector<Term>& terms = design_.model().terms;
+  const auto isCurve = [](const Term& term) {
+    return term.isPlainCurve() && !term.margins[0].hasMissing;
+  };
+  if (!std::all_of(terms.begin(), terms.end(), isCurve)) return;
+  for (size_t j = 0; j < terms.size(); ++j) {
+    const SplineTable& table = *design_.parts()[j + 1].splines[0];
+    std::vector<double>& cubics = cubics_.emplace_back(table.pieceCount() * kQuad);
+    for (size_t k = 0; k < cubics.size(); ++k) {
+      const double* splines = table.pieces().cubics + k * kQuad;
+      const double* coefficients = &raw_[design_.startOf(j) + table.cellOf(k / kQuad)];
+      const double intercept = j == 0 && k % kQuad == 0 ? raw_[0] : 0.0;
+      cubics[k] = std::inner_product(splines, splines + kQuad, coefficients, intercept);
+    }
   }
 }
 
 const double* Evaluator::valuesAt(const simd::LocatedRows& rows) {
-  simd::kernels().gam->evaluateCubics(rows, cubics_.data(), values_.data);
+  simd::kernels().gam->evaluateCubics(rows, cubics_[0].data(), values_.data);
   return values_.data;
 }
 
 const double* Evaluator::valuesAt(const Chunk& chunk) {
   if (design_.model().terms.empty()) return values_.data;
-  if (!cubics_.empty()) {
+  for (size_t j = 0; j < cubics_.size(); ++j) {
     alignas(64) int32_t pieces[kBufferRows];
-    return valuesAt(design_.curve().locate(chunk.columns, chunk.count, pieces, scratch_));
+    const SplineTable& table = *design_.parts()[j + 1].splines[0];
+    simd::kernels().gam->evaluateCubics(table.locate(chunk.columns, chunk.count, pieces, scratch_),
+                                        cubics_[j].data(), (j == 0 ? values_ : effects_).data);
+    for (size_t i = 0; j > 0 && i < kGamRows; ++i) values_.data[i] += effects_.data[i];
   }
+  if (!cubics_.empty()) return values_.data;
   if (!placement_) placement_.emplace(design_);
   placement_->place(chunk);
   placement_->predict(raw_, values_.data);

@@ -71,7 +71,7 @@ class Placement {
   std::vector<int32_t> marginCells_;
 };
 
-// A predictor's values, chunk by chunk. One curve is evaluated from its polynomial pieces.
+// A predictor's values, chunk by chunk. A sum of curves is evaluated from their polynomial pieces.
 class Evaluator {
  public:
   explicit Evaluator(const LinearPredictor& predictor);
@@ -85,9 +85,10 @@ class Evaluator {
  private:
   RowValues values_;
   RowValues scratch_;
+  RowValues effects_;
   const Design& design_;
   const std::vector<double>& raw_;
-  std::vector<double> cubics_;  // Empty unless it is one curve.
+  std::vector<std::vector<double>> cubics_;  // For each term; empty unless all are curves.
   std::optional<Placement> placement_;
 };
 
