@@ -22,6 +22,9 @@ const anchorsOf = (url) =>
         .replaceAll(' ', '-')}`,
   );
 
+/** The package has no other folders that a page could link to. */
+const isShipped = (link) => /^(docs\/)?[^/]+$/.test(link.href.slice(root.href.length));
+
 const run = (code) =>
   promisify(execFile)(process.execPath, ['--input-type=module', '--eval', code], {
     cwd: root,
@@ -29,6 +32,20 @@ const run = (code) =>
   });
 
 describe('the manual', () => {
+  it('has every warning in its table', () => {
+    const sources = readdirSync(new URL('lib', root), { recursive: true })
+      .filter((name) => /^(warning\.ts|(cli|files).*\.mts)$/.test(name))
+      .map((name) => readFileSync(new URL(`lib/${name}`, root), 'utf8'));
+    const codes = sources.join('').matchAll(/(?:code: |^ {2}\| )'([a-z]+-[a-z-]+)'/gm);
+    const names = Array.from(codes, ([, code]) => code);
+    const { text } = pages.find(({ name }) => name === 'docs/warnings.md');
+    assert.ok(names.length > 40);
+    assert.deepEqual(
+      names.filter((name) => !text.includes(`\`${name}\``)),
+      [],
+    );
+  });
+
   for (const { name, url, text } of pages) {
     const samples = Array.from(text.matchAll(/^```js\n(.*?)^```/gms), ([, code]) => code);
     if (name === 'docs/recipes.md') {
@@ -51,7 +68,10 @@ describe('the manual', () => {
         ([, link]) => new URL(link, url),
       );
       const broken = links.filter(
-        (link) => !existsSync(link) || (link.hash && !anchorsOf(link).includes(link.hash)),
+        (link) =>
+          !existsSync(link) ||
+          !isShipped(link) ||
+          (link.hash && !anchorsOf(link).includes(link.hash)),
       );
       assert.deepEqual(broken.map(String), []);
     });

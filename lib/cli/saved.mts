@@ -1,4 +1,4 @@
-// What `fit --out` writes and `predict` reads. docs/command.md describes the formats.
+// What `fit --out` writes and `predict` reads. docs/saved-formats.md describes the formats.
 import { asFlag } from './reading.mjs';
 import { InputError } from '../files/failure.mjs';
 import { isSplineError, show } from '../errors.js';

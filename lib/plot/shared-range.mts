@@ -18,7 +18,7 @@ const spanOf = (claims: readonly Claim[]): number => {
 function flattensMost(claims: readonly Claim[]): boolean {
   const shaped = claims.filter(({ isFlat }) => !isFlat);
   const least = LEAST_FILL * spanOf(claims);
-  return 2 * shaped.filter((claim) => spanOf([claim]) < least).length >= Math.max(1, shaped.length);
+  return 2 * shaped.filter((claim) => spanOf([claim]) < least).length > shaped.length;
 }
 
 /** A range for each. Those that stretch the axis most get their own, one by one, and are `apart`. */

@@ -1,5 +1,6 @@
-// The pictures of docs/plots.md. `node test/support/plot-gallery.mjs` rewrites them.
-import { writeFileSync } from 'node:fs';
+// The pictures of docs/plots.md and docs/recipes.md. `node test/support/plot-gallery.mjs` rewrites them.
+import { execFileSync } from 'node:child_process';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { autoSpline, bigSpline, bigTps, fitGroups, gam, ordSpline } from 'smoothsplines';
 import { toSvg } from 'smoothsplines/plot';
@@ -45,7 +46,23 @@ export function gallery(options) {
   };
 }
 
+/** Those that the recipes' own code draws. */
+function recipePictures(docs) {
+  const blocks = readFileSync(new URL('recipes.md', docs), 'utf8').matchAll(/^```js\n(.*?)^```/gms);
+  const code = `${Array.from(blocks, ([, block]) => block).join('')}
+    console.log(JSON.stringify({ explained, ahead, compared }));`;
+  const output = execFileSync(process.execPath, ['--input-type=module', '--eval', code], {
+    cwd: docs,
+  });
+  return JSON.parse(String(output).trimEnd().split('\n').at(-1));
+}
+
 if (process.argv[1] === fileURLToPath(import.meta.url)) {
-  for (const [name, svg] of Object.entries(gallery()))
-    writeFileSync(new URL(`../../docs/plot-${name}.svg`, import.meta.url), svg);
+  const docs = new URL('../../docs/', import.meta.url);
+  for (const [prefix, pictures] of Object.entries({
+    plot: gallery(),
+    recipe: recipePictures(docs),
+  }))
+    for (const [name, svg] of Object.entries(pictures))
+      writeFileSync(new URL(`${prefix}-${name}.svg`, docs), svg);
 }
