@@ -90,6 +90,26 @@ describe('readTable', () => {
 });
 
 describe('a workbook', () => {
+  it('keeps a character beyond 16 bits that is written by its number', async () => {
+    const faces = [
+      ['g', 'y'],
+      ['&#128512;', 1],
+      ['&#x20BB7;a', 2],
+    ];
+    assert.deepEqual((await tableOf(workbook({ faces }))).g, ['😀', '𠮷a']);
+  });
+
+  it('is read right or refused, whichever bit of its sheet is flipped', async () => {
+    const squares = [['x', 'y'], ...Array.from({ length: 40 }, (_, i) => [i, i * i])];
+    const whole = workbook({ squares });
+    const expected = await tableOf(whole);
+    for (let at = 60; at < 400; at += 7)
+      await tableOf(whole.with(at, whole[at] ^ 4)).then(
+        (table) => assert.deepEqual(table, expected),
+        ({ code }) => assert.equal(code, 'ERR_SPLINE_FORMAT'),
+      );
+  });
+
   const rows = [
     ['x', 'y'],
     [new Date('2021-01-01T12:00Z'), 1],

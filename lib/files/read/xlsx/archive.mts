@@ -1,4 +1,5 @@
 // The XML parts of a workbook's zip archive.
+import { gzipSync } from 'node:zlib';
 import { unzipSync } from 'fflate';
 import { Parser } from 'saxen';
 import { InputError, messageOf } from '../../failure.mjs';
@@ -21,6 +22,19 @@ export const notAWorkbook = (reason: string): InputError =>
 
 const local = (name: string): string => name.slice(name.indexOf(':') + 1);
 
+/** fflate neither checks a part's CRC-32 nor tells it. A gzip stream ends with the same one. */
+function holdsChecksumOf(part: Uint8Array, archive: Uint8Array): boolean {
+  const checksum = gzipSync(part, { level: 0 }).subarray(-8, -4);
+  return Buffer.from(archive.buffer, archive.byteOffset, archive.length).lastIndexOf(checksum) >= 0;
+}
+
+/** saxen would cut their references to 16 bits. */
+const withAstralCharacters = (text: string): string =>
+  text.replace(/&#(x[\da-f]{5,8}|\d{5,9});/gi, (whole, digits: string) => {
+    const code = Number(`0${digits}`);
+    return code > 0xffff && code <= 0x10ffff ? String.fromCodePoint(code) : whole;
+  });
+
 function partOf(archive: Uint8Array, path: string): Uint8Array | undefined {
   const parts = unzipSync(archive, {
     filter({ name, originalSize }) {
@@ -29,7 +43,9 @@ function partOf(archive: Uint8Array, path: string): Uint8Array | undefined {
       return true;
     },
   });
-  return Object.values(parts).at(0);
+  const part = Object.values(parts).at(0);
+  if (part && !holdsChecksumOf(part, archive)) throw new Error(`${path} is damaged`);
+  return part;
 }
 
 function parse(bytes: Uint8Array, visitor: Visitor): void {
@@ -42,11 +58,11 @@ function parse(bytes: Uint8Array, visitor: Visitor): void {
         (name === 'id'
           ? all[Object.keys(all).find((key) => key.endsWith(':id')) ?? '']
           : undefined);
-      return value && decode(value);
+      return value && decode(withAstralCharacters(value));
     });
   });
   parser.on('closeTag', (tag) => visitor.close?.(local(tag)));
-  parser.on('text', (text, decode) => visitor.text?.(decode(text)));
+  parser.on('text', (text, decode) => visitor.text?.(decode(withAstralCharacters(text))));
   parser.on('cdata', (text) => visitor.text?.(text));
   const decoder = new TextDecoder({ 0xff: 'utf-16le', 0xfe: 'utf-16be' }[bytes[0]]);
   for (let start = 0; start < bytes.length; start += PIECE)

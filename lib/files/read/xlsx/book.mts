@@ -25,7 +25,7 @@ function shownBy(code: string): Shown {
     .toLowerCase()
     .split(';');
   if (/\[(h+|m+|s+)\]/.test(first)) return 'elapsed';
-  const letters = first.replace(/\[[^\]]*\]/g, '');
+  const letters = first.replace(/\[[^[\]]*\]/g, '');
   if (/[yd]/.test(letters)) return 'date';
   return /[hs]/.test(letters) ? 'clock' : letters.includes('m') ? 'date' : 'number';
 }

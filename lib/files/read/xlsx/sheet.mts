@@ -81,19 +81,18 @@ export function rowsOf(book: Book, sheet: Sheet): unknown[][] {
     throw new InputError(
       `a sheet may span at most ${MOST_CELLS} cells; got ${rows.length} rows of ${width}. Save it as CSV`,
     );
-  const full = Array.from(rows, (cells) =>
-    Array.from({ length: width }, (_, k) => cells?.[k] ?? ''),
-  );
+  // Rows with no cell share one array, so a stray cell far below costs little.
+  const empty = new Array<unknown>(width).fill('');
+  const full = Array.from(rows, (cells) => (cells ? empty.map((_, k) => cells[k] ?? '') : empty));
   // A merged cell fills its rows, but not its columns, or a title would look like a header.
   for (const range of merged) {
     const corners = range.split(':').map(placeOf);
     const [[top, left], [bottom]] = [corners[0], corners[corners.length - 1]];
-    for (
-      let i = top + 1;
-      left < width && i <= bottom && i < full.length && full[i][left] === '';
-      i++
-    )
-      full[i][left] = full[top][left];
+    const value = full.at(top)?.[left] ?? '';
+    for (let i = top + 1; value !== '' && i <= bottom && full.at(i)?.[left] === ''; i++) {
+      if (full[i] === empty) full[i] = [...empty];
+      full[i][left] = value;
+    }
   }
   return full;
 }
