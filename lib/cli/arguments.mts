@@ -3,7 +3,8 @@ import { parseArgs } from 'node:util';
 import { show } from '../errors.js';
 import { requireKnownOptions } from '../options/names.js';
 import { isNumeral } from '../files/cells/numbers.mjs';
-import { type CommandError, messageOf, usageError } from './failure.mjs';
+import { messageOf } from '../files/failure.mjs';
+import { type CommandError, usageError } from './failure.mjs';
 import { type Flag, flagName, type FlagSections } from './flags.mjs';
 import { splitLine } from '../files/read/csv/record.mjs';
 

@@ -3,8 +3,6 @@ import { isSplineError } from '../errors.js';
 import { InputError } from '../files/failure.mjs';
 import { inFlags } from './advice.mjs';
 
-export { counted, messageOf, systemError } from '../files/failure.mjs';
-
 export const EXIT = { success: 0, failure: 1, usage: 2, someGroups: 3 } as const;
 
 const statusOf = ({ isMisuse }: InputError): number => (isMisuse ? EXIT.usage : EXIT.failure);

@@ -5,7 +5,8 @@ import { fileURLToPath } from 'node:url';
 import { familySync, versionSync } from 'detect-libc';
 import { show } from '../errors.js';
 import { Arguments } from './arguments.mjs';
-import { EXIT, messageOf, usageError } from './failure.mjs';
+import { messageOf } from '../files/failure.mjs';
+import { EXIT, usageError } from './failure.mjs';
 import { INFO_FLAGS } from './flags.mjs';
 
 const inPackage = (path: string): string =>

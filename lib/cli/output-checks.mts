@@ -1,7 +1,8 @@
 // Looks at the names of the outputs before any work is done. None may replace an input.
 import * as fs from 'node:fs';
 import { dirname } from 'node:path';
-import { CommandError, systemError, usageError } from './failure.mjs';
+import { systemError } from '../files/failure.mjs';
+import { CommandError, usageError } from './failure.mjs';
 import { isStandardOutput, statOf, targetOf } from './output.mjs';
 
 /** Names that promise a format which no flag writes. */

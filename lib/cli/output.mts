@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import * as fs from 'node:fs';
 import { open, rename, writeFile } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
-import { systemError } from './failure.mjs';
+import { systemError } from '../files/failure.mjs';
 import { clearProgress } from './terminal.mjs';
 
 export type Write = (text: string) => Promise<void>;

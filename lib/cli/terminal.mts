@@ -1,8 +1,6 @@
 // Standard error: errors, warnings, and a progress bar if it is a terminal.
 import type { Notice } from '../files/notice.mjs';
 
-export type { Notice };
-
 const BAR_WIDTH = 24;
 const FIRST_DRAW_MS = 300;
 const REDRAW_MS = 100;

@@ -142,4 +142,15 @@ describe('smoothsplines forecast', () => {
     assertFails(`${FLAGS} --x price`, 2, /--x needs --future/);
     assertFails('forecast sales.csv --y y', 2, /needs --time/);
   });
+
+  it('warns that rows which share a time may be several series', () => {
+    const date = series.date.slice(0, 60).map((_, i) => day(series.date[i >> 1]));
+    put(
+      'shops.csv',
+      csvOf({ date, shop: date.map((_, i) => 'ab'[i % 2]), y: series.y.slice(0, 60) }),
+    );
+    const flags = 'forecast shops.csv --time date --y y';
+    assert.match(run(flags).stderr, /times-repeated.*--series|--series.*times-repeated/);
+    assert.doesNotMatch(run(`${flags} --series shop`).stderr, /times-repeated/);
+  });
 });

@@ -3,7 +3,7 @@ import { splineError } from '../../errors.js';
 import { isClassic } from '../../models/traits.js';
 import type { Batch } from '../../files/read/batch.mjs';
 import { Reader } from '../../files/read/reader.mjs';
-import type { Notice } from '../terminal.mjs';
+import type { Notice } from '../../files/notice.mjs';
 import { fitHeld, fitterOf, HeldRows } from './held.mjs';
 import type { Job, Outcome } from './job.mjs';
 import { needsRange, Ranges } from './ranges.mjs';

@@ -24,6 +24,7 @@ import type { Batch } from '../../files/read/batch.mjs';
 import type { Request } from '../../files/read/reader.mjs';
 import { indexOfName, listed, type NoColumn } from '../../files/read/names.mjs';
 import type { Columns } from '../saved.mjs';
+import { asDates } from '../../input/dates.js';
 import { type AdditiveCall, additiveCall, fieldColumn, outcomeColumn } from './additive.mjs';
 import { automaticCall, automaticOptions } from './automatic.mjs';
 import { modelOptions, type ModelOptions, wrongModel } from './options.mjs';
@@ -222,9 +223,11 @@ export class Job {
     const valuesIn = (column: ValueColumn | LabelColumn, values: Float64Array): unknown => {
       const labels = labelsOf(column);
       if (labels) return Array.from(values, (index) => labels[index]);
-      // Only a date has cycles to look for.
-      const isDate = this.fitter === 'autoGam' && 'type' in column && column.type === 'date';
-      return isDate ? Array.from(values, (time) => new Date(time)) : values;
+      if (!('type' in column) || column.type !== 'date') return values;
+      // autoGam copies its columns, and must still find their cycles.
+      return this.fitter === 'autoGam'
+        ? Array.from(values, (time) => new Date(time))
+        : asDates(values);
     };
     const fields = Array.from(this.#call?.fields.keys() ?? [], (field, k) => [
       field,

@@ -8,7 +8,8 @@ import { type DrawnFit, isAdditive, traitsOf } from '../../models/traits.js';
 import type { CrossValidation } from '../../scoring/cross-validation.js';
 import { inFlags } from '../advice.mjs';
 import { scoreText } from '../score/report.mjs';
-import { complain, type Notice, printable, warn } from '../terminal.mjs';
+import type { Notice } from '../../files/notice.mjs';
+import { complain, printable, warn } from '../terminal.mjs';
 import type { Outcome } from './job.mjs';
 
 /** Of each kind of message about groups. --json has them all. */

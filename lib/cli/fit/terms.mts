@@ -4,7 +4,8 @@ import { readFileSync, statSync } from 'node:fs';
 import { isObject } from '../../input/values.js';
 import { flagError } from '../arguments.mjs';
 import { positionOf } from '../../files/cells/positions.mjs';
-import { messageOf, systemError, usageError } from '../failure.mjs';
+import { messageOf, systemError } from '../../files/failure.mjs';
+import { usageError } from '../failure.mjs';
 import { markedEncoding } from '../../files/read/encoding.mjs';
 import { parseJson } from '../../files/read/json/syntax.mjs';
 

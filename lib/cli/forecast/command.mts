@@ -105,6 +105,12 @@ export async function forecast(args: readonly string[]): Promise<number> {
     notices.forEach(warn);
   })) as AutoGamFit;
   reportProblems(fit);
+  if (!flags.has('series') && forecasterOf(fit).state.ends[0].scatter > 0)
+    warn({
+      code: 'times-repeated',
+      message:
+        'several rows share a time, and were taken as one series. If they belong to several, pass --series COL',
+    });
   const rows = future ? await futureIn(future, job, fit) : (steps ?? defaultSteps(fit));
   const ahead = fit.forecast(rows, { level });
   const [time, series] = ['time', 'series'].map((name) =>

@@ -8,7 +8,8 @@ import type { GamState } from '../../gam/result/state.js';
 import { dimensionsOf, type DrawnFit, drawsAs, isAdditive, rangesOf } from '../../models/traits.js';
 import { type Options, requireChoice } from '../../options/check.js';
 import type { XType } from '../../files/cells/value-types.mjs';
-import { counted, usageError } from '../failure.mjs';
+import { counted } from '../../files/failure.mjs';
+import { usageError } from '../failure.mjs';
 import type { Batch } from '../../files/read/batch.mjs';
 import type { Columns } from '../saved.mjs';
 

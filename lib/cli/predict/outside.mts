@@ -6,9 +6,9 @@ import { RowReader } from '../../gam/result/new-rows.js';
 import type { GamState } from '../../gam/result/state.js';
 import { columnsOfTerm } from '../../gam/request/terms.js';
 import { type DrawnFit, drawsAs, isAdditive, rangesOf } from '../../models/traits.js';
-import { counted } from '../failure.mjs';
+import { counted } from '../../files/failure.mjs';
 import type { Batch } from '../../files/read/batch.mjs';
-import type { Notice } from '../terminal.mjs';
+import type { Notice } from '../../files/notice.mjs';
 import type { Inputs } from './inputs.mjs';
 
 export class Outsiders {

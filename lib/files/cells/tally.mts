@@ -16,7 +16,7 @@ const PLACEHOLDERS = [
   '1970-01-01',
   '9999-12-31',
 ].map(Date.parse);
-export const isStandInDate = (time: number): boolean => PLACEHOLDERS.includes(time);
+const isStandInDate = (time: number): boolean => PLACEHOLDERS.includes(time);
 
 /** A single float, as it was written. */
 const shortest = (value: number): number =>
@@ -52,13 +52,14 @@ export class Tally {
   }
 
   /** The ends that look like -999, and lie apart from all the other values. */
-  standIns(isStandIn = isStandInNumber): number[] {
+  standIns(type: 'number' | 'date'): number[] {
+    const isStandIn = type === 'date' ? isStandInDate : isStandInNumber;
     const [low, high] = [this.#low, this.#high];
     const from = isStandIn(low) ? this.#nextLow : low;
     const to = isStandIn(high) ? this.#nextHigh : high;
     const span = to - from;
     if (!(span > 0)) return [];
-    const isLoneNegative = low <= -99 && from >= 0 && isStandIn === isStandInNumber;
+    const isLoneNegative = low <= -99 && from >= 0 && type === 'number';
     return [
       ...(from - low > span || isLoneNegative ? [low] : []),
       ...(high - to > span ? [high] : []),

@@ -13,7 +13,7 @@ import { isMissing } from './missing.mjs';
 import { isInfinity, spelledNumber, tidy, unitOf } from './numbers.mjs';
 import type { CellRule } from './rules.mjs';
 import { remedyFor } from './remedies.mjs';
-import { isStandInDate, Tally } from './tally.mjs';
+import { Tally } from './tally.mjs';
 import { Unit } from './unit.mjs';
 import { VALUE_TYPES, type ValueType } from './value-types.mjs';
 
@@ -116,9 +116,7 @@ export class ValueColumn implements Column {
     }
     const { spell } = this.options;
     const column = `column ${show(this.name)}`;
-    for (const day of this.type === 'date'
-      ? this.#tally.standIns(isStandInDate).map(dateText)
-      : []) {
+    for (const day of this.type === 'date' ? this.#tally.standIns('date').map(dateText) : []) {
       const message = `${column} holds ${day}, far from its other dates. If that is a placeholder, pass ${spell('na', day)}`;
       notices.push({ code: 'missing-as-numbers', message });
     }
@@ -129,7 +127,7 @@ export class ValueColumn implements Column {
         code: 'dates-as-numbers',
         message: `${column} was read as numbers, ${doubt}`,
       });
-    for (const value of this.#tally.standIns()) {
+    for (const value of this.#tally.standIns('number')) {
       const message = `${column} holds ${value}, far from its other values. If that stands for a missing value, pass ${spell('na', value)}`;
       notices.push({ code: 'missing-as-numbers', message });
     }
