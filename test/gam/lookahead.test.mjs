@@ -1,8 +1,9 @@
 // On many rows, automatic knots are chosen from one pass on finer ones.
 import assert from 'node:assert/strict';
 import { gam } from 'smoothsplines';
-import { assertClose } from '../support/assertions.mjs';
+import { assertBetween, assertClose } from '../support/assertions.mjs';
 import { column, random, wave } from '../support/data.mjs';
+import { mean } from '../support/gam-data.mjs';
 
 describe('knots that grow on many rows', () => {
   const n = 140_000;
@@ -51,5 +52,17 @@ describe('knots that grow on many rows', () => {
         plain.terms.map(({ importance }) => importance),
         1e-7,
       );
+    });
+
+  for (const [cycles, height] of [
+    [10, 0.06],
+    [25, 0.1],
+  ])
+    it(`find ${cycles} waves that are too faint for a sample to show`, () => {
+      const faint = (x) => height * wave(cycles * x);
+      const y = a.map((x, i) => faint(x) + b[i] + normal());
+      const found = gam({ a, b, y }, { y: 'y', terms: ['a', 'b'] }).predict({ a: c, b: 0 });
+      const missed = mean(found.map((value, i) => (value - faint(c[i])) ** 2));
+      assertBetween(missed / (height ** 2 / 2), 0, 0.3, 'the share of the waves that is missed');
     });
 });

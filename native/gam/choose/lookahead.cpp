@@ -9,8 +9,8 @@ namespace {
 constexpr size_t kMostKnotsAhead = 61;
 // A little more than the point at which growth sets in.
 constexpr double kKnotsAheadPerDf = 2.5;
-// The sums of all the coefficients are held as one square.
-constexpr double kMostCoefficientsAhead = 1000;
+// The tables of the pass grow with the square of this, and take about 20 MB at it.
+constexpr double kMostCoefficientsAhead = 600;
 
 bool mayGrow(const Term& term) { return term.isPlainCurve() && term.margins[0].automatic; }
 
@@ -38,6 +38,7 @@ std::optional<Model> modelAhead(const Choice& choice, const Frame& frame) {
     margin.knots = sitesOf(*choice.data, margin).thinned(count).positions();
   }
   const bool pays = model.coefficients() > problem.model.coefficients() &&
+                    model.coefficients() <= kMostCoefficientsAhead &&
                     isCoarsening(model, problem.model) && isWithinLimits(model, std::nullopt);
   return pays ? std::optional(std::move(model)) : std::nullopt;
 }

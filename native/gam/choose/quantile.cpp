@@ -1,5 +1,7 @@
 #include "gam/choose/quantile.h"
 
+#include <set>
+
 #include "gam/choose/start.h"
 #include "gam/choose/variance.h"
 #include "reduce/key_index.h"
@@ -102,11 +104,12 @@ std::optional<Model> scaleModel(const Data& data, const Model& mean, size_t rows
   constexpr size_t kScaleKnots = 8;
   constexpr size_t kMostScaleLevels = 300;
   std::vector<Term> terms;
-  std::vector<bool> used(data.all().columns());
-  const auto isNew = [&](size_t column) { return !used[column] && (used[column] = true); };
+  std::set<Margin::Variable> used;
+  const auto isNew = [&](size_t column) { return used.insert(Margin{column}.variable()).second; };
   for (const Term& term : mean.terms) {
     for (const Margin& margin : term.margins) {
-      if (isNew(margin.column)) terms.push_back({&kSmooth, {margin.withKnots(kScaleKnots)}});
+      if (used.insert(margin.variable()).second)
+        terms.push_back({&kSmooth, {margin.withKnots(kScaleKnots)}});
     }
     if (term.levelColumn && term.levels.size() <= kMostScaleLevels && isNew(*term.levelColumn)) {
       terms.push_back({&kRandom, {}, term.levelColumn});

@@ -75,6 +75,12 @@ Scatter scatterOf(const std::vector<Cell>& cells) {
   return {typical, sum / double(squares.size())};
 }
 
+std::vector<Cell> withoutEmpty(std::vector<Cell> cells) {
+  const auto isEmpty = [](const Cell& cell) { return !(cell.weight > 0); };
+  cells.erase(std::remove_if(cells.begin(), cells.end(), isEmpty), cells.end());
+  return cells;
+}
+
 bool areEnough(size_t places, double rows) {
   return places >= kLeastCells && rows >= 2 * double(places);
 }
@@ -114,9 +120,19 @@ std::optional<double> sharedDispersion(std::vector<CellSums> cells, double dispe
   double rows = 0;
   for (const Cell& cell : cells) rows += cell.rows;
   if (!areEnough(cells.size(), rows)) return std::nullopt;
-  const auto isEmpty = [](const Cell& cell) { return !(cell.weight > 0); };
-  cells.erase(std::remove_if(cells.begin(), cells.end(), isEmpty), cells.end());
-  return scatterBeyond(cells, dispersion);
+  return scatterBeyond(withoutEmpty(std::move(cells)), dispersion);
+}
+
+bool holdsDetail(std::vector<CellSums> cells, double dispersion) {
+  // Of a mean of m squared fourth differences of white noise, times m.
+  constexpr double kVariance = 5.25;
+  constexpr double kLeastZ = 4;
+  for (cells = withoutEmpty(std::move(cells)); cells.size() >= kLeastCells / 2;
+       cells = inPairs(cells)) {
+    const double error = std::sqrt(kVariance / double(cells.size()));
+    if (scatterOf(cells).mean > dispersion * (1 + kLeastZ * error)) return true;
+  }
+  return false;
 }
 
 }  // namespace splines::gam

@@ -20,5 +20,7 @@ namespace splines::gam {
 std::optional<double> sharedDispersion(const Sums& sums, std::optional<double> dispersion);
 // The same from all the cells between such knots.
 std::optional<double> sharedDispersion(std::vector<CellSums> cells, double dispersion);
+// Whether such cells of residuals scatter beyond chance at some scale, as quick signal makes them.
+bool holdsDetail(std::vector<CellSums> cells, double dispersion);
 
 }  // namespace splines::gam

@@ -1,20 +1,39 @@
 #include "gam/terms/design.h"
 
 #include <algorithm>
+#include <map>
 
 namespace splines::gam {
 namespace {
 
-// Whether the view's derivative of a term is anything but 0.
-bool survives(const Term& term, const View& view) {
+// One way to share the view's derivatives among a term's factors.
+struct Split {
+  std::vector<size_t> orders;  // Of its margins, and last of its number.
+  double multiple = 1;
+};
+
+// None if the derivative is 0.
+std::vector<Split> splitsOf(const Term& term, const View& view) {
+  const size_t margins = term.margins.size();
+  std::vector<Split> splits{{std::vector<size_t>(margins + 1)}};
   for (size_t column = 0; column < view.derivatives.size(); ++column) {
-    const auto isOver = [&](const Margin& margin) { return margin.column == column; };
-    const size_t most = std::any_of(term.margins.begin(), term.margins.end(), isOver) ? 3
-                        : term.numberColumn == column                                 ? 1
-                                                                                      : 0;
-    if (view.derivatives[column] > most) return false;
+    for (size_t step = 0; step < view.derivatives[column]; ++step) {
+      std::map<std::vector<size_t>, double> next;
+      for (const Split& split : splits) {
+        for (size_t k = 0; k <= margins; ++k) {
+          std::vector<size_t> orders = split.orders;
+          const bool takesIt = k < margins ? term.margins[k].column == column && orders[k] < 3
+                                           : term.numberColumn == column && orders[k] == 0;
+          ++orders[k];
+          if (takesIt) next[orders] += split.multiple;
+        }
+      }
+      splits.clear();
+      for (const auto& [orders, multiple] : next) splits.push_back({orders, multiple});
+      if (splits.empty()) return splits;
+    }
   }
-  return true;
+  return splits;
 }
 
 }  // namespace
@@ -38,14 +57,20 @@ Design::Design(Model model, size_t rows, View view)
     starts_.push_back(starts_.back() +
                       size_t(term.rawSize() + (term.levelColumn ? term.rawPerLevel() : 0)));
   }
-  if ((!view_.terms || view_.keepsIntercept) && survives(Term(), view_)) parts_.emplace_back();
+  if ((!view_.terms || view_.keepsIntercept) && !splitsOf(Term(), view_).empty())
+    parts_.emplace_back();
   for (size_t j = 0; j < model_.terms.size(); ++j) {
     const bool wanted = !view_.terms || std::count(view_.terms->begin(), view_.terms->end(), j) > 0;
-    if (wanted && survives(model_.terms[j], view_)) addPart(j, rows);
+    if (!wanted) continue;
+    for (const Split& split : splitsOf(model_.terms[j], view_)) {
+      addPart(j, rows, split.orders);
+      parts_.back().keepsNumber = split.orders.back() == 0;
+      parts_.back().multiple = split.multiple;
+    }
   }
 }
 
-void Design::addPart(size_t index, size_t rows) {
+void Design::addPart(size_t index, size_t rows, const std::vector<size_t>& orders) {
   const Term& term = model_.terms[index];
   if (term.isLine() && !parts_.empty()) {
     Part& last = parts_.back();
@@ -64,7 +89,7 @@ void Design::addPart(size_t index, size_t rows) {
   if (term.isLine()) part.size = part.width = kQuad;
   for (const Margin& margin : term.margins) {
     part.splines.push_back(
-        std::make_unique<SplineTable>(margin, view_.orderIn(margin.column), rows));
+        std::make_unique<SplineTable>(margin, orders[part.splines.size()], rows));
     if (part.width > 1) {
       // Each local value so far starts a run of this margin's B-splines.
       std::vector<int32_t> runs(part.width);

@@ -15,6 +15,8 @@
 namespace splines::gam {
 
 // What the kernels treat as one: the intercept, a term, or up to four neighbouring linear terms.
+// Where a term has several factors in one field, its derivative has a part for each of Leibniz's
+// sum.
 struct Part {
   std::vector<const Term*> terms;
   std::vector<std::unique_ptr<SplineTable>> splines;
@@ -25,6 +27,8 @@ struct Part {
   size_t cells = 1;  // Rows in one cell touch the same coefficients.
   size_t width = 1;
   std::vector<int32_t> runs{0};
+  bool keepsNumber = true;  // Whether a smooth is times its number, and not that number's slope.
+  double multiple = 1;      // Leibniz's coefficient.
 
   bool isLinear() const { return !terms.empty() && terms[0]->isLine(); }
   bool isRandom() const { return !terms.empty() && terms[0]->kind->isRandom; }
@@ -66,7 +70,8 @@ class Design {
   size_t rawSize() const { return starts_.back() + kQuad; }
 
  private:
-  void addPart(size_t index, size_t rows);
+  // `orders` are those of the derivatives of its margins.
+  void addPart(size_t index, size_t rows, const std::vector<size_t>& orders);
 
   Model model_;
   View view_;

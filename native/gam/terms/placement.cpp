@@ -69,7 +69,8 @@ void Placement::placeSplines(const Part& part, const Chunk& chunk, bool newRows,
     width *= kQuad;
   }
   const Term& term = *part.terms[0];
-  if (!term.numberColumn || design_.view().orderIn(*term.numberColumn) > 0) return;
+  for (size_t k = 0; part.multiple != 1 && k < count_ * width; ++k) into[k] *= part.multiple;
+  if (!term.numberColumn || !part.keepsNumber) return;
   const double* by = chunk.columns[*term.numberColumn];
   for (size_t i = 0; i < count_; ++i) {
     const double factor = std::isnan(by[i]) ? term.centre : by[i];

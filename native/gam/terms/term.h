@@ -9,6 +9,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -57,6 +58,13 @@ struct Margin {
   // The same field on the same scale, for a plain smooth whose knots are yet to be placed.
   Margin withKnots(size_t count) const {
     return {column, periodic, {}, count, range, false, 1, transform, levelsOff};
+  }
+  // What it is a function of. A date's trend and each of its cycles are different ones.
+  using Variable = std::tuple<size_t, int, double>;
+  Variable variable() const {
+    const Calendar& calendar = transform.calendar();
+    if (!transform.isCycle()) return {column, -1, 0};
+    return {column, int(calendar.period), calendar.length};
   }
   size_t cells() const { return knots.size() - 1 + (hasMissing ? 1 : 0); }
   size_t rawSize() const { return cells() + 3; }
