@@ -96,6 +96,15 @@ describe('gam on awkward small tables', () => {
     }
   });
 
+  it('takes no last step that sends a row with no weight left to infinity', () => {
+    const drawn = { seed: 817931, rows: 30, a: 'oneFar', b: 'skewed', signal: 'sharp' };
+    const [table, options] = awkwardCall({ ...drawn, outcome: 4, model: 2, weights: 1000 });
+    for (let k = 0; k < 12; k++) {
+      const fit = gam({ ...table, w: table.w.map((w) => w * (1 + k * 1e-12)) }, options);
+      assert.ok(fit.fitted().every(Number.isFinite));
+    }
+  });
+
   it('fits a variance whose line overflows at one far row', () => {
     for (const seed of [65, 120, 121]) {
       const { uniform, normal } = random(seed);

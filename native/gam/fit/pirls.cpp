@@ -92,6 +92,12 @@ class Patience {
   size_t holds_ = 0;
 };
 
+// Whether the last step moves some row's eta as no converged one should.
+bool stepMovesEtas(const Frame& frame, const Fit& fit) {
+  const Range moves = rangeOver(frame, *fit.predictor.design, fit.step);
+  return std::max(moves.max, -moves.min) > 0.5;
+}
+
 // Where the best eta is infinite, the loss falls as exp(-|eta|). Each of Newton's steps then moves
 // eta by 1, and gains 1 / e of what the last did.
 class SeparationWatch {
@@ -105,8 +111,7 @@ class SeparationWatch {
     run_ = creeps && fit.loss.family->canSeparate && fit.loss.ridge == 0 ? run_ + 1 : 0;
     if (run_ < kRun) return false;
     run_ = 0;
-    const Range moves = rangeOver(frame, *fit.predictor.design, fit.step);
-    return std::max(moves.max, -moves.min) > 0.5;
+    return stepMovesEtas(frame, fit);
   }
 
  private:
@@ -142,8 +147,10 @@ class Iteration {
       const double lastLength = fit_.stepLength;
       step(std::move(sums));
       if (separation_.hasSeparated(frame_, fit_, lastLength)) return end(Ending::kSeparated);
-      if (hasConverged(lastLength))
+      if (hasConverged(lastLength)) {
+        if (isLastStepWild()) giveUpStep();
         return end(fit_.solution.converged ? Ending::kConverged : Ending::kStalled);
+      }
       if (overshoots_) retreat();
     }
     return stopShort(Ending::kOutOfPasses);
@@ -249,11 +256,21 @@ class Iteration {
     return std::move(fit_);
   }
 
-  // The last step is given up for the point before it.
-  Fit stopShort(Ending ending) {
-    if (!hasExpanded_) refuseOverflow();
+  // No pass tries the last step, and its length does not see rows whose weight has vanished.
+  // Among few rows, those can be all that hold a coefficient.
+  bool isLastStepWild() const {
+    return fit_.loss.family->canSeparate && problem_.slack == 0 && frame_.rows() <= kManyRows &&
+           stepMovesEtas(frame_, fit_);
+  }
+
+  void giveUpStep() {
     if (isConstantAllowed_ || isAcceptedAllowed_)
       fit_.predictor.raw = fit_.system->toRaw(accepted_);
+  }
+
+  Fit stopShort(Ending ending) {
+    if (!hasExpanded_) refuseOverflow();
+    giveUpStep();
     return end(fit_.stepLength < kHarmless ? Ending::kConverged : ending);
   }
 
