@@ -5,7 +5,7 @@ import { toSvg } from 'smoothsplines/plot';
 import { assertBetween, assertClose, refused } from './support/assertions.mjs';
 import { column, random, sine, surface, wave } from './support/data.mjs';
 import { quickOrLong } from './support/form.mjs';
-import { KINDS, mean, OUTCOMES, shops } from './support/gam-data.mjs';
+import { KINDS, mean, OUTCOMES, samplers, shops } from './support/gam-data.mjs';
 import { draws } from './support/properties.mjs';
 import {
   assertSound,
@@ -428,5 +428,64 @@ describe('an option of toSvg that does not apply', () => {
       },
     );
     fc.assert(property, draws(300));
+  });
+});
+
+describe('the rows behind a picture', () => {
+  const { a, b, kind, y } = rows;
+
+  it("give each level's curve its own height, in y's units", () => {
+    const fit = fitOf('gaussian', [{ smooth: 'a', by: 'kind' }, { factor: 'kind' }]);
+    const svg = toSvg(fit, { term: fit.terms[0].name, scale: 'response' });
+    KINDS.toReversed().forEach((level, k) => {
+      const points = tracedIn(svg, 'curves', k);
+      assertClose(heights(points), fit.predict({ a: points.map(([at]) => at), kind: level }), 0.01);
+    });
+  });
+
+  it('have the same partial residuals under a log link, whatever the unit of y', () => {
+    const [small, large] = [1, 1e13].map((unit) => {
+      const amounts = { a, b, y: y.map((value) => unit * Math.exp(value)) };
+      const fit = gam(amounts, { y: 'y', family: 'gamma', terms: ['a', 'b'] });
+      return dotsOf(toSvg(fit, { term: 'a', partialResiduals: true })).flat();
+    });
+    assertClose(large, small, 1e-3);
+  });
+
+  it('may include one of weight 0 that its term cannot take', () => {
+    const table = { a: a.with(0, 0), b, y, w: a.map((_, i) => Math.min(i, 1)) };
+    const terms = [{ smooth: 'a', transform: 'log' }, 'b'];
+    const svg = toSvg(gam(table, { y: 'y', weights: 'w', terms }), {
+      term: 'b',
+      partialResiduals: true,
+    });
+    assert.equal(dotsOf(svg).length, a.length - 1);
+  });
+
+  it("may have a level that is spelt '(missing)'", () => {
+    const [spelt, other] = ['(missing)', '(absent)'].map((label) => {
+      const table = { a, y, kind: kind.map((level) => (level === 'east' ? label : level)) };
+      const svg = toSvg(gam(table, { y: 'y', terms: ['a', 'kind'] }), { term: 'kind' });
+      return heights(tracedIn(svg, 'levels'));
+    });
+    assertClose(spelt, other, 0.01);
+  });
+
+  it('are neighbours by their time and series, in whatever order they came', () => {
+    const next = [1, 2].map((seed) => samplers(random(seed)).ar1(0.8));
+    const mixed = Array.from(a, (x, i) => ({ x, t: i >> 1, shop: i % 2, y: next[i % 2]() }));
+    const [first, second] = [mixed, mixed.toSorted((p, q) => p.shop - q.shop)].map((table) => {
+      const fit = gam(table, {
+        y: 'y',
+        terms: ['x'],
+        time: 't',
+        series: 'shop',
+        correlation: 'ar1',
+      });
+      const panel = panelsOf(toSvg(fit, { show: 'diagnostics' })).at(-1);
+      return heights(dotsOf(panel));
+    });
+    assertClose(first, second, 0.01);
+    assertBetween(first[0], 0.7, 0.9);
   });
 });

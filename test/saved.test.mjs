@@ -15,7 +15,7 @@ const kinds = {
   accumulator: [loadAccumulator, sums],
 };
 
-const NEWEST = { 'smoothsplines/fit': 3, 'smoothsplines/accumulator': 2 };
+const NEWEST = { 'smoothsplines/fit': 4, 'smoothsplines/accumulator': 2 };
 
 describe('saving', () => {
   itHoldsFor(

@@ -32,6 +32,7 @@ const SETTLED_BY_THE_SEARCH: readonly WarningCode[] = [
   'term-idle',
   'knots-too-few',
   'terms-overlap',
+  'terms-collinear',
 ];
 
 /** A series' knots are kept few on purpose, and its forecast follows the noise. */
@@ -119,7 +120,7 @@ export function withPlan(
   const columns = job?.options.keepData === false ? undefined : job?.columns;
   return new AutoGamFit(
     { ...state, warnings, planning: { plan: json, findings, forecast } },
-    { columns: columns && (() => columns), threads: job?.settings.threads },
+    { ...GamFit.attachmentsOf(fit), columns: columns && (() => columns) },
     Object.fromEntries(entries.filter(isUnnamed)),
   );
 }

@@ -1,5 +1,5 @@
 // The family that suits y.
-import { refusal, show } from '../errors.js';
+import { isSplineError, refusal, show } from '../errors.js';
 import { type Family, rulesOf } from '../gam/families/index.js';
 import { numbersOrFlags } from '../gam/request/columns.js';
 import { gamRequest } from '../gam/request/request.js';
@@ -38,8 +38,14 @@ export function* evidentOutcome(request: AutoRequest): Procedure<Outcome | undef
   const isFlag = (value: Label): boolean =>
     typeof value === 'boolean' || value === 0 || value === 1;
   if (values.length === 2 || values.some((value) => typeof value === 'boolean')) {
-    if (values.every(isFlag) || (family && typeof values[0] === 'number' && Number(values[1]) <= 1))
+    if (
+      values.every(isFlag) ||
+      (family && typeof values[0] === 'number' && values[0] >= 0 && Number(values[1]) <= 1)
+    )
       return { family: 'binomial' };
+    // A series that has stepped from 10 to 12 is no yes or no.
+    if (!family && request.time !== undefined && values.every((value) => typeof value === 'number'))
+      return undefined;
     const isReversed = NO_WORDS.test(String(values[1]));
     return { family: 'binomial', levels: isReversed ? values.toReversed() : values };
   }
@@ -50,8 +56,20 @@ export function* evidentOutcome(request: AutoRequest): Procedure<Outcome | undef
 
 const gamTakesFlags = (family: Family): boolean => rulesOf({ family }).takesFlags;
 
+/** For a fit under the log link. An offset that overflows there is no logarithm. */
+export function* unlessOffsetIsTooLarge<Result>(
+  work: Procedure<Result>,
+): Procedure<Result | undefined> {
+  try {
+    return yield* work;
+  } catch (error) {
+    if (isSplineError(error) && error.code === 'ERR_SPLINE_RANGE') return undefined;
+    throw error;
+  }
+}
+
 /** Of every row, since a family must take the rows that no sample holds too. */
-function* rangeOf({ y, yRange }: AutoRequest): Procedure<readonly [number, number]> {
+export function* rangeOf({ y, yRange }: AutoRequest): Procedure<readonly [number, number]> {
   const numbers = numbersOrFlags(y, 'y');
   let [least, most] = yRange ?? [Infinity, -Infinity];
   for (let first = 0; first < y.length && least >= 0; first += ROWS_IN_A_STEP) {

@@ -118,6 +118,9 @@ export function trendTerms({
 /** The coefficients that the series' own cycles may have in all. */
 const MOST_OWN = 30_000;
 
+/** A series' height belongs to its trend, so its own cycle gets none. */
+const NO_HEIGHT = [null, 1e12];
+
 /** The refinements let a cycle drift, depend on another, or differ between series. */
 export function cycleTerms({
   time,
@@ -159,7 +162,7 @@ export function cycleTerms({
     refinements: [
       ...drifts,
       ...pairs,
-      ...(hasOwn ? own.map((cycle) => ({ random: series, ...cycle })) : []),
+      ...(hasOwn ? own.map((cycle) => ({ random: series, ...cycle, lambda: NO_HEIGHT })) : []),
     ],
   };
 }

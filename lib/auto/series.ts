@@ -20,7 +20,7 @@ import { between, type Procedure, resultOf } from '../run/procedure.js';
 import { leftOutFindings, outcomeFindings } from './findings.js';
 import { type AutoGamFit, withPlan } from './fit.js';
 import type { AutoRequest } from './options.js';
-import { evidentOutcome } from './outcome.js';
+import { evidentOutcome, unlessOffsetIsTooLarge } from './outcome.js';
 import type { Outcome, PlannedCycle, PlannedTerm } from './plan.js';
 import { type Choice, chosenModel } from './planner.js';
 import { SAMPLE_ROWS } from './sample.js';
@@ -52,9 +52,11 @@ interface Noise {
   readonly rho: number;
   /** Of what a row's neighbour does not foretell. */
   readonly variance: number;
+  /** Of the fit, in y's units. */
+  readonly rmse: number;
 }
 
-function noiseOf(lines: readonly Timeline[], residuals: Float64Array): Noise {
+function noiseOf(lines: readonly Timeline[], residuals: Float64Array): Omit<Noise, 'rmse'> {
   let [squares, lagged, count] = [0, 0, 0];
   for (const line of lines) {
     pooled(line, residuals).forEach((value, i, all) => {
@@ -82,22 +84,24 @@ function* outcomeAndNoise(
   given: Outcome | undefined,
   y: Float64Array,
   lines: readonly Timeline[],
-  hasOffset: boolean,
+  { offset, yRange }: AutoRequest,
   noiseUnder: (options: Options) => Procedure<Noise>,
 ): Procedure<[Outcome, Noise]> {
   if (given) return [given, yield* noiseUnder({ ...given })];
   const used = Float64Array.from(lines.flatMap(({ rows }) => Array.from(rows, (row) => y[row])));
+  const least = y.reduce((low, value) => (value < low ? value : low), yRange?.[0] ?? Infinity);
   const isCount =
-    !y.some((value) => value < 0) &&
-    used.every(Number.isInteger) &&
-    used.some((value) => value !== used[0]);
-  if (isCount && (hasOffset || sumOf(used) < MOST_COUNTED * used.length)) {
-    const counts = { family: 'negativeBinomial' } as const;
+    least >= 0 && used.every(Number.isInteger) && used.some((value) => value !== used[0]);
+  const counts = { family: 'negativeBinomial' } as const;
+  if (!offset && isCount && sumOf(used) < MOST_COUNTED * used.length)
     return [counts, yield* noiseUnder(counts)];
-  }
   const adding = yield* noiseUnder({});
-  if (hasOffset || y.some((value) => value <= 0) || !(adding.variance > 0))
-    return [{ family: 'gaussian' }, adding];
+  if (offset && (isCount || least > 0)) {
+    const outcome = isCount ? counts : AMOUNTS;
+    const exposed = yield* unlessOffsetIsTooLarge(noiseUnder({ ...outcome }));
+    if (exposed && exposed.rmse < adding.rmse) return [outcome, exposed];
+  }
+  if (offset || least <= 0 || !(adding.variance > 0)) return [{ family: 'gaussian' }, adding];
   const multiplying = yield* noiseUnder({
     y: y.map(Math.log),
   });
@@ -173,6 +177,28 @@ function* predictorsBeside(
   }
 }
 
+/** Whether a good share of a field's latest values lie beyond all its earlier ones, as its next will. */
+function drifts(x: Float64Array, lines: readonly Timeline[]): boolean {
+  let [late, beyond] = [0, 0];
+  for (const { rows } of lines) {
+    const cut = Math.ceil(0.75 * rows.length);
+    let [low, high] = [Infinity, -Infinity];
+    rows.forEach((row, k) => {
+      if (Number.isNaN(x[row])) return;
+      if (k < cut) [low, high] = [Math.min(low, x[row]), Math.max(high, x[row])];
+      else [late, beyond] = [late + 1, beyond + Number(x[row] < low || x[row] > high)];
+    });
+  }
+  return beyond > late / 5;
+}
+
+/** A predictor that drifts takes the trend's place, so a forecast needs its curve to go on. */
+function goingOn(request: AutoRequest, term: PlannedTerm, lines: readonly Timeline[]): PlannedTerm {
+  if (!('smooth' in term) || 'random' in term) return term;
+  const x = readAll(numbersOrFlags(fieldsOf(request.table)(term.smooth, 'fields'), term.smooth));
+  return drifts(x, lines) ? { ...term, beyond: 'tangent' } : term;
+}
+
 /**
  * Those of the optional terms that stand out from the noise. Amounts are judged by their logarithm,
  * which takes one pass. Its smoothing suits the family too, and spares that its own search.
@@ -211,31 +237,23 @@ export function* autoGamOfSeries(request: AutoRequest, time: string): Procedure<
     function* (options: Options): Procedure<Noise> {
       const plan = { ...planOf(request, {}, terms), keepData: true, ...options };
       const fit = yield* resultOf(jobOf(request, plan));
-      return noiseOf(
-        lines,
-        fit.residuals({ kind: 'pearson' }).map((value) => value || 0),
-      );
+      const residuals = fit.residuals({ kind: 'pearson' }).map((value) => value || 0);
+      return { ...noiseOf(lines, residuals), rmse: fit.rmse };
     };
-  let [outcome, noise] = yield* outcomeAndNoise(
-    evident,
-    y,
-    lines,
-    request.offset !== undefined,
-    noiseWith(basics),
-  );
+  let [outcome, noise] = yield* outcomeAndNoise(evident, y, lines, request, noiseWith(basics));
   yield 0.2;
   const choice =
     request.fields.size > 0
       ? yield* between(0.2, 0.6, predictorsBeside(request, outcome, basics))
       : undefined;
-  const predictors = choice?.model.terms ?? [];
+  const predictors = choice?.model.terms.map((term) => goingOn(request, term, lines)) ?? [];
   if (choice) {
     const known = evident && choice.model.outcome;
     [outcome, noise] = yield* outcomeAndNoise(
       known,
       y,
       lines,
-      request.offset !== undefined,
+      request,
       noiseWith([...basics, ...predictors]),
     );
   }
@@ -256,7 +274,8 @@ export function* autoGamOfSeries(request: AutoRequest, time: string): Procedure<
   const job = jobOf(request, plan);
   const fit = yield* resultOf(job);
   const base = { time, series, step, clock, trends: trends.map((_, j) => fit.terms[j].name) };
-  const ends = yield* seriesEnds(fit, request.table as Table, y, lines, base);
+  const weights = request.weights && readAll(numbersOrFlags(request.weights, 'weights'));
+  const ends = yield* seriesEnds(fit, request.table as Table, { y, weights }, lines, base);
   const forecast: ForecastState = { ...base, ends, isNeverNegative: !y.some((value) => value < 0) };
   const multiplies = rulesOf(outcome).link.name === 'log';
   const findings = [

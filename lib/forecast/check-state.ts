@@ -65,6 +65,7 @@ export function checkForecastState(state: ForecastState, { columns, mean }: GamS
     if (series !== undefined && !isLabel(end.key))
       throw refusal('ERR_SPLINE_FORMAT', 'a series', 'a label', end.key);
     for (const name of ['level', 'last', 'scatter']) requireNumber(name, end[name], FINITE);
+    readNumber('lift', end.lift, FINITE);
     requireNumbers('slopes', end.slopes, FINITE, DAMPINGS.length);
     requireNumbers('passing', end.passing, FINITE, DECAYS.length);
     requireNumbers(

@@ -95,6 +95,15 @@ export function errorAt({ errors, counts }: Carry, h: number): { error: number; 
   };
 }
 
+export interface Followed {
+  readonly values: Float64Array;
+  /** Whether most y are one value, such as 0. The others are then no outliers, and count in full. */
+  readonly isIntermittent: boolean;
+}
+
+/** Of one smoother's forecasts, one row ahead. */
+export type Steps = Record<'misses' | 'heeded', Float64Array>;
+
 /** A forecast made within the series: from one row, of a later one. */
 interface Attempt {
   readonly origin: number;
@@ -124,12 +133,13 @@ function attemptsIn(places: Float64Array): Attempt[][] {
   return horizons;
 }
 
-/** The level, slope and passing part after each row. */
+/** The level, slope and passing part after each row; and on request each row's miss, and what was heeded of it. */
 function run(
   { alpha, gamma, kappa, damping, decay }: Smoother,
   places: Float64Array,
-  values: Float64Array,
+  { values, isIntermittent }: Followed,
   states: Float64Array,
+  steps?: Steps,
 ): void {
   const [phi, psi] = [DAMPINGS[damping], DECAYS[decay]];
   let [level, slope, passing, usual] = [values[0], 0, 0, 0];
@@ -143,8 +153,9 @@ function run(
     slope *= isOne ? phi : phi ** h;
     passing *= isOne ? psi : psi ** h;
     const miss = values[i] - level - passing;
-    const reach = i > 8 && usual > 0 ? MOST_HEEDED * usual : Infinity;
+    const reach = i > 8 && usual > 0 && !isIntermittent ? MOST_HEEDED * usual : Infinity;
     const error = Math.min(Math.max(miss, -reach), reach);
+    if (steps) [steps.misses[i], steps.heeded[i]] = [miss, error];
     usual += Math.max(0.05, 1 / i) * (Math.abs(miss) - usual);
     const share = Math.max(isOne ? alpha : 1 - (1 - alpha) ** h, (gamma < 0 ? 1 : 2) / (i + 1));
     level += share * error;
@@ -173,8 +184,9 @@ function weightedMean(attempts: readonly Attempt[], valueAt: (k: number) => numb
   return sum / total;
 }
 
-/** `places` count steps, and ascend. */
-export function carryOf(places: Float64Array, values: Float64Array): Carry {
+/** `places` count steps, and ascend. The steps are those of the best smoother. */
+export function carryOf(places: Float64Array, followed: Followed): [Carry, Steps] {
+  const { values, isIntermittent } = followed;
   const horizons = attemptsIn(places);
   const states = new Float64Array(3 * values.length);
   const all = horizons.flat();
@@ -185,7 +197,7 @@ export function carryOf(places: Float64Array, values: Float64Array): Carry {
     horizons.slice(0, j).reduce((sum, { length }) => sum + length, 0),
   );
   const runs = SMOOTHERS.map((smoother) => {
-    run(smoother, places, values, states);
+    run(smoother, places, followed, states);
     const [reach, remain] = [reaches[smoother.damping], remains[smoother.decay]];
     const misses = new Float64Array(all.length);
     for (let k = 0; k < all.length; k++) {
@@ -194,7 +206,12 @@ export function carryOf(places: Float64Array, values: Float64Array): Carry {
         values[all[k].target] - states[at] - states[at + 1] * reach[k] - states[at + 2] * remain[k];
     }
     const logs = horizons.map((attempts, j) =>
-      Math.log(1e-300 + weightedMean(attempts, (k) => Math.abs(misses[starts[j] + k]))),
+      Math.log(
+        1e-300 +
+          (isIntermittent
+            ? Math.sqrt(weightedMean(attempts, (k) => misses[starts[j] + k] ** 2))
+            : weightedMean(attempts, (k) => Math.abs(misses[starts[j] + k]))),
+      ),
     );
     const score = logs.reduce((sum, log) => sum + log, 0) / Math.max(logs.length, 1);
     return { smoother, misses, score, last: states.slice(-3) };
@@ -227,5 +244,16 @@ export function carryOf(places: Float64Array, values: Float64Array): Carry {
     (error, j) =>
       ((9 / 25) * values.length) / (1 + (2 ** j - 1) * (1 - (errors[0] / error || 1) ** 2)),
   );
-  return { level, slopes, passing, errors, counts };
+  const steps = {
+    misses: new Float64Array(values.length),
+    heeded: new Float64Array(values.length),
+  };
+  run(
+    (runs.find(({ score }) => score === best) ?? runs[0]).smoother,
+    places,
+    followed,
+    states,
+    steps,
+  );
+  return [{ level, slopes, passing, errors, counts }, steps];
 }

@@ -65,7 +65,10 @@ export function stepOf(times: Float64Array, clock: Clock | undefined): Step {
   const monthly = length > 27 * DAY ? monthlyStep(locals) : undefined;
   if (monthly) return monthly;
   const local = medianOf(gapsIn(locals));
-  const followsClock = local >= DAY && local % DAY === 0;
+  const countIn = (all: Float64Array): number => gapsIn(all).filter((gap) => gap === local).length;
+  // An hourly step would repeat or skip an hour.
+  const isShift = local > HOUR && DAY % local === 0 && countIn(locals) >= countIn(times);
+  const followsClock = isShift || (local >= DAY && local % DAY === 0);
   const step = followsClock ? { length: local, followsClock } : { length };
   // Only over several weeks is an empty place in the week a habit, and not a gap.
   const weeks = (times[times.length - 1] - times[0]) / WEEK;

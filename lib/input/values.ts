@@ -184,6 +184,8 @@ export function accessTo(table: unknown): TableAccess {
       valuesOf(table.getColumn(field), name),
     );
   }
+  if (typeof table.then === 'function')
+    throw splineError('ERR_SPLINE_TYPE', 'table must hold its rows; got a promise. Await it first');
   if (typeof table.collectSync === 'function')
     throw splineError(
       'ERR_SPLINE_TYPE',
@@ -197,7 +199,7 @@ export const isRecord = (value: unknown): value is Record<string, unknown> =>
   isObject(value) &&
   !(Array.isArray(value) || isColumn(value) || ACCESS in value) &&
   !(isArrowTable(value) || isArqueroTable(value) || isPolarsFrame(value)) &&
-  typeof value.collectSync !== 'function';
+  typeof (value.collectSync ?? value.then) !== 'function';
 
 export function fieldsOf(table: unknown): FieldReader {
   const access = accessTo(table);

@@ -74,7 +74,9 @@ export function alongSheet(fit: GamFit, along: string, settings: Settings): Sing
   const places = kind.scale.place(values);
   const given = placedEnds('xRange', settings.xRange, kind.scale);
   const xRange = given ?? padded(requirePlaced('xScale', extentOf([places]), kind.scale), 0.01);
-  const read = new Set([...fit.terms.flatMap(({ fields }) => fields), fit.offset]);
+  const terms =
+    settings.band?.kind === 'prediction' ? [...fit.terms, ...fit.varianceTerms] : fit.terms;
+  const read = new Set([...terms.flatMap(({ fields }) => fields), fit.offset]);
   const others = fit.fields.filter(({ name }) => name !== along && read.has(name));
   const combinations = combinationsOf(fit, others, rows);
   // A field that also serves as levels has no values between them.

@@ -102,18 +102,22 @@ function normalPanel(residuals: Float64Array): Panel {
   });
 }
 
-function correlationPanel({ standard, x }: Residuals, correlation: number): Panel {
-  const byX =
-    x && x.length <= ENOUGH_ROWS ? sequence(x.length).sort((a, b) => x[a] - x[b]) : undefined;
-  const series = byX
-    ? Float64Array.from(byX, (row) => standard[row])
-    : standard.subarray(0, ENOUGH_ROWS);
+function correlationPanel({ standard, x, series: keys }: Residuals, correlation: number): Panel {
+  const byX = x !== undefined && x.length <= ENOUGH_ROWS;
+  const order = sequence(Math.min(standard.length, ENOUGH_ROWS)).sort(
+    (a, b) => (keys ? keys[a] - keys[b] : 0) || (byX ? x[a] - x[b] : 0),
+  );
+  const series = Float64Array.from(order, (row) => standard[row]);
   const centre = mean(series) ?? 0;
+  /** The mean over the pairs that lie within one series. */
   const product = (lag: number): number => {
-    let sum = 0;
-    for (let i = lag; i < series.length; i++)
+    let [sum, pairs] = [0, 0];
+    for (let i = lag; i < series.length; i++) {
+      if (keys?.[order[i]] !== keys?.[order[i - lag]]) continue;
       sum += (series[i] - centre) * (series[i - lag] - centre);
-    return sum;
+      pairs++;
+    }
+    return sum / pairs;
   };
   const lags = Float64Array.from(
     sequence(1, Math.min(MOST_LAGS, Math.ceil(series.length / 4)) + 1),
@@ -122,7 +126,7 @@ function correlationPanel({ standard, x }: Residuals, correlation: number): Pane
   return panelOf(
     [
       'Correlation of neighbours',
-      byX ? 'Rows apart, along x' : 'Rows apart, as they came',
+      byX ? 'Rows apart, in order' : 'Rows apart, as they came',
       'Correlation',
     ],
     { x: lags, y: lags.map((lag) => product(lag) / total) },

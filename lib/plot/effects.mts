@@ -75,17 +75,18 @@ function curveEffect(source: TermOf, settings: Settings): Effect {
     levels && rows && by !== undefined ? labelsOf({ data: source.data }, rows, by) : undefined;
   const ranges = rowLevels && places && !given ? rangesByLevel(rowLevels, places) : undefined;
   const multiplier = multiplierIn(source, by);
+  const inputOf = asInput(source, by ?? '');
   const crowded = (levels?.length ?? 1) > MOST_OVERLAID && !settings.bandAsked;
   const derivative = settings.order > 0 ? { [field.name]: settings.order } : undefined;
   const traces = (levels ?? [multiplier?.value ?? 1]).map((level): Trace => {
     const x = gridOf(
       kind.scale.place(knots ?? new Float64Array(0)),
-      ranges?.get(asInput(level)) ?? range,
+      ranges?.get(inputOf(level)) ?? range,
       settings.width,
     );
     const table = {
       [field.name]: kind.scale.valuesAt(x),
-      ...(by !== undefined && { [by]: asInput(level) }),
+      ...(by !== undefined && { [by]: inputOf(level) }),
     };
     return { x, ...scale.valuesAt(table, crowded ? undefined : settings.band, derivative) };
   });
@@ -98,12 +99,12 @@ function curveEffect(source: TermOf, settings: Settings): Effect {
     { series, groups: levels?.length },
     { ...settings, legendLabel: settings.legendLabel ?? by },
   );
-  const effects = working?.effectsOf(term.name);
+  const effects = working?.effectsOf(scale.terms);
   const clouds =
     working && effects && places
       ? (levels ?? [0]).map((level, k): Cloud => {
           const own = places.map((place, i) =>
-            !rowLevels || rowLevels[i] === asInput(level) ? place : NaN,
+            !rowLevels || rowLevels[i] === inputOf(level) ? place : NaN,
           );
           return {
             ...partialResiduals(working, effects, own, scale),
@@ -142,7 +143,8 @@ function surfaceEffect(source: TermOf, knots: readonly Float64Array[], settings:
   const { term, scale } = source;
   const by = term.fields.at(knots.length);
   const multiplier = multiplierIn(source, by);
-  const held = by === undefined ? {} : { [by]: asInput(source.level ?? multiplier?.value ?? 1) };
+  const held =
+    by === undefined ? {} : { [by]: asInput(source, by)(source.level ?? multiplier?.value ?? 1) };
   const fields = term.fields.slice(0, knots.length).map((name, k) => ({
     ...fieldOf(source, name),
     range: extentOf([knots[k]]),

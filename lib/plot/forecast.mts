@@ -99,14 +99,15 @@ function partPanels(fit: GamFit, settings: Settings): Panel[] {
   const scale = fit.link === 'identity' ? '' : `, on the ${fit.link} scale`;
   return source.fit.terms
     .filter(
-      ({ fields }) => fields.length === 1 && (fields[0] === time || source.periods.has(fields[0])),
+      ({ fields, knots }) =>
+        knots instanceof Float64Array && (fields[0] === time || source.periods.has(fields[0])),
     )
     .map((term) => {
       const effect = effectOf(
         { ...source, term, scale: centredScale(source.fit, term.name) },
         { ...settings, data: false, xRange: undefined },
       );
-      const title = `${term.fields[0] === time ? 'Trend' : `Cycle: ${term.name}`}${scale}`;
+      const title = `${term.name === time ? 'Trend' : `${term.fields[0] === time ? 'Trend' : 'Cycle'}: ${term.name}`}${scale}`;
       return { ...effect.figure(effect.extent), xLabel: undefined, title };
     });
 }

@@ -56,18 +56,17 @@ function slopeIn(
 }
 
 /** With the index of each row's level as its x. */
-function residualsIn(
-  { term, rows, data, working, scale }: TermOf,
-  levels: readonly Label[],
-): Points[] {
+function residualsIn(source: TermOf, levels: readonly Label[]): Points[] {
+  const { term, rows, data, working, scale } = source;
   if (!working || !rows) return [];
-  const index = new Map(levels.map((level, k) => [asInput(level), k]));
+  const inputOf = asInput(source, term.fields[0]);
+  const index = new Map(levels.map((level, k) => [inputOf(level), k]));
   const places = Float64Array.from(
     labelsOf({ data }, rows, term.fields[0]),
     (level) => index.get(level) ?? NaN,
   );
   const cuts = Float64Array.from(levels, (_, k) => k + 0.5);
-  const points = partialResiduals(working, working.effectsOf(term.name), places, scale, cuts);
+  const points = partialResiduals(working, working.effectsOf(scale.terms), places, scale, cuts);
   return [{ ...points, x: points.x.map(Math.round) }];
 }
 
@@ -78,7 +77,7 @@ export function levelEffect(source: TermOf, settings: Settings): Effect {
   const slope = slopeIn(source);
   const fields = columns.map((_, k) => fieldOf(source, term.fields[k]));
   const table = Object.fromEntries<unknown>([
-    ...fields.map(({ name }, k) => [name, columns[k].map(asInput)] as const),
+    ...fields.map(({ name }, k) => [name, columns[k].map(asInput(source, name))] as const),
     ...(slope ? [[slope.field, slope.value] as const] : []),
   ]);
   const values = scale.valuesAt(table, settings.band);

@@ -139,7 +139,7 @@ function readAlong(options: Options, { series: [{ fit }], groups }: Subject): st
     forbid(
       options,
       ['along'],
-      words`unless one fit of several terms is drawn, with ${option('show', 'fit')}`,
+      words`unless the fit has several terms and ${option('show')} is 'fit' (of several fits or quantiles, pass one of their fits)`,
     );
     return undefined;
   }

@@ -8,7 +8,7 @@
 import { rulesOf } from '../gam/families/index.js';
 import type { GamFit } from '../gam/result/fit.js';
 import { type FittedTerm } from '../gam/result/summary.js';
-import { isYesOrNo, unitVariances, type UsedRows } from './additive-rows.mjs';
+import { isYesOrNo, labelsOf, unitVariances, type UsedRows } from './additive-rows.mjs';
 import { binMeans, type Points, quantileCuts } from './bins.mjs';
 import { cellCountFor } from './samples.mjs';
 import type { TermScale } from './term-scale.mjs';
@@ -20,41 +20,45 @@ export const hasPartialResiduals = (fit: GamFit, { fields, knots, levels }: Fitt
   (fields.length === 1 || (knots instanceof Float64Array && levels !== undefined));
 
 export interface WorkingRows {
+  readonly isIdentity: boolean;
   readonly residuals: Float64Array;
   /** Undefined unless the rows are to be pooled. */
   readonly poolingWeights: Float64Array | undefined;
-  effectsOf(term: string): Float64Array;
+  effectsOf(terms: readonly string[]): Float64Array;
 }
 
 const STEP = 1e-4;
 
-function slopeOf(curve: (at: number) => number, at: number): number {
-  // Only the identity link has large values, and those would swallow a fixed step.
-  const step = STEP * Math.max(1, Math.abs(at), Math.abs(curve(at)) * 1e-6);
-  return (curve(at + step) - curve(at - step)) / (2 * step);
-}
+/** For the identity link. Large values would swallow a difference. */
+const ONE = (): number => 1;
+
+const slopeOf =
+  (curve: (at: number) => number) =>
+  (at: number): number =>
+    (curve(at + STEP) - curve(at - STEP)) / (2 * STEP);
 
 export function workingRows(fit: GamFit, rows: UsedRows): WorkingRows {
   const { link } = rulesOf(stateOf(fit));
-  const table = fit.data?.table ?? {};
-  const predicted = (options: object): Float64Array =>
-    rows.keep(fit.predict(table, { ...options, unknown: 'average' }));
-  const slopes = predicted({ scale: 'link' }).map((eta) =>
-    link.name === 'identity' ? 1 : slopeOf(link.meanAt, eta),
+  const table = Object.fromEntries(
+    fit.fields.map(({ name }) => [name, rows.column(name) ?? labelsOf(fit, rows, name)]),
   );
+  const predicted = (options: object): Float64Array => fit.predict(table, options);
+  const isIdentity = link.name === 'identity';
+  const slopes = predicted({ scale: 'link' }).map(isIdentity ? ONE : slopeOf(link.meanAt));
   const variances = isYesOrNo(fit, rows) ? unitVariances(fit, rows.fitted) : undefined;
   return {
+    isIdentity,
     residuals: rows.y.map((y, i) => (y - rows.fitted[i]) / slopes[i]),
     poolingWeights: variances?.map(
       (variance, i) => ((rows.weights?.[i] ?? 1) * slopes[i] ** 2) / variance,
     ),
-    effectsOf: (term) => predicted({ terms: [term] }),
+    effectsOf: (terms) => predicted({ terms }),
   };
 }
 
 /** Of the rows that have a place, at those places. `cuts` are between the cells of pooled rows. */
 export function partialResiduals(
-  { residuals, poolingWeights }: WorkingRows,
+  { isIdentity, residuals, poolingWeights }: WorkingRows,
   effects: Float64Array,
   places: Float64Array,
   { heightOf, inUnitsOfY }: TermScale,
@@ -64,7 +68,8 @@ export function partialResiduals(
     Number.isFinite(places[i] + effects[i] + residuals[i] + (poolingWeights?.[i] ?? 0));
   const x = places.filter(usable);
   if (inUnitsOfY && !poolingWeights) {
-    const heights = effects.map((f, i) => heightOf(f) + slopeOf(heightOf, f) * residuals[i]);
+    const slopeAt = isIdentity ? ONE : slopeOf(heightOf);
+    const heights = effects.map((f, i) => heightOf(f) + slopeAt(f) * residuals[i]);
     return { x, y: heights.filter(usable) };
   }
   const y = effects.map((f, i) => f + residuals[i]).filter(usable);

@@ -1,8 +1,9 @@
 // The residuals of any fit, scaled so that a right model gives them a known spread.
 import { rulesOf } from '../gam/families/index.js';
 import { isOneCurve } from '../gam/result/state.js';
-import type { GamFit } from '../gam/result/fit.js';
+import { GamFit } from '../gam/result/fit.js';
 import { type DrawnFit, isAdditive } from '../models/traits.js';
+import { readAll } from '../input/numbers.js';
 import { isYesOrNo, unitVariances, type UsedRows, usedRows } from './additive-rows.mjs';
 import { fittedAt } from './residuals.mjs';
 import { sampleOf } from './samples.mjs';
@@ -18,8 +19,10 @@ export interface Residuals {
   readonly normal?: Float64Array;
   /** For counts and shares: the variance of each y, and of its standard residual's square. */
   readonly counts?: Record<'variances' | 'variancesOfSquares', Float64Array>;
-  /** The x of a curve, which orders its rows. */
+  /** What orders the rows: their time, or else the x of a curve. */
   readonly x?: Float64Array;
+  /** Only rows of one series are neighbours. */
+  readonly series?: Float64Array;
   readonly pooled?: boolean;
 }
 
@@ -50,11 +53,15 @@ function additiveResiduals(fit: GamFit): Residuals | undefined {
   const rows = usedRows(fit);
   if (!rows) return undefined;
   const { y, fitted, weights } = rows;
+  const { ordering, columns } = GamFit.attachmentsOf(fit);
+  const input = (column: number | undefined): Float64Array | undefined =>
+    column === undefined || !columns ? undefined : rows.keep(readAll(columns()[column]));
   const common = {
     y,
     fitted,
     weights,
-    x: isOneCurve(fit) ? rows.column(fit.terms[0].fields[0]) : undefined,
+    x: input(ordering?.time) ?? (isOneCurve(fit) ? rows.column(fit.terms[0].fields[0]) : undefined),
+    series: input(ordering?.series),
   };
   if (fit.quantile !== undefined)
     return { ...common, standard: y.map((value, i) => Number(value < fitted[i])) };

@@ -67,8 +67,13 @@ export function multiplierOf(
   };
 }
 
-/** A level as `predict` takes it. */
-export const asInput = (level: Label): Label | null => (level === MISSING_LABEL ? null : level);
+/** Gives a field's levels as `predict` takes them. */
+export function asInput({ fit }: TermOf, field: string): (level: Label) => Label | null {
+  const isSpeltSo = stateOf(fit).columns.some(
+    (column) => column.field === field && column.labels?.includes(MISSING_LABEL),
+  );
+  return (level) => (level === MISSING_LABEL && !isSpeltSo ? null : level);
+}
 
 export function fieldOf(
   { fit, rows, periods }: TermOf,

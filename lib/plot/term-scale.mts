@@ -4,6 +4,7 @@ import { withOthersAveraged } from '../gam/result/effects.js';
 import { GamEvaluator } from '../gam/result/evaluator.js';
 import { GamFit } from '../gam/result/fit.js';
 import type { Options } from '../options/check.js';
+import type { FittedTerm } from '../gam/result/summary.js';
 import type { Range } from './extent.mjs';
 import { percent } from './format.mjs';
 import { keyText } from './legends.mjs';
@@ -14,6 +15,8 @@ import { stateOf } from './state-of.mjs';
 
 export interface TermScale {
   readonly inUnitsOfY: boolean;
+  /** The terms whose sum is drawn. */
+  readonly terms: readonly string[];
   /** Where a term with no effect would lie. */
   readonly baseline: number;
   /** The height of a centred effect. */
@@ -24,25 +27,45 @@ export interface TermScale {
 
 export const centredScale = (fit: GamFit, name: string): TermScale => ({
   inUnitsOfY: false,
+  terms: [name],
   baseline: 0,
   heightOf: (effect) => effect,
   valuesAt: (table, band, derivative) =>
     evaluate(fit, table, { view: { terms: [name], derivative }, band }),
 });
 
-/** As `effect` has it: with the other terms at their average, and no offset. */
+/** A term in several fields is drawn with the simpler terms in those, such as each group's own height. */
+function termsWithin({ terms }: GamFit, name: string): string[] {
+  const { fields } = terms.find((term) => term.name === name) as FittedTerm;
+  return terms
+    .filter(
+      (term) =>
+        term.name === name ||
+        (term.fields.length < fields.length &&
+          term.fields.every((field) => fields.includes(field))),
+    )
+    .map((term) => term.name);
+}
+
+/** With the other terms at their average, and no offset. */
 export function scaleOfY(fit: GamFit, name: string): TermScale {
   const state = { ...stateOf(fit), offset: undefined };
   const bare = new GamFit(state, {});
   const names = fit.terms.map((term) => term.name);
+  const terms = termsWithin(fit, name);
   const { meanAt } = rulesOf(stateOf(fit)).link;
-  const averaged = withOthersAveraged(state, new GamEvaluator(state, 1), names.indexOf(name));
-  const without = names.filter((other) => other !== name);
+  const averaged = withOthersAveraged(
+    state,
+    new GamEvaluator(state, 1),
+    terms.map((own) => names.indexOf(own)),
+  );
+  const without = names.filter((other) => !terms.includes(other));
   const anyRow = Object.fromEntries(fit.fields.map((field) => [field.name, null]));
   const intercept = bare.predict(anyRow, { without: names, scale: 'link' });
   const [average] = averaged({ fit: Float64Array.of(intercept) }, (eta) => eta).fit;
   return {
     inUnitsOfY: true,
+    terms,
     baseline: meanAt(average),
     heightOf: (effect) => meanAt(average + effect),
     valuesAt(table, band) {

@@ -132,7 +132,9 @@ export function termSheet(subject: Subject<GamFit>, settings: Settings): Sheet {
     : rangesOf(drawn, effects);
   const traces = effects.flatMap((effect) => effect.traces);
   const notes = [
-    ...(inUnitsOfY ? ['other terms at their average'] : viewNotes(settings)),
+    ...(inUnitsOfY
+      ? ['other fields held at their average', 'grey line: no effect']
+      : viewNotes(settings)),
     ...cutNotes(
       drawn.length,
       Math.max(wanted.length, (wanted.length / series.length) * (groups ?? 1)),

@@ -14,7 +14,7 @@ export interface Saved {
 
 export type SavedKind = 'fit' | 'accumulator';
 
-const VERSIONS: Record<SavedKind, number> = { fit: 3, accumulator: 2 };
+const VERSIONS: Record<SavedKind, number> = { fit: 4, accumulator: 2 };
 
 /** A fit of one lambda is written in the oldest format that holds it, so that older releases open it. */
 function versionOf(kind: SavedKind, state: object): number {

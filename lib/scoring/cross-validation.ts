@@ -9,7 +9,7 @@ import type { GamFit } from '../gam/result/fit.js';
 import { outcomesIn } from '../gam/result/outcomes.js';
 import { judgeOf, observedIn, rowDeviance } from '../gam/result/scoring.js';
 import type { GamState } from '../gam/result/state.js';
-import { numbersOf, readAll } from '../input/numbers.js';
+import { numbersOf, readAll, toNumber } from '../input/numbers.js';
 import { amongAllRows, subsetOf, valuesAt } from '../input/subset.js';
 import type { Table } from '../input/types.js';
 import {
@@ -31,6 +31,7 @@ import {
 } from '../options/check.js';
 import { readSeed } from '../options/common.js';
 import { between, type Procedure, resultOf } from '../run/procedure.js';
+import { rulesOf } from '../gam/families/index.js';
 import { classicJudge, classicOutcomes } from './classic.js';
 import { type Fold, foldsInTime, groupedFolds, randomFolds } from './folds.js';
 import { type Judge, type Outcomes, type Score, scoreOf } from './score.js';
@@ -94,7 +95,9 @@ function forecastOutcomes(state: GamState, ahead: Forecast, { y, weights }: Outc
     weights,
     predictions: ahead.fit,
     deviances: y.map((value, i) => devianceOf(value, ahead.fit[i], weights?.[i] ?? 1)),
-    covered: y.map((value, i) => Number(ahead.lower[i] <= value && value <= ahead.upper[i])),
+    covered: y.map((value, i) =>
+      rulesOf(state).takesFlags ? NaN : Number(ahead.lower[i] <= value && value <= ahead.upper[i]),
+    ),
   };
 }
 
@@ -126,6 +129,16 @@ function* amongRows<Result>(rows: Int32Array, work: () => Procedure<Result>): Pr
   } catch (error) {
     throw amongAllRows(error, rows);
   }
+}
+
+function rangeAmongNumbers(values: Values): [number, number] {
+  let [least, most] = [Infinity, -Infinity];
+  for (let row = 0; row < values.length; row++) {
+    const value = toNumber(values.at(row)) ?? NaN;
+    if (value < least) least = value;
+    if (value > most) most = value;
+  }
+  return [least, most];
 }
 
 /** `time` also goes to a model that has a use for it. */
@@ -160,9 +173,12 @@ export function* crossValidation(
         ? foldsInTime(whole.at(all), whole.options.time, folds)
         : randomFolds(whole.length, folds, seed);
   const options = { ...modelOptions(model, whole.options), keepData: false };
+  // The family must also take the rows that are held out.
+  const yRange =
+    model === 'autoGam' ? rangeAmongNumbers(whole.column(whole.options.y, 'y')) : undefined;
   const fitTo = (rows: Int32Array): Procedure<AnyFit | GamFit> =>
     model === 'autoGam'
-      ? autoGamOf(autoRequest([whole.at(rows), { ...options, seed }]))
+      ? autoGamOf({ ...autoRequest([whole.at(rows), { ...options, seed }]), yRange })
       : resultOf(modelNamed(model).job([whole.at(rows), options], {}));
 
   const [y, predictions, covered, deviances] = [0, 1, 2, 3].map(() =>

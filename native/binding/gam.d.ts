@@ -134,6 +134,7 @@ export interface TermReport {
   statistic: number;
   nullSum: number;
   nullSquares: number;
+  mean: number;
   variance: number;
   saturation: Float64Array;
   /** For each margin, its distinct values; Infinity for very many. */

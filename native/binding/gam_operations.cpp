@@ -110,6 +110,7 @@ Record writeReport(const TermReport& report) {
   Record record;
   record.set("df", summary.df)
       .set("statistic", summary.statistic)
+      .set("mean", summary.mean)
       .set("variance", summary.variance);
   record.set("nullSum", summary.nullSum).set("nullSquares", summary.nullSquares);
   record.set("saturation", report.saturations).set("distinct", std::move(distinct));

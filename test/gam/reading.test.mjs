@@ -216,3 +216,42 @@ describe("a summary's coefficients", () => {
     });
   });
 });
+
+describe("a fit's reading of its own rows", () => {
+  const { a, b, c, y } = table;
+
+  it('averages a smooth times a number over the rows, and not over its range', () => {
+    const skewed = { x: a.map((value) => value ** 5), z: b.map((value) => 1 + value), c };
+    skewed.y = y.map((value, i) => 10 * skewed.x[i] * skewed.z[i] + value / 10);
+    const fit = gam(skewed, { y: 'y', terms: [{ smooth: 'x', by: 'z' }, { linear: 'c' }] });
+    const effect = loadFit(JSON.stringify(fit)).effect('c');
+    const slope = fit.summary().coefficients.at(-1).estimate;
+    assertClose([effect.fit[0] + slope * (mean(c) - effect.c[0])], [mean(skewed.y)], 1e-9);
+  });
+
+  it('scores the y that a function made, beside a field that is called y', () => {
+    const rows = Array.from(a, (x, i) => ({ x, y: Math.exp(y[i]) }));
+    const fit = gam(rows, { y: (row) => Math.log(row.y), terms: ['x'] });
+    assertClose([fit.score(rows).rmse], [fit.rmse], 1e-9);
+  });
+
+  it("scores an ordered y against the fit's own constant", () => {
+    const fit = fitOf('ordinal', ['a']);
+    assertClose([fit.score(table).devianceExplained], [fit.devianceExplained], 1e-6);
+  });
+
+  it('scores a table in which a single value stands for a column', () => {
+    const fit = fitOf('gaussian', ['a', 'kind']);
+    const rows = { a: [0.1, 0.2], y: [1, 2] };
+    assert.deepEqual(
+      fit.score({ ...rows, kind: 'east' }),
+      fit.score({ ...rows, kind: ['east', 'east'] }),
+    );
+  });
+
+  it('takes a new pair of known levels to be outside', () => {
+    const rows = Array.from(y, (y, i) => ({ g: 'aab'[i % 3], h: 'xyx'[i % 3], y }));
+    const fit = gam(rows, { y: 'y', terms: [{ random: ['g', 'h'] }] });
+    assert.deepEqual([...fit.outside({ g: ['a', 'b', 'b'], h: ['y', 'x', 'y'] })], [0, 0, 1]);
+  });
+});

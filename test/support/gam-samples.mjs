@@ -58,6 +58,9 @@ export function additiveSamples(n) {
       adaptive: curve({ adaptive: true }),
       thirdOrder: curve({ order: 3 }),
       bounded: curve({ bounds: [-1, 0.5], through: [[0.5, 0]] }),
+      varying: () => gam(table, { y: 'y', terms: [{ ...few('a'), by: 'b' }, few('c')] }),
+      amounts: () =>
+        autoGam({ t, y: y.map((_, i) => Math.exp(6 * b[i] ** 3)) }, { y: 'y', time: 't' }),
       autoGam: () => autoGam({ a, b, kind, shop, y }, { y: 'y' }),
       series: () => autoGam({ t, y: y.map((y, i) => y + 3 * Math.sin(i)) }, { y: 'y', time: 't' }),
     },
@@ -83,7 +86,10 @@ export function observedGam(fit, at) {
       ]),
     ),
     ...(fit.quantile === undefined && { noise: fit.noise(at) }),
-    ...(fit.plan?.time !== undefined && { ahead: fit.forecast(3).upper }),
+    ...(fit.plan?.time !== undefined && {
+      ahead: fit.forecast(3).upper,
+      mean: fit.forecast(3).fit,
+    }),
     coefficients: fit.coefficients,
     termDf: fit.terms.map((term) => term.df),
     pValues: fit.terms.map((term) => term.pValue),

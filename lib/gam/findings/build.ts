@@ -49,6 +49,10 @@ function modelStateOf(
       pValue: pValueOf(report, dispersion, residualDf, chosen),
       importance: total > 0 ? report.variance / total : 0,
       concurvity: report.concurvity,
+      average:
+        terms[j].margins.length > 0 && terms[j].numberColumn !== undefined
+          ? report.mean
+          : undefined,
       newLevelCovariance: report.newLevelCovariance,
     };
   });
@@ -124,6 +128,10 @@ function stateOf(result: GamResult, request: Request, columns: readonly ColumnSt
   return { ...state, warnings: gamWarnings({ state, result, request }) };
 }
 
+/** One that takes the row's index is of this table alone. */
+const rowAccessor = (source: unknown): unknown =>
+  typeof source === 'function' && source.length === 1 ? source : undefined;
+
 /** `input` gives the rows, if there are any to keep. Of several quantiles, it is the first. */
 export function buildFit(
   result: GamResult,
@@ -134,6 +142,8 @@ export function buildFit(
   return new GamFit(stateOf(result, request, columns), {
     columns: request.keepData ? input : undefined,
     threads: request.settings.threads,
+    ordering: { time: request.settings.time, series: request.settings.series },
+    accessors: { y: rowAccessor(request.options.y), weights: rowAccessor(request.options.weights) },
   });
 }
 

@@ -1,8 +1,8 @@
 // Checks what is to be fitted: a family with its link and parameters, or a quantile.
 import type { GamSettings } from '../../../binding.js';
 import { refusal, show, splineError } from '../../errors.js';
-import { numbersOf } from '../../input/numbers.js';
-import { isColumn, unusable, valuesOf } from '../../input/values.js';
+import { type Numbers, numbersOf } from '../../input/numbers.js';
+import { isColumn, unusable, type Values, valuesOf } from '../../input/values.js';
 import {
   type Options,
   POSITIVE,
@@ -14,6 +14,7 @@ import {
 import type { FamilyRules } from '../families/family.js';
 import { DEFAULT_FAMILY, FAMILIES, familiesThat, type Family, rulesOf } from '../families/index.js';
 import { LINK_NAMES, type LinkName } from '../families/links.js';
+import { option, words } from '../../words.js';
 import { firstPresent, sharesOrFlags } from './columns.js';
 import { isLabel, type Label, toLabel } from './labels.js';
 
@@ -176,9 +177,19 @@ const numbersInOrder: typeof numbersOf = (values, name) => {
   );
 };
 
+function measurements(values: Values, name: string): Numbers {
+  const rule = words`a number or a Date (for yes or no, pass ${option('family', 'binomial')})`;
+  const onUnusable = (index: number, error: () => Error): void => {
+    const value = values.at(index);
+    const hinted = (): Error => refusal('ERR_SPLINE_TYPE', `${name}[${index}]`, rule, value);
+    unusable(values, index, typeof value === 'boolean' ? hinted : error);
+  };
+  return numbersOf({ ...values, onUnusable }, name);
+}
+
 /** How the values of y become numbers. */
 export function converterOfY(outcome: Outcome): typeof numbersOf {
   const { takesFlags, withCuts } = rulesOf(outcome);
   if (outcome.levels) return indicesAmong(outcome.levels);
-  return withCuts ? numbersInOrder : takesFlags ? sharesOrFlags : numbersOf;
+  return withCuts ? numbersInOrder : takesFlags ? sharesOrFlags : measurements;
 }

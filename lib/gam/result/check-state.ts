@@ -68,6 +68,7 @@ function checkModel(name: string, model: ModelState, columns: readonly ColumnSta
       throw refusal('ERR_SPLINE_FORMAT', "a term's name", 'a string', term.name);
     for (const key of ['df', 'pValue', 'importance']) requireNumber(key, term[key], ANY_NUMBER);
     readNumber('concurvity', term.concurvity, ANY_NUMBER);
+    readNumber('average', term.average, FINITE);
     if (term.newLevelCovariance !== undefined)
       requireSavedArray('newLevelCovariance', term.newLevelCovariance);
   }

@@ -79,7 +79,18 @@ export function levelAxes(term: FittedTerm): Axis[] {
 
 function axesOf({ ranges }: GamState, term: FittedTerm, points: number): Axis[] {
   const { margins, numberColumn: column, centre = 0, scale = 1 } = term;
-  const axes = margins.map((margin) => along(margin.column, gridOf(margin, points)));
+  const axes = [...new Set(margins.map((margin) => margin.column))].map((own) => {
+    // Margins in one field, as in a cycle that drifts, cannot be crossed. They share the longest grid.
+    const sharing = margins.filter((margin) => margin.column === own);
+    const grids = sharing.map((margin) =>
+      Array.from(gridOf(margin, Math.min(points ** sharing.length, MOST_ROWS))),
+    );
+    const spanOf = (grid: readonly number[]): number => grid[grid.length - 1] - grid[0];
+    return along(
+      own,
+      grids.reduce((a, b) => (spanOf(b) > spanOf(a) ? b : a)),
+    );
+  });
   if (column === undefined || margins.some((margin) => margin.column === column))
     return [...axes, ...levelAxes(term)];
   const [low, high] = ranges?.subarray(2 * column) ?? [centre - 0.5 / scale, centre + 0.5 / scale];
@@ -104,10 +115,12 @@ export function crossed(state: GamState, axes: readonly Axis[]): Float64Array[] 
   return columns;
 }
 
-/** Terms average 0 over the rows, but for a smooth times a number. That is averaged over its grid. */
+/** Terms average 0 over the rows, but for a smooth times a number. A fit that was saved without its average takes that of its grid. */
 function averageOf(state: GamState, evaluator: GamEvaluator, index: number): number {
   const term = state.mean.terms[index];
   if (term.numberColumn === undefined || term.margins.length === 0) return 0;
+  const { average } = state.mean.statistics[index];
+  if (average !== undefined) return average;
   const axes = axesOf(state, term, DEFAULT_POINTS[term.margins.length]);
   const { fit } = evaluator.values({ terms: [index], link: 'identity' }, crossed(state, axes));
   return fit.reduce((sum, value) => sum + value) / fit.length;
@@ -127,13 +140,13 @@ function varianceOfMean(
   return lambda > 0 ? dispersion / (lambda * levels.length) : 0;
 }
 
-/** From the intercept plus one term, on the link scale, to the fit with the other terms at their average. */
+/** From the intercept plus the `kept` terms, on the link scale, to the fit with the other terms at their average. */
 export function withOthersAveraged(
   state: GamState,
   evaluator: GamEvaluator,
-  index: number,
+  kept: readonly number[],
 ): (eta: Pick<Interval, 'fit'> & Partial<Interval>, meanAt: (eta: number) => number) => Interval {
-  const others = [...state.mean.terms.keys()].filter((j) => j !== index);
+  const others = [...state.mean.terms.keys()].filter((j) => !kept.includes(j));
   const shift = others.reduce((sum, j) => sum + averageOf(state, evaluator, j), 0);
   const spare = others.reduce(
     (sum, j) => sum + varianceOfMean(state.mean.terms[j], state.dispersion),
@@ -141,10 +154,10 @@ export function withOthersAveraged(
   );
   const none = new Float64Array(0);
   return ({ fit, se = none, lower = none, upper = none }, meanAt) => {
-    const kept = se.map((error) =>
+    const shares = se.map((error) =>
       error > 0 ? Math.sqrt(Math.max(0, 1 - spare / error ** 2)) : 1,
     );
-    const at = (i: number, step: number): number => meanAt(fit[i] + shift + kept[i] * step);
+    const at = (i: number, step: number): number => meanAt(fit[i] + shift + shares[i] * step);
     return {
       fit: fit.map((eta) => meanAt(eta + shift)),
       se: se.map((error, i) => (at(i, error) - at(i, -error)) / 2),
@@ -179,7 +192,7 @@ export function effectTable(
     { band },
   );
   const { meanAt } = link === 'identity' ? LINKS.identity : rulesOf(state).link;
-  const { fit, lower, upper } = withOthersAveraged(state, evaluator, index)(eta, meanAt);
+  const { fit, lower, upper } = withOthersAveraged(state, evaluator, [index])(eta, meanAt);
 
   const fields = axes
     .flatMap((axis) => axis.columns)

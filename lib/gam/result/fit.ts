@@ -34,6 +34,7 @@ import { forEachOutside } from './outside.js';
 import { outcomesIn } from './outcomes.js';
 import { type Score, scoreOf } from '../../scoring/score.js';
 import { readResidualKind, residualsOf } from './residuals.js';
+import type { Accessors } from './scoring.js';
 import { type GamState, isOneCurve } from './state.js';
 import { describeTerms, findingsOf, type FittedTerm, type GamSummary, printed } from './summary.js';
 import type { AnyRows, FieldTypes, ManyRows, OneRow, Typed, TYPING, Typing } from './typed-rows.js';
@@ -57,6 +58,10 @@ export interface GamAttachments {
   /** The input, one for each of the state's columns. */
   readonly columns?: () => readonly Numbers[];
   readonly threads?: number;
+  /** Among the state's columns, those that say which rows are neighbours. */
+  readonly ordering?: { readonly time?: number; readonly series?: number };
+  /** The functions that gave y and the weights, if any did. */
+  readonly accessors?: Accessors;
 }
 
 const CUBIC_ORDER = 4;
@@ -137,6 +142,11 @@ export class GamFit<Field extends string = string, Needed extends string = never
     this.#curve = new GamCurve(state, this.#evaluator);
     this.#reader = new RowReader(state);
     Object.freeze(this);
+  }
+
+  /** @internal */
+  static attachmentsOf(fit: GamFit): GamAttachments {
+    return fit.#attachments;
   }
 
   /** The fields that the terms, the variance terms and the offset read. */
@@ -355,7 +365,7 @@ export class GamFit<Field extends string = string, Needed extends string = never
   ): Score;
   score(table: Table, options?: Pick<ViewOptions, 'unknown' | 'without'>): Score {
     requireKnownOptions('score', optionsIn(options), ['unknown', 'without']);
-    return scoreOf(...outcomesIn(this, this.#state, table, options));
+    return scoreOf(...outcomesIn(this, this.#state, table, options, this.#attachments.accessors));
   }
 
   /** One value for each input row, in input order, on the scale of y; NaN for an omitted row. */

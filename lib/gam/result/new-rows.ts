@@ -32,6 +32,19 @@ const isScalar = (value: unknown): boolean =>
 const hasField = (row: object, field: string): boolean =>
   Object.hasOwn(row, field) || (field in row && !(field in Object.prototype));
 
+/** In an object, a single value stands for a whole column of it. */
+export function withSingleValuesSpread(table: unknown): unknown {
+  if (!isRecord(table) || !Object.values(table).some(isScalar)) return table;
+  const column = Object.values(table).find(isColumn);
+  const length = column === undefined ? 1 : valuesOf(column, 'table').length;
+  return Object.fromEntries(
+    Object.entries(table).map(([field, value]) => [
+      field,
+      isScalar(value) ? new Array<unknown>(length).fill(value) : value,
+    ]),
+  );
+}
+
 /** A value or a column stands for a table with the one field. */
 function asTable(input: unknown, fields: readonly string[]): unknown {
   const isRows =
@@ -66,7 +79,6 @@ export class RowReader {
     const needed = [...new Set([...terms.flatMap(columnsOfTerm), ...others])];
     const fields = [...new Set(needed.map((column) => columns[column].field))];
     const table = asTable(input, fields.length > 0 ? fields : [columns[0].field]);
-    // In an object, a single value stands for a whole column of it.
     const scalarOf = (field: unknown): boolean =>
       isRecord(table) &&
       typeof field === 'string' &&

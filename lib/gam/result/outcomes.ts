@@ -5,7 +5,8 @@ import type { Table } from '../../input/types.js';
 import { requireLength } from '../../input/values.js';
 import type { Judge, Outcomes } from '../../scoring/score.js';
 import { rulesOf } from '../families/index.js';
-import { judgeOf, observedIn, rowDeviance } from './scoring.js';
+import { withSingleValuesSpread } from './new-rows.js';
+import { type Accessors, judgeOf, observedIn, rowDeviance } from './scoring.js';
 import type { GamState } from './state.js';
 import type { ViewOptions } from './view.js';
 
@@ -23,10 +24,12 @@ interface Predictor {
 export function outcomesIn(
   fit: Predictor,
   state: GamState,
-  table: Table,
+  given: Table,
   options?: ViewOptions,
+  accessors?: Accessors,
 ): [Outcomes, Judge] {
-  const observed = observedIn(state, table);
+  const table = withSingleValuesSpread(given) as Table;
+  const observed = observedIn(state, table, accessors);
   const { y, weights } = observed;
   const predictions = new Float64Array(y.length);
   const fitted: unknown = fit.predict(table, options);

@@ -1,7 +1,7 @@
 // Which new rows lie beyond what a fit has seen.
 import { type Numbers, readAll } from '../../input/numbers.js';
 import { columnsOfTerm } from '../request/terms.js';
-import { codesIn } from './levels.js';
+import { codesIn, codesOfLevels } from './levels.js';
 import type { GamState } from './state.js';
 
 /** The data's own, or for a fit that does not know them, its outer knots. Undefined for a field that only cycles. */
@@ -16,7 +16,7 @@ function rangeIn(
   return open && [open.knots[0], open.knots[open.knots.length - 1]];
 }
 
-/** Calls `flag` for each value that is beyond its field's range, or is an unknown level. A missing one is neither. */
+/** Calls `flag` for each value that is beyond its field's range, or is an unknown level or combination. A missing one is neither. */
 export function forEachOutside(
   state: GamState,
   columns: readonly Numbers[],
@@ -33,5 +33,18 @@ export function forEachOutside(
       if (known ? !known.has(value) && !Number.isNaN(value) : value < low || value > high)
         flag(row, column);
     }
+  }
+  for (const term of terms) {
+    const { levelColumn, crossedColumn } = term;
+    if (levelColumn === undefined || crossedColumn === undefined) continue;
+    const partners = new Map<number, Set<number>>();
+    for (const [first, second] of codesOfLevels(term))
+      partners.set(first, (partners.get(first) ?? new Set<number>()).add(second));
+    const known = new Set(term.secondLevels);
+    const seconds = readAll(columns[crossedColumn]);
+    readAll(columns[levelColumn]).forEach((first, row) => {
+      if (known.has(seconds[row]) && partners.get(first)?.has(seconds[row]) === false)
+        flag(row, crossedColumn);
+    });
   }
 }

@@ -29,17 +29,30 @@ function requireScorable(state: GamState, { y, weights }: Observed): void {
   });
 }
 
-export function observedIn(state: GamState, table: unknown): Observed {
-  const access = accessTo(table);
+export interface Accessors {
+  readonly y?: unknown;
+  readonly weights?: unknown;
+}
+
+/** An accessor's values come first, since a field called `y` may be what it made y from. */
+export function observedIn(state: GamState, table: unknown, accessors: Accessors = {}): Observed {
   const read = (column: number, option: string, convert = numbersOrFlags): Float64Array => {
     const { field } = state.columns[column];
     return readAll(convert(fieldsOf(table)(field, option), field));
   };
+  const computed = (name: keyof Accessors, convert = numbersOrFlags): Float64Array | undefined => {
+    const values = accessors[name]
+      ? readAll(convert(fieldsOf(table)(accessors[name], name), name))
+      : undefined;
+    return values?.some((value) => !Number.isNaN(value)) ? values : undefined;
+  };
   const { y, weights, offset } = state;
-  const hasWeights = weights !== undefined && access.named(state.columns[weights].field, 'weights');
+  const convertY = state.levels && converterOfY(state);
+  const hasWeights =
+    weights !== undefined && accessTo(table).named(state.columns[weights].field, 'weights');
   const observed = {
-    y: read(y, 'the y that was fitted', state.levels && converterOfY(state)),
-    weights: hasWeights ? read(weights, 'weights') : undefined,
+    y: computed('y', convertY) ?? read(y, 'the y that was fitted', convertY),
+    weights: computed('weights') ?? (hasWeights ? read(weights, 'weights') : undefined),
     offsets: offset === undefined ? undefined : read(offset, 'the offset'),
   };
   requireLength('weights', (observed.weights ?? observed.y).length, 'y', observed.y.length);
@@ -78,6 +91,18 @@ export function judgeOf(state: GamState, { y, weights, offsets }: Observed): Jud
   const nullDeviance = (rows: Int32Array): number => {
     const sum = (valueAt: (i: number, weight: number) => number): number =>
       rows.reduce((total, i) => total + valueAt(i, weights?.[i] ?? 1), 0);
+    if (state.ordered && !offsets) {
+      // A model with no terms has its own cuts, and gives each level its share.
+      const total = sum((_, weight) => weight);
+      const shares = state.ordered.values.map(
+        (level) => sum((i, weight) => (y[i] === level ? weight : 0)) / total,
+      );
+      return (
+        -2 *
+        total *
+        shares.reduce((entropy, share) => entropy + (share > 0 ? share * Math.log(share) : 0), 0)
+      );
+    }
     const mean = sum((i, weight) => weight * y[i]) / sum((_, weight) => weight);
     if (fitsMean && !offsets) return sum((i, weight) => devianceOf(y[i], mean, weight));
     // The best constant lies among those that would fit some row, or the mean, exactly.

@@ -16,6 +16,8 @@ export interface TermStatistics {
   readonly importance: number;
   /** The share of its effect that the other terms could stand in for. */
   readonly concurvity?: number;
+  /** Of a smooth times a number, over the rows. Any other term's is 0. */
+  readonly average?: number;
   /** Of a random curve: see TermSummary in native/gam/systems/system.h. */
   readonly newLevelCovariance?: Float64Array;
 }

@@ -59,7 +59,7 @@ void DenseSystem::compareEffects(std::vector<TermSummary>& summaries) const {
     context_.checkpoint();
     const std::vector<double> effect = basis_->only(j, solution());
     std::vector<double> product = plain_.times(effect);
-    const double mean = product[0] / weight;
+    const double mean = summaries[j].mean = product[0] / weight;
     summaries[j].variance = std::max(dot(effect, product) / weight - mean * mean, 0.0);
     summaries[j].concurvities.resize(summaries.size());
     product.resize(gram.rows());

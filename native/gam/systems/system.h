@@ -54,7 +54,8 @@ struct TermSummary {
   double statistic = 0;
   double nullSum = 0;
   double nullSquares = 0;
-  double variance = 0;  // Of its effect, over the weighted rows.
+  double mean = 0;  // Of its effect, over the weighted rows.
+  double variance = 0;
   // For each term, the share of that variance which its columns could reproduce.
   std::vector<double> concurvities;
   double concurvity = 0;        // The same for all the others together.
