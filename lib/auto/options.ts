@@ -116,7 +116,8 @@ export function autoRequest(
   const options = optionsIn(args[1]);
   requireKnownOptions('autoGam', options, [...AUTO_GAM_OPTIONS, ...extraOptions]);
   if (isColumn(options.quantile)) {
-    const rule = 'one number (for several, give them to gam beside the plan of the middle one)';
+    const rule =
+      'one number (for several, fit the middle one, and then call gam(table, { ...fit.plan, quantile: [...] }))';
     throw refusal('ERR_SPLINE_TYPE', 'quantile', rule, options.quantile);
   }
   const forGam = Object.fromEntries(

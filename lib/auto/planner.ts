@@ -5,12 +5,12 @@ import { between, type Procedure } from '../run/procedure.js';
 import { candidatesOf } from './candidates.js';
 import { affordable, firstMains, type Main, refinedMains, termsOf } from './mains.js';
 import type { AutoRequest } from './options.js';
-import { evidentOutcome, likeliestFamily } from './outcome.js';
+import { evidentOutcome, likeliestFamily, rangeOf, unlessOffsetIsTooLarge } from './outcome.js';
 import { fieldsOfTerm, type Outcome, type PlannedTerm } from './plan.js';
 import { objectionTo, type Predictor, predictorOf, type Reason } from './predictors.js';
 import { numbersAt } from './sample.js';
 import { budgetFor, Search } from './search.js';
-import { gainOver, type ModelTrial, Trials } from './trials.js';
+import { gainOver, type ModelTrial, sumOf, Trials } from './trials.js';
 
 export interface Choice {
   /** On the sample. */
@@ -48,6 +48,32 @@ function* surveyed(
   return [y, predictors];
 }
 
+/** An offset is added to y, or is the log of an exposure. Left-out rows say which, and only the second leaves a choice of family. */
+function* withOffset(
+  request: AutoRequest,
+  rows: Int32Array,
+  trials: Trials,
+  added: ModelTrial,
+): Procedure<ModelTrial> {
+  const [least, most] = yield* rangeOf(request);
+  if (!request.offset || !(least >= 0 && least < most)) return added;
+  const rates = { family: 'poisson', dispersion: 'estimate' } as const;
+  const exposed = yield* unlessOffsetIsTooLarge(trials.model(rates, added.terms));
+  if (!exposed) return added;
+  const [y, offsets] = [request.y, request.offset].map((values) => numbersAt(values, rows, 'y'));
+  const etas = exposed.etas.map((eta, i) => eta + offsets[i]);
+  const errorOf = (meanAt: (row: number) => number): number =>
+    sumOf(y.map((value, i) => Math.abs(value - meanAt(i))));
+  if (!(errorOf((i) => Math.exp(etas[i])) < errorOf((i) => added.etas[i] + offsets[i])))
+    return added;
+  const family = yield* likeliestFamily(request, rows, etas);
+  const isOnLogs = rulesOf({ family }).link.name === 'log';
+  return yield* trials.model(
+    isOnLogs ? { family } : { family: 'gaussian', link: 'log' },
+    added.terms,
+  );
+}
+
 /** The family, then its dispersion, and then whether effects add or multiply. */
 function* firstModel(
   request: AutoRequest,
@@ -57,7 +83,8 @@ function* firstModel(
   terms: readonly PlannedTerm[],
 ): Procedure<ModelTrial> {
   let model = yield* trials.model(evident ?? { family: 'gaussian' }, terms);
-  if (!evident) {
+  if (!evident && request.offset) model = yield* withOffset(request, rows, trials, model);
+  else if (!evident) {
     const family = yield* likeliestFamily(request, rows, model.etas);
     if (family !== model.outcome.family) model = yield* trials.model({ family }, terms);
   }

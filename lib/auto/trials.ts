@@ -17,7 +17,7 @@ import type { SizedTerm } from './budget.js';
 import type { AutoRequest } from './options.js';
 import { type Outcome, type PlannedTerm, withKnots } from './plan.js';
 import type { Residuals } from './screen.js';
-import { numbersAt, sampledRows } from './sample.js';
+import { isUsable, numbersAt, SAMPLE_ROWS, sampledRows, withRareRows } from './sample.js';
 
 export interface Trial {
   readonly sized: readonly SizedTerm[];
@@ -54,10 +54,12 @@ export const jobOf = (request: AutoRequest, plan: Options): Job<GamFit> =>
 
 export function* rowsFor(request: AutoRequest): Procedure<Int32Array> {
   const { y, offset, weights, seed } = request;
-  const rows = yield* sampledRows(offset ? [y, offset] : [y], weights, seed);
+  const needed = offset ? [y, offset] : [y];
+  const rows = yield* sampledRows(needed, weights, seed);
   // gam says best what is wrong with a table that has no row to fit.
   if (rows.length === 0) yield* resultOf(jobOf(request, planOf(request, {}, [])));
-  return rows;
+  if (y.length <= SAMPLE_ROWS) return rows;
+  return yield* withRareRows(rows, request.fields.values(), isUsable(needed, weights));
 }
 
 export const sumOf = (values: Float64Array): number =>
