@@ -19,7 +19,8 @@ class KeyIndex {
   const std::vector<double>& keys() const { return keys_; }
 
   // Key i is columns[0][i * step], columns[1][i * step] and so on.
-  void number(const double* const* columns, size_t step, size_t count, int32_t* numbers) {
+  [[gnu::noinline]] void number(const double* const* columns, size_t step, size_t count,
+                                int32_t* numbers) {
     if (dimensions_ == 1) return numberIn<1>(columns, step, count, numbers);
     if (dimensions_ == 2) return numberIn<2>(columns, step, count, numbers);
     numberIn<3>(columns, step, count, numbers);
@@ -33,6 +34,13 @@ class KeyIndex {
       hash = (hash ^ (hash >> 32)) * multiplier;
     }
     return hash;
+  }
+
+  // Without this, memory idles while a chunk is numbered. A prefetch ignores a bad address.
+  static void fetchLater(const double* key) {
+    constexpr uintptr_t kBytesAhead = 8192;
+    const uintptr_t address = reinterpret_cast<uintptr_t>(key) + kBytesAhead;
+    __builtin_prefetch(reinterpret_cast<const void*>(address));  // NOLINT(*-no-int-to-ptr)
   }
 
   template <size_t Dimensions>
@@ -49,6 +57,7 @@ class KeyIndex {
       for (; i < count; ++i) {
         uint64_t key[Dimensions];
         for (size_t axis = 0; axis < Dimensions; ++axis) key[axis] = bitsOf(from[axis][i * step]);
+        fetchLater(from[0] + i * step);
         const int32_t found = slots[hashOf(key, Dimensions, multiplier) >> shift];
         if (found < 0) break;
         uint64_t differing = 0;

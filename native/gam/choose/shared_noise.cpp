@@ -53,18 +53,26 @@ struct Scatter {
 
 // From fourth divided differences.
 Scatter scatterOf(const std::vector<Cell>& cells) {
+  std::vector<double> places;
+  std::vector<double> means;
+  std::vector<double> variances;
+  for (const Cell& cell : cells) {
+    variances.push_back(1 / cell.weight);
+    places.push_back(cell.moment * variances.back());
+    means.push_back(cell.response * variances.back());
+  }
   std::vector<double> squares;
-  for (const Cell* first = cells.data(); first + kStencil <= cells.data() + cells.size(); ++first) {
-    double x[kStencil];
-    for (size_t j = 0; j < kStencil; ++j) x[j] = first[j].moment / first[j].weight;
+  for (size_t first = 0; first + kStencil <= cells.size(); ++first) {
+    const double* x = places.data() + first;
+    const double scale = 1 / (x[kStencil - 1] - x[0]);
     double difference = 0;
     double variance = 0;
     for (size_t j = 0; j < kStencil; ++j) {
       double product = 1;
-      for (size_t k = 0; k < kStencil; ++k)
-        product *= k == j ? 1 : (x[j] - x[k]) / (x[kStencil - 1] - x[0]);
-      difference += first[j].response / first[j].weight / product;
-      variance += 1 / (first[j].weight * product * product);
+      for (size_t k = 0; k < kStencil; ++k) product *= k == j ? 1 : (x[j] - x[k]) * scale;
+      const double factor = 1 / product;
+      difference += means[first + j] * factor;
+      variance += variances[first + j] * factor * factor;
     }
     const double square = difference * (difference / variance);
     squares.push_back(std::isfinite(square) ? square : 0);
@@ -126,11 +134,13 @@ std::optional<double> sharedDispersion(std::vector<CellSums> cells, double dispe
 bool holdsDetail(std::vector<CellSums> cells, double dispersion) {
   // Of a mean of m squared fourth differences of white noise, times m.
   constexpr double kVariance = 5.25;
-  constexpr double kLeastZ = 4;
+  constexpr double kLeastZ = 3.5;
   for (cells = withoutEmpty(std::move(cells)); cells.size() >= kLeastCells / 2;
        cells = inPairs(cells)) {
-    const double error = std::sqrt(kVariance / double(cells.size()));
-    if (scatterOf(cells).mean > dispersion * (1 + kLeastZ * error)) return true;
+    // The cube root of such a mean is close to normal.
+    const double error = std::sqrt(kVariance / double(cells.size() + 1 - kStencil)) / 3;
+    if (std::cbrt(scatterOf(cells).mean / dispersion) > 1 - error * error + kLeastZ * error)
+      return true;
   }
   return false;
 }

@@ -61,7 +61,7 @@ std::vector<std::vector<CellSums>> sumResidualsInCells(const Frame& frame, const
   std::vector<std::vector<CellSums>> cells;
   size_t size = 0;
   for (const Margin& margin : margins) {
-    tables.push_back(std::make_unique<SplineTable>(margin, 0, frame.rows()));
+    tables.push_back(std::make_unique<SplineTable>(margin, SplineTable::kNoValues, frame.rows()));
     cells.emplace_back(margin.knots.size() - 1);
     size += tables.back()->pieceCount() * kQuad;
   }

@@ -15,13 +15,18 @@ std::vector<double> edgesAround(const Spline& spline, bool levelsOff) {
   return edges;
 }
 
+size_t tablesFor(const Margin& margin, size_t derivative) {
+  if (derivative == SplineTable::kNoValues) return 0;
+  return margin.transform.isNone() ? 1 : std::max<size_t>(derivative, 1);
+}
+
 }  // namespace
 
 SplineTable::SplineTable(const Margin& margin, size_t derivative, size_t lookups)
     : margin_(margin),
       spline_(margin),
       derivative_(derivative),
-      tables_(margin.transform.isNone() ? 1 : std::max<size_t>(derivative, 1)),
+      tables_(tablesFor(margin, derivative)),
       edges_(edgesAround(spline_, margin.levelsOff)),
       cubics_(tables_ * (margin.knots.size() + 1) * kQuad * kQuad),
       locator_(edges_.data(), margin.knots.size() + 1, lookups) {

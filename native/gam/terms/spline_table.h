@@ -23,6 +23,9 @@ struct RowValues {
 
 class SplineTable {
  public:
+  // In place of a derivative, for a table that only finds pieces.
+  static constexpr size_t kNoValues = SIZE_MAX;
+
   // `margin` must outlive this.
   SplineTable(const Margin& margin, size_t derivative, size_t lookups);
 
