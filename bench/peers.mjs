@@ -97,7 +97,6 @@ function score(folder, truth) {
   return [
     Math.sqrt(squares / points),
     Number.isNaN(covered) ? '' : `${Math.round((100 * covered) / points)}%`,
-    seeds,
   ];
 }
 
@@ -121,10 +120,18 @@ function attempt(method, folder, dimensions, seeds, truth) {
 
 export function peers() {
   const folder = mkdtempSync(join(tmpdir(), 'smoothsplines-bench-'));
+  const row = table(
+    'Beside other programs',
+    'Problem',
+    'Method',
+    'ms',
+    'Added MB',
+    'RMS error',
+    'Coverage',
+  );
   try {
     for (const { title, truth, dimensions = 1, n, noise = (z) => 0.3 * z, methods } of PROBLEMS) {
       const heading = `${title}, ${n.toLocaleString('en-US')} rows`;
-      const row = table(heading, 'Method', 'ms', 'Added MB', 'RMS error', 'Coverage', 'Seeds');
       const { uniform, normal } = random(n);
       const sites = (count) => Array.from({ length: dimensions }, () => column(count, uniform));
       const valuesAt = (columns) =>
@@ -137,7 +144,11 @@ export function peers() {
       for (const [name, columns] of Object.entries({ x, at, y }))
         columns.forEach((values, k) => writeFileSync(join(folder, name + k), values));
       for (const method of methods)
-        row(`\`${method}\``, ...attempt(method, folder, dimensions, seeds, valuesAt(at)));
+        row(
+          method === methods[0] ? heading : '',
+          `\`${method}\``,
+          ...attempt(method, folder, dimensions, seeds, valuesAt(at)),
+        );
     }
   } finally {
     rmSync(folder, { recursive: true });
