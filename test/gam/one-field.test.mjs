@@ -1,5 +1,4 @@
 // Terms and margins that read the same field, as a trend and its cycles do.
-import assert from 'node:assert/strict';
 import { gam } from 'smoothsplines';
 import { assertBetween, assertClose } from '../support/assertions.mjs';
 import { column, random, wave } from '../support/data.mjs';

@@ -1,5 +1,4 @@
 // Malformed tables and saved sums of the additive models.
-import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { autoSpline, gam, loadAccumulator } from 'smoothsplines';
 import { mapTable, OUTCOMES, shops } from '../support/gam-data.mjs';

@@ -1,6 +1,6 @@
 // Checks the caller's terms, and turns them into those of the binding.
 import type { MarginSettings, TermKind, TermSettings } from '../../../binding.js';
-import { refusal, show } from '../../errors.js';
+import { refusal } from '../../errors.js';
 import { isColumn, isObject, valuesOf } from '../../input/values.js';
 import { native } from '../../native.js';
 import { NOT_NEGATIVE, type Options, requireAtMost, requireNumber } from '../../options/check.js';
