@@ -107,11 +107,10 @@ const CASES = {
   beta: {
     y: (u) => 0.01 + 0.98 * u,
     shape: 7,
-    countsRepeats: true,
     logDensity(y, mean, weight, { theta }) {
-      const [a, b] = [mean * theta, (1 - mean) * theta];
-      const logNorm = logGamma(theta) - logGamma(a) - logGamma(b);
-      return weight * (logNorm + (a - 1) * Math.log(y) + (b - 1) * Math.log(1 - y));
+      const [a, b] = [mean * theta * weight, (1 - mean) * theta * weight];
+      const logNorm = logGamma(a + b) - logGamma(a) - logGamma(b);
+      return logNorm + (a - 1) * Math.log(y) + (b - 1) * Math.log(1 - y);
     },
   },
   ordinal: {
@@ -153,8 +152,8 @@ for (const [
     native.gamLoss({ family: name, shape, scale: 0.7, y, weight, eta });
   const rows = { share: between(0, 1), weight: between(0.2, 5), eta: between(-3, 3) };
   const step = 1e-5;
-  const betaCentre = (eta) => {
-    const [half, odd] = [0.5, logistic(1)].map((y) => lossAt(y, 1, eta).score);
+  const betaCentre = (eta, weight) => {
+    const [half, odd] = [0.5, logistic(1)].map((y) => lossAt(y, weight, eta).score);
     return logistic(half / (half - odd));
   };
 
@@ -172,7 +171,11 @@ for (const [
     // curvature is the expected one. Ordered levels have their own curvature at every y.
     it('has the curvature of its loss as its weight, where the score is 0', () =>
       forAll(300, rows, ({ share, weight, eta }) => {
-        const y = ordered ? yAt(share) : name === 'beta' ? betaCentre(eta) : rules.link.meanAt(eta);
+        const y = ordered
+          ? yAt(share)
+          : name === 'beta'
+            ? betaCentre(eta, weight)
+            : rules.link.meanAt(eta);
         const [below, at, above] = [-step, 0, step].map((by) => lossAt(y, weight, eta + by));
         assertClose(at.weight, (below.score - above.score) / (2 * step), 1e-4, 'the weight');
       }));
@@ -199,20 +202,22 @@ for (const [
     const linksOf = (fit) => fit.predict(table, { scale: 'link' });
 
     // Student's scale, a quantile's width and the likeliest power depend on how many rows there are.
-    it('takes a weight as that many rows', () => {
-      const isExact = rules.distribution && name !== 'student';
-      const terms = countsRepeats ? [{ smooth: 'a', knots: grid(8) }, 'kind'] : fixed;
-      const power = rules.shapeOption === 'power' ? shape : undefined;
-      const [weighted, plain] = [
-        gam(table, { ...options, power, terms, weights }),
-        gam(repeated, { ...options, power, terms }),
-      ];
-      const band = weighted.interval(table, { scale: 'link' });
-      const shifts = linksOf(plain).map((eta, i) => Math.abs(eta - band.fit[i]) / band.se[i]);
-      assertBetween(Math.max(...shifts), 0, isExact ? 1e-5 : 0.5, 'the shift in standard errors');
-      if (isExact) assertClose(weighted.deviance, plain.deviance, 1e-7, 'the deviance');
-      if (countsRepeats) assertClose([weighted.df, weighted.aic], [plain.df, plain.aic], 1e-6);
-    });
+    // The mean of several shares has no beta distribution: see beta.test.mjs.
+    if (name !== 'beta')
+      it('takes a weight as that many rows', () => {
+        const isExact = rules.distribution && name !== 'student';
+        const terms = countsRepeats ? [{ smooth: 'a', knots: grid(8) }, 'kind'] : fixed;
+        const power = rules.shapeOption === 'power' ? shape : undefined;
+        const [weighted, plain] = [
+          gam(table, { ...options, power, terms, weights }),
+          gam(repeated, { ...options, power, terms }),
+        ];
+        const band = weighted.interval(table, { scale: 'link' });
+        const shifts = linksOf(plain).map((eta, i) => Math.abs(eta - band.fit[i]) / band.se[i]);
+        assertBetween(Math.max(...shifts), 0, isExact ? 1e-5 : 0.5, 'the shift in standard errors');
+        if (isExact) assertClose(weighted.deviance, plain.deviance, 1e-7, 'the deviance');
+        if (countsRepeats) assertClose([weighted.df, weighted.aic], [plain.df, plain.aic], 1e-6);
+      });
 
     it('has the AIC of its density, constants and all', () => {
       const fit = gam(table, { ...options, terms: fixed, weights });
