@@ -133,4 +133,15 @@ describe("gam's checks of the noise", () => {
       if (said(tableOf([50, 200, 1000][seed % 3], white, seed))) alarms++;
     assert.ok(alarms < 0.03 * samples, `${alarms} alarms in ${samples} samples`);
   });
+
+  it('says so if the noise is larger where a field is missing', () => {
+    const { uniform, normal } = random(3);
+    const x = column(1000, (i) => (i % 4 ? uniform() : NaN));
+    const y = x.map((value) => (Number.isNaN(value) ? 4 : 1) * normal());
+    const { warnings } = gam({ x, y }, { y: 'y', terms: ['x'], missing: 'model' });
+    assert.match(
+      warnings.find(({ code }) => code === 'noise-uneven').message,
+      /large where 'x' is missing/,
+    );
+  });
 });

@@ -12,6 +12,7 @@ import { option, words } from '../../words.js';
 
 function placeOf(column: ColumnState, x: number, distance: number): string {
   const { field, isLevel, labels, holdsDates } = column;
+  if (Number.isNaN(x)) return `where ${show(field)} is missing`;
   const value = labels ? labels[x] : x;
   const date = holdsDates && typeof value === 'number' ? new Date(value) : undefined;
   const dateText = date && !Number.isNaN(date.getTime()) ? date.toISOString() : undefined;
@@ -50,7 +51,9 @@ function noiseWarning(
   }
   if (!uneven) return undefined;
   const { axis, ratio, loudAt, quietAt } = uneven;
-  const [loud, quiet] = [loudAt, quietAt].map((x) => placeOf(columns[axis], x, loudAt - quietAt));
+  const [loud, quiet] = [loudAt, quietAt].map((x) =>
+    placeOf(columns[axis], x, loudAt - quietAt || x),
+  );
   return warning(
     'noise-uneven',
     words`the noise is ${rounded(ratio, 2)} times as large ${loud} as ${quiet}, so the bands are too narrow in one place and too wide in the other, and curves may follow the noise. Add ${show(columns[axis].field)} to the terms of the option ${option('variance')}. A missing interaction, or a curve too quick for the rows, can look the same`,

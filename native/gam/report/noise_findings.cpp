@@ -159,6 +159,9 @@ class NoiseInspector {
     const auto keep = [&](size_t column, std::optional<UnevenNoise> found) {
       if (!found || (worst && worst->ratio >= found->ratio)) return;
       found->axis = column;
+      for (double* place : {&found->quietAt, &found->loudAt}) {
+        if (*place > data_.survey().columns[column].max) *place = NAN;
+      }
       worst = found;
     };
     for (const auto& [column, lineup] : fields_) {
