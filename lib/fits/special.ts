@@ -9,6 +9,17 @@ export function logGamma(z: number): number {
   return (z - 0.5) * Math.log(z) - z + 0.5 * Math.log(2 * Math.PI) + series - Math.log(product);
 }
 
+/** The first two derivatives of `logGamma`. */
+export function digammaAndTrigamma(z: number): [number, number] {
+  let [slope, bend] = [0, 0];
+  for (; z < 16; z++) [slope, bend] = [slope - 1 / z, bend + 1 / (z * z)];
+  const w = 1 / (z * z);
+  return [
+    slope + Math.log(z) - 0.5 / z - w * (1 / 12 - w * (1 / 120 - w * (1 / 252 - w / 240))),
+    bend + 1 / z + w / 2 + (w / z) * (1 / 6 - w * (1 / 30 - w * (1 / 42 - w / 30))),
+  ];
+}
+
 const MOST_TERMS = 1e6;
 
 /** 1 / (first + a(1) / (b(1) + a(2) / (b(2) + ...))), by Lentz's ratios of successive convergents. */

@@ -230,4 +230,14 @@ describe("mgcv's answers for further families and random terms", () => {
       assertBetween(largest(se.map((own, i) => own / mgcv.se[i] - 1)), 0, 0.15, 'the errors');
     });
   }
+
+  it('gives a Tweedie an AIC at the least power', () => {
+    const { uniform, poisson } = samplers(random(5));
+    const x = column(300, uniform);
+    const table = { x, y: x.map((value) => poisson(20 * value)) };
+    for (const power of [1.001, 1.003, 1.007])
+      assert.ok(
+        Number.isFinite(gam(table, { y: 'y', terms: ['x'], family: 'tweedie', power }).aic),
+      );
+  });
 });

@@ -38,6 +38,8 @@ export type PredictionBand = (row: NewRow) => readonly [lower: number, upper: nu
 export interface Distribution {
   /** Of a row of weight 1, over the dispersion. */
   variance(mean: number, parameters: Parameters): number;
+  /** What a weight divides that variance by, if not by itself. */
+  precisionOf?(weight: number, parameters: Parameters): number;
   deviance(y: number, mean: number, weight: number, parameters: Parameters): number;
   readonly isDiscrete: boolean;
 }

@@ -260,6 +260,7 @@ export class GamFit<Field extends string = string, Needed extends string = never
         predictionBand,
         this.#noiseAt(columns, result.fit, view),
         newWeights(rows, options),
+        (weight) => this.#distribution().precisionOf?.(weight, this.#state) ?? weight,
       );
     return rows.single
       ? { fit: result.fit[0], se: result.se[0], lower: result.lower[0], upper: result.upper[0] }
@@ -539,10 +540,11 @@ function widenToNewRows(
   band: PredictionBand,
   noise: Float64Array,
   weights: Float64Array | undefined,
+  precisionOf: (weight: number) => number,
 ): void {
   for (let i = 0; i < fit.length; i++) {
     const weight = weights?.[i] ?? 1;
-    se[i] = Math.hypot(se[i], noise[i] / Math.sqrt(weight));
+    se[i] = Math.hypot(se[i], noise[i] / Math.sqrt(precisionOf(weight)));
     [lower[i], upper[i]] = band({ mean: fit[i], deviation: se[i], weight });
   }
 }

@@ -32,8 +32,10 @@ export function residualsOf(kind: Kind, state: GamState, rows: FittedRows): Floa
   return fitted.map((mean, i) => {
     const weight = (weights?.[i] ?? 1) / (variances?.[i] ?? 1);
     if (weight === 0) return 0 * mean;
-    if (kind === 'pearson')
-      return (y[i] - mean) * Math.sqrt(weight / distribution.variance(mean, state));
+    if (kind === 'pearson') {
+      const precision = distribution.precisionOf?.(weight, state) ?? weight;
+      return (y[i] - mean) * Math.sqrt(precision / distribution.variance(mean, state));
+    }
     return (
       Math.sign(y[i] - mean) *
       Math.sqrt(Math.max(distribution.deviance(y[i], mean, weight, state), 0))

@@ -29,6 +29,8 @@ function requireScorable(state: GamState, { y, weights }: Observed): void {
   });
 }
 
+const FAR_ETA = 3;
+
 export interface Accessors {
   readonly y?: unknown;
   readonly weights?: unknown;
@@ -111,6 +113,8 @@ export function judgeOf(state: GamState, { y, weights, offsets }: Observed): Jud
       const eta = (link.name === 'identity' ? y[i] : link.etaOf(mean)) - (offsets?.[i] ?? 0);
       [low, high] = [Math.min(low, eta), Math.max(high, eta)];
     }
+    // The likeliest mean of shares is only near their mean.
+    if (!fitsMean && link.name !== 'identity') [low, high] = [low - FAR_ETA, high + FAR_ETA];
     if (!Number.isFinite(high - low)) return 0;
     const at = (eta: number): number =>
       sum((i, weight) => devianceOf(y[i], link.meanAt(eta + (offsets?.[i] ?? 0)), weight));

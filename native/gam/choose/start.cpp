@@ -77,12 +77,13 @@ void prepareStart(Choice& choice) {
   Target& target = choice.problem.target;
   Loss& loss = target.loss;
   const Method method = loss.family->method;
+  const double meanWeight = data.survey().weight / data.survey().rows;
   if (method != Method::kRobust) {
     choice.problem.intercept = bestConstant(data, target);
     if (method == Method::kOrdered) countLevels(data, target.y, loss);
     if (method != Method::kLikelihood)
       choice.fit.predictor = LinearPredictor::constant(choice.problem.intercept);
-    return loss.family->begin(loss, 0);
+    return loss.family->begin(loss, 0, meanWeight);
   }
   loss.centre += bestConstant(data, target);
   choice.problem.intercept = 0;
@@ -96,7 +97,8 @@ void prepareStart(Choice& choice) {
     if (spread == 0) spread = quantileOf(y.values, y.weights, share);
   }
   loss.family->begin(
-      loss, spread > 0 ? spread : 1e-6 * (loss.centre != 0 ? std::abs(loss.centre) : 1e-100));
+      loss, spread > 0 ? spread : 1e-6 * (loss.centre != 0 ? std::abs(loss.centre) : 1e-100),
+      meanWeight);
 }
 
 }  // namespace splines::gam

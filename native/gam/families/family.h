@@ -132,7 +132,7 @@ struct Family {
   // The quantile of y that is the best constant, if the method is not to start from the mean.
   double (*centreShare)(const Loss& loss);
   // Sets the parameters' first values. `spread` is a robust one of y, if the method has found it.
-  void (*begin)(Loss& loss, double spread);
+  void (*begin)(Loss& loss, double spread, double meanWeight);
   // If the loss estimates them, takes a step in the parameters, and returns its squared length in
   // standard errors. `before` is the loss as it was a step ago.
   double (*update)(Loss& loss, const Loss& before, const LossSums& sums, Progress progress);

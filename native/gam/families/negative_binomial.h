@@ -37,7 +37,7 @@ struct NegativeBinomial : Counts {
              row.prior * mean * inverse}};
   }
 
-  static void begin(Loss& loss, double /*spread*/) {
+  static void begin(Loss& loss, double /*spread*/, double /*meanWeight*/) {
     if (loss.estimatesShape) loss.shape = 1;
   }
 

@@ -30,7 +30,7 @@ struct Ordinal : FitsTheMean, UnitDispersion, NoProfile {
   static double saturatedSum(const Loss&, const LossRows&, double) { return 0; }
 
   // The cuts come in as the levels' counts.
-  static void begin(Loss& loss, double /*spread*/) {
+  static void begin(Loss& loss, double /*spread*/, double /*meanWeight*/) {
     double rows = 0;
     for (size_t k = 0; k < loss.levelCount; ++k) loss.cuts[k] = rows += loss.cuts[k];
     for (size_t k = 0; k + 1 < loss.levelCount; ++k)

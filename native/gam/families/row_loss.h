@@ -104,7 +104,7 @@ SPLINES_INLINE double trustedPearson(const LossSums& sums) {
 
 struct NoShape {
   static constexpr size_t kShapeSumsUsed = 0;
-  static void begin(Loss& /*loss*/, double /*spread*/) {}
+  static void begin(Loss& /*loss*/, double /*spread*/, double /*meanWeight*/) {}
   static double update(Loss&, const Loss&, const LossSums&, Progress) { return 0; }
 };
 

@@ -43,7 +43,7 @@ struct Student : Locations {
             {s * kept, secant * (2 * kept - 1), logTerm}};
   }
 
-  static void begin(Loss& loss, double spread) {
+  static void begin(Loss& loss, double spread, double /*meanWeight*/) {
     loss.estimatesShape = true;
     loss.shape = 2 * kLeastDf;
     loss.scale = spread;

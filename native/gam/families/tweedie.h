@@ -22,7 +22,7 @@ struct Tweedie : FitsTheMean, FreeDispersion, NoShape {
   static constexpr bool kCanSeparate = true;
   static constexpr Bounds kProfiled{1.01, 1.99};
 
-  static void begin(Loss& loss, double /*spread*/) {
+  static void begin(Loss& loss, double /*spread*/, double /*meanWeight*/) {
     if (loss.estimatesShape) loss.shape = 1.5;
   }
   static double unexplained(const LossSums& sums) { return trustedPearson(sums); }
@@ -56,11 +56,16 @@ struct Tweedie : FitsTheMean, FreeDispersion, NoShape {
       const Vec count = __builtin_convertvector(laneNumbers(), Vec) + double(j + 1);
       store(logDivisors + j, logGamma(count + 1) + logGamma(count * a));
     }
-    // Each divisor over the one before, and over a^a, which keeps it in range.
+    // The log of each divisor over the one before, and over a^a.
+    alignas(64) double logGrowths[kTerms];
     alignas(64) double growths[kTerms];
     const double logUnit = a * __builtin_log(a);
-    for (size_t j = 1; j < kTerms; ++j)
-      growths[j] = __builtin_exp(logDivisors[j] - logDivisors[j - 1] - logUnit);
+    for (size_t j = 1; j < kTerms; ++j) {
+      logGrowths[j] = logDivisors[j] - logDivisors[j - 1] - logUnit;
+      growths[j] = __builtin_exp(logGrowths[j]);
+    }
+    // They overflow only for a power near 1, where few terms count.
+    const bool needsLogs = !__builtin_isfinite(growths[kTerms - 1]);
     double total = 0;
     for (size_t i = 0; i < rows.count; ++i) {
       if (!(rows.y[i] > 0)) continue;
@@ -75,13 +80,15 @@ struct Tweedie : FitsTheMean, FreeDispersion, NoShape {
         continue;
       }
       const double z = __builtin_exp((1 + a) * logCount);
+      const auto ratioAt = [&](size_t j) {
+        return needsLogs ? __builtin_exp((1 + a) * logCount - logGrowths[j]) : z / growths[j];
+      };
       const size_t peak = count < 1 ? 0 : size_t(count - 0.5);
       double sum = 1;
       double term = 1;
-      for (size_t j = peak + 1; j < kTerms && term > 1e-14 * sum; ++j)
-        sum += term *= z / growths[j];
+      for (size_t j = peak + 1; j < kTerms && term > 1e-14 * sum; ++j) sum += term *= ratioAt(j);
       term = 1;
-      for (size_t j = peak; j > 0 && term > 1e-14 * sum; --j) sum += term *= growths[j] / z;
+      for (size_t j = peak; j > 0 && term > 1e-14 * sum; --j) sum += term /= ratioAt(j);
       total += __builtin_log(sum) + double(peak + 1) * ((1 + a) * logCount + logUnit) -
                logDivisors[peak] - count * (1 + a) - logY;
     }

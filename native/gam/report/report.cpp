@@ -87,7 +87,7 @@ double nullDeviance(const Choice& choice, Target target) {
   if (family.method == Method::kOrdered) {
     const std::vector<double>& counts = choice.data->survey().columns[target.y].counts;
     std::copy(counts.begin(), counts.end(), target.loss.cuts);
-    family.begin(target.loss, 0);
+    family.begin(target.loss, 0, 1);
   }
   const bool hasMoved = target.loss.estimatesShape || family.profiled.high > 0;
   LossSums sums = hasMoved ? sumsAt() : choice.fit.constantSums;
