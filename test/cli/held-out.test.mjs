@@ -154,3 +154,48 @@ describe('smoothsplines forecast', () => {
     assert.doesNotMatch(run(`${flags} --series shop`).stderr, /times-repeated/);
   });
 });
+
+describe("the command's groups, each with a model of its own", () => {
+  const { a, kind, y: noise } = market(400, () => 0).table;
+  const g = kind.map((_, i) => 'pq'[i % 2]);
+  const y = a.map((value, i) =>
+    g[i] === 'q'
+      ? 3 * value - 2 + noise[i]
+      : Math.floor(Math.exp(3 * noise[i] + 2 * (kind[i] === 'barn'))),
+  );
+  before(() => {
+    put('own.csv', csvOf({ g, a, kind, y }));
+    output('fit own.csv --model autoGam --y y --group g --out own.json');
+  });
+
+  it('are all on the grid', () => {
+    const rows = rowsOf(output('predict own.json --grid 2')).slice(1);
+    assert.deepEqual(new Set(rows.map(([key]) => key)), new Set(['p', 'q']));
+  });
+
+  it('are all scored, but for one with no y', () => {
+    assert.equal(JSON.parse(output('score own.json own.csv --json')).groups.length, 2);
+    put('half.csv', csvOf({ g, a, kind, y: Array.from(y, (value, i) => (i % 2 ? value : '')) }));
+    const { stdout, stderr } = run('score own.json half.csv');
+    assert.match(stdout, /^q: 200 rows/);
+    assert.match(stderr, /group 'p'/);
+  });
+
+  it('score a yes or no that is written as 1 and 2', () => {
+    put('two.csv', csvOf({ a, y: a.map((value, i) => 1 + Number(value + noise[i] > 0.5)) }));
+    output('fit two.csv --model autoGam --y y --out two.json');
+    assertBetween(JSON.parse(output('score two.json two.csv --json')).auc, 0.7, 1);
+  });
+
+  it('warn of a level in the future that the past never had', () => {
+    put(
+      'past.csv',
+      csvOf({ t: a.map((_, i) => i), kind, y: noise.map((e, i) => e + 5 * (kind[i] === 'barn')) }),
+    );
+    const flags = 'forecast past.csv --time t --y y --x kind --future';
+    put('known.csv', 't,kind\n400,barn\n');
+    put('new.csv', 't,kind\n400,barns\n');
+    assert.doesNotMatch(run(`${flags} known.csv`).stderr, /levels-unknown/);
+    assert.match(run(`${flags} new.csv`).stderr, /levels-unknown/);
+  });
+});

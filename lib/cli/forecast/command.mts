@@ -1,5 +1,10 @@
 // `smoothsplines forecast`
 import { type AutoGamFit, forecasterOf } from '../../auto/fit.js';
+import { show } from '../../errors.js';
+import { FitBase } from '../../fits/base.js';
+import { RowReader } from '../../gam/result/new-rows.js';
+import { forEachOutside } from '../../gam/result/outside.js';
+import type { GamState } from '../../gam/result/state.js';
 import { readBand } from '../../fits/band-options.js';
 import type { Forecast } from '../../forecast/forecaster.js';
 import type { Table } from '../../input/types.js';
@@ -21,6 +26,20 @@ import { warn } from '../terminal.mjs';
 import { FORECAST_VERB } from './help.mjs';
 
 const ROWS_AT_ONCE = 2 ** 14;
+
+function warnOfNewLevels(fit: AutoGamFit, future: Table): void {
+  const state = FitBase.stateOf(fit) as GamState;
+  const { columns } = new RowReader(state).read(future, state.mean.terms, [], true);
+  const fields = new Set<string>();
+  forEachOutside(state, columns, (_, column) => {
+    if (state.columns[column].isLevel) fields.add(show(state.columns[column].field));
+  });
+  if (fields.size === 0) return;
+  warn({
+    code: 'levels-unknown',
+    message: `some rows have a level of ${[...fields].join(', ')} that fitting never met, and get its term's average. Check that both files spell the levels alike`,
+  });
+}
 
 async function futureIn(path: string, job: Job, fit: AutoGamFit): Promise<Table> {
   const { options } = job.request;
@@ -113,6 +132,7 @@ export async function forecast(args: readonly string[]): Promise<number> {
     });
   const rows = future ? await futureIn(future, job, fit) : (steps ?? defaultSteps(fit));
   const ahead = fit.forecast(rows, { level });
+  if (typeof rows !== 'number') warnOfNewLevels(fit, rows);
   const [time, series] = ['time', 'series'].map((name) =>
     job.columns.x.find(({ field }) => field === flags.text(name)),
   );

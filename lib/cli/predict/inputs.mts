@@ -65,7 +65,10 @@ function levelled(
     labels,
     isOpen,
     spanIn: (fit: DrawnFit) => ({
-      values: levelsIn(fit).map((level) => indexOf.get(level) ?? Number(level)),
+      // A group's own model may have left the field out.
+      values: (levelsIn(fit).length > 0 ? levelsIn(fit) : levels).map(
+        (level) => indexOf.get(level) ?? Number(level),
+      ),
     }),
     argumentFor(fit: DrawnFit, values: Float64Array): unknown {
       const own = known.get(fit) ?? new Set(levelsIn(fit));

@@ -21,6 +21,7 @@ import { readOptions } from '../reading.mjs';
 import { Reader } from '../../files/read/reader.mjs';
 import { loadSaved } from '../saved.mjs';
 import { printable, warn } from '../terminal.mjs';
+import { isSplineError, show } from '../../errors.js';
 import { SCORE_VERB } from './help.mjs';
 import { scoreText } from './report.mjs';
 
@@ -66,9 +67,16 @@ export async function score(args: readonly string[]): Promise<number> {
 
   const x = inputs.list.map((input, axis) => columnFor(input, names.x[axis], options));
   const hasWords = state?.levels?.some((level) => typeof level === 'string');
+  const isOneFamily = [...fits.values()].every(
+    (fit) => !isAdditive(fit) || fit.family === state?.family,
+  );
   const y = hasWords
     ? new FieldColumn(yName, options, 'levels')
-    : outcomeColumn(yName, { family: state?.family }, options);
+    : outcomeColumn(
+        yName,
+        isOneFamily ? { family: state?.family, levels: state?.levels } : {},
+        options,
+      );
   const weights =
     weightsName === undefined
       ? []
@@ -95,14 +103,21 @@ export async function score(args: readonly string[]): Promise<number> {
           index,
           gathered(columns, rows),
         ]);
-  const scores = parts
-    .filter(([index]) => index < keys.length)
-    .map(([index, batch]) => ({
-      key: keys[index],
-      ...scoreOn(fits.get(keys[index]) as DrawnFit, inputs, rowsIn(batch)),
-    }));
-  if (scores.length === 0) throw new CommandError('no row is in a group for which there is a fit');
-  if (scores.length < parts.length)
+  const known = parts.filter(([index]) => index < keys.length);
+  const scores = known.flatMap(([index, batch]) => {
+    const key = keys[index];
+    try {
+      return { key, ...scoreOn(fits.get(key) as DrawnFit, inputs, rowsIn(batch)) };
+    } catch (error) {
+      if (known.length === 1 || !isSplineError(error) || error.code !== 'ERR_SPLINE_NO_DATA')
+        throw error;
+      warn({ code: 'rows-omitted', message: `left out group ${show(key)}: ${error.message}` });
+      return [];
+    }
+  });
+  if (scores.length === 0)
+    throw new CommandError('no usable row is in a group for which there is a fit');
+  if (known.length < parts.length)
     warn({
       code: 'groups-unknown',
       message: 'left out the rows of groups for which there is no fit',
