@@ -254,4 +254,10 @@ describe("a fit's reading of its own rows", () => {
     const fit = gam(rows, { y: 'y', terms: [{ random: ['g', 'h'] }] });
     assert.deepEqual([...fit.outside({ g: ['a', 'b', 'b'], h: ['y', 'x', 'y'] })], [0, 0, 1]);
   });
+
+  it('scores the field y, where the rows lack what its function read', () => {
+    const rows = Array.from(a, (x, i) => ({ x, v: y[i] }));
+    const fit = gam(rows, { y: (row) => row.v > 0, terms: ['x'], family: 'binomial' });
+    assert.deepEqual(fit.score(rows.map(({ x, v }) => ({ x, y: v > 0 }))), fit.score(rows));
+  });
 });

@@ -36,6 +36,23 @@ export interface Accessors {
   readonly weights?: unknown;
 }
 
+/** Whether the first row has every field that the accessor reads. */
+function suits(table: unknown, accessor: unknown): boolean {
+  let lacksField = false;
+  const get = (row: object, field: string | symbol): unknown => {
+    lacksField ||= !(field in row);
+    return lacksField ? undefined : Reflect.get(row, field);
+  };
+  const probe = (row: object): unknown =>
+    (accessor as (row: object) => unknown)(new Proxy(row, { get }));
+  try {
+    fieldsOf(table)(probe, 'y').at(0);
+  } catch {
+    // Any other fault comes up again when the rows are read.
+  }
+  return !lacksField;
+}
+
 /** An accessor's values come first, since a field called `y` may be what it made y from. */
 export function observedIn(state: GamState, table: unknown, accessors: Accessors = {}): Observed {
   const read = (column: number, option: string, convert = numbersOrFlags): Float64Array => {
@@ -43,9 +60,11 @@ export function observedIn(state: GamState, table: unknown, accessors: Accessors
     return readAll(convert(fieldsOf(table)(field, option), field));
   };
   const computed = (name: keyof Accessors, convert = numbersOrFlags): Float64Array | undefined => {
-    const values = accessors[name]
-      ? readAll(convert(fieldsOf(table)(accessors[name], name), name))
-      : undefined;
+    const isNamed = accessTo(table).named(name, name) !== undefined;
+    const values =
+      accessors[name] && (!isNamed || suits(table, accessors[name]))
+        ? readAll(convert(fieldsOf(table)(accessors[name], name), name))
+        : undefined;
     return values?.some((value) => !Number.isNaN(value)) ? values : undefined;
   };
   const { y, weights, offset } = state;
