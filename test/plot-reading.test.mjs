@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { autoGam, bigSpline, gam, loadFit } from 'smoothsplines';
+import { autoGam, bigSpline, gam, loadFit, ordSpline } from 'smoothsplines';
 import { toSvg } from 'smoothsplines/plot';
 import { assertBetween, assertClose, refused } from './support/assertions.mjs';
 import { column, random, sine, surface, wave } from './support/data.mjs';
@@ -487,5 +487,33 @@ describe('the rows behind a picture', () => {
     });
     assertClose(first, second, 0.01);
     assertBetween(first[0], 0.7, 0.9);
+  });
+
+  it('have no residuals without the offset that they were fitted with', () => {
+    const fit = gam(rows, { y: 'y', terms: ['a'], offset: 'b' });
+    assert.throws(
+      () => toSvg(fit, { show: 'residuals', data: { x: a, y } }),
+      refused('OPTION', /offset/),
+    );
+  });
+
+  it('keep the order of levels that only some groups have', () => {
+    const fitTo = (levels) =>
+      ordSpline(
+        Array.from(y, (_, i) => levels[i % levels.length]),
+        y,
+        { levels },
+      );
+    const all = ['low', 'mid', 'high', 'top'];
+    const fits = new Map([
+      ['a', fitTo(all.toSpliced(1, 1))],
+      ['b', fitTo(all)],
+    ]);
+    assert.deepEqual(textsOf(toSvg(fits), 'x-axis'), all);
+  });
+
+  it('share a frame if their groups are given colours', () => {
+    const fits = new Map(Array.from({ length: 12 }, (_, k) => [`g${k}`, bigSpline(a, y)]));
+    assert.match(toSvg(fits, { colors: { g1: 'teal' } }), /teal/);
   });
 });

@@ -122,7 +122,9 @@ export function curveSheet(subject: Subject, settings: Settings): Sheet {
   // A size that the caller chose for one frame may have no room for panels.
   const layout =
     settings.layout ??
-    (groups > MOST_OVERLAID && grid.count > MOST_OVERLAID ? 'panels' : 'overlay');
+    (groups > MOST_OVERLAID && grid.count > MOST_OVERLAID && settings.colors.size === 0
+      ? 'panels'
+      : 'overlay');
   if (layout === 'overlay') {
     const crowded = groups > MOST_OVERLAID && !settings.bandAsked;
     return overlay(subject, crowded ? { ...settings, band: undefined } : settings);

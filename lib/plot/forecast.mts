@@ -48,26 +48,29 @@ function seriesFigure(
 ): Figure & { isCut: boolean } {
   const { time, series, clock, ends } = forecasterOf(fit).state;
   const kind = settings.kindOf({ name: time, holdsDates: clock !== undefined }, 'x');
+  const given = placedEnds('xRange', settings.xRange, kind.scale);
+  const isShown = (at: number): boolean => !given || (at >= given[0] && at <= given[1]);
   const future = traceOf(
-    [...ahead.time.keys()].filter((i) => ahead.series?.[i] === key),
+    [...ahead.time.keys()].filter((i) => ahead.series?.[i] === key && isShown(ahead.time[i])),
     ahead.time,
     ahead,
   );
   const last = ends.find((end) => end.key === key)?.last ?? NaN;
-  const given = placedEnds('xRange', settings.xRange, kind.scale);
   const from = given?.[0] ?? last - MOST_HISTORY * (future.x[future.x.length - 1] - last);
   const data = settings.data === false ? undefined : fit.data;
   const times = (data?.table[time] ?? new Float64Array(0)) as Float64Array;
   const keys = series === undefined ? undefined : data?.table[series];
-  const own = [...times.keys()].filter((i) => !keys || keys[i] === key);
+  const own = [...times.keys()].filter(
+    (i) => (!keys || keys[i] === key) && !Number.isNaN(data?.y[i]) && (data?.weights?.[i] ?? 1) > 0,
+  );
   const past = traceOf(
-    own.filter((i) => times[i] >= from),
+    own.filter((i) => times[i] >= from && isShown(times[i])),
     times,
     { fit: data?.y ?? times },
   );
   // One point would draw nothing.
-  const joined = future.x.length > 1 ? future : traceOf([0, 0], future.x, future);
-  if (joined !== future) joined.x[0] = (last + joined.x[1]) / 2;
+  const joined = future.x.length !== 1 ? future : traceOf([0, 0], future.x, future);
+  if (joined !== future) joined.x[0] = Math.max((last + joined.x[1]) / 2, from);
   const traces = [settings.band ? joined : { x: joined.x, fit: joined.fit }, past].filter(
     ({ x }) => x.length > 0,
   );
@@ -130,7 +133,6 @@ export function forecastSheet(fit: GamFit, settings: Settings): Sheet {
   const notes = [
     settings.band ? `forecast, with its ${percent(level)} band` : 'forecast',
     ...(figures.some(({ isCut }) => isCut) ? ['earlier history is not shown'] : []),
-    ...cutNotes(figures.length, keys.length, 'panel'),
   ];
   const heading = { description: `Forecast of ${fit.response}`, notes };
   if (keys.length === 1 && !settings.components)
@@ -145,5 +147,12 @@ export function forecastSheet(fit: GamFit, settings: Settings): Sheet {
     { width: panels.length > 5 ? 340 : width, height: 200 },
     settings,
   );
-  return { ...heading, grid, panels: panels.slice(0, grid.count) };
+  const shown = panels.slice(0, grid.count);
+  const wanted = panels.length + keys.length - figures.length;
+  return {
+    ...heading,
+    notes: [...notes, ...cutNotes(shown.length, wanted, 'panel')],
+    grid,
+    panels: shown,
+  };
 }

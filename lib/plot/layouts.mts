@@ -97,12 +97,22 @@ function continuousLayout(
   };
 }
 
-/** Groups may each lack some levels. Ascending numbers stay so; others go in order of appearance. */
+/** Groups may each lack some levels. Ascending numbers stay so; any other follows the level before it in its own fit. */
 function allLevels(fits: readonly StepFit[]): readonly PlainLevel[] {
   if (fits.length === 1) return fits[0].levels;
   const levels = [...new Set(fits.flatMap((fit) => fit.levels))];
   const ascending = fits.every((fit) => indexOfLevels(fit.levels).values instanceof Float64Array);
-  return ascending ? levels.sort((a, b) => Number(a) - Number(b)) : levels;
+  if (ascending) return levels.sort((a, b) => Number(a) - Number(b));
+  const after = new Map<PlainLevel | undefined, PlainLevel | undefined>([[undefined, undefined]]);
+  for (const fit of fits) {
+    let before: PlainLevel | undefined;
+    for (const level of fit.levels) {
+      if (!after.has(level)) after.set(level, after.get(before)).set(before, level);
+      before = level;
+    }
+  }
+  let next: PlainLevel | undefined;
+  return levels.map(() => (next = after.get(next)) as PlainLevel);
 }
 
 function stepLayout(fits: readonly StepFit[], settings: Settings): Layout {

@@ -1,5 +1,5 @@
 // Residuals against fitted values.
-import { splineError } from '../errors.js';
+import { show, splineError } from '../errors.js';
 import { type DrawnFit, drawsAs, isAdditive } from '../models/traits.js';
 import { option, words } from '../words.js';
 import { isYesOrNo, usedRows } from './additive-rows.mjs';
@@ -12,7 +12,7 @@ import type { Settings } from './options.mjs';
 import { cellCountFor, PASS_DATA, type Sample, sampleOf } from './samples.mjs';
 import { placedEnds, requirePlaced } from './scales.mjs';
 import type { Single } from './sheet.mjs';
-import { evaluable, type Series, type Subject } from './subject.mjs';
+import { evaluable, heldOffset, type Series, type Subject } from './subject.mjs';
 
 export function fittedAt(fit: DrawnFit, { x }: Sample): Float64Array {
   if (drawsAs(fit, 'surface')) return fit.predict(x);
@@ -25,6 +25,12 @@ export function fittedAt(fit: DrawnFit, { x }: Sample): Float64Array {
 function outcomesOf(series: Series, data: Settings['data']): Points | undefined {
   const { fit } = series;
   if (!isAdditive(fit) || typeof data === 'object') {
+    const offset = heldOffset(fit);
+    if (offset !== undefined)
+      throw splineError(
+        'ERR_SPLINE_OPTION',
+        words`${option('data')} must be left out for the residuals of a fit with an offset, since it has none; got rows without ${show(offset)}`,
+      );
     const sample = sampleOf(series, data);
     return sample && { ...sample, x: fittedAt(fit, sample) };
   }
