@@ -57,7 +57,7 @@ export function additiveSamples(n) {
       words: () => gam(table, { y: 'kind', family: 'ordinal', levels: KINDS, terms: [few('a')] }),
       adaptive: curve({ adaptive: true }),
       thirdOrder: curve({ order: 3 }),
-      bounded: curve({ bounds: [-1, 0.5], through: [[0.5, 0]] }),
+      bounded: curve({ bounds: [-1, 0.5], through: [[0.45, 0]] }),
       varying: () => gam(table, { y: 'y', terms: [{ ...few('a'), by: 'b' }, few('c')] }),
       amounts: () =>
         autoGam({ t, y: y.map((_, i) => Math.exp(6 * b[i] ** 3)) }, { y: 'y', time: 't' }),
