@@ -71,7 +71,7 @@ const missedRows: Cause = (result, { defaultKnots, rounding }, { lambdas }) => {
   if (result.rss <= EXACT_SHARE * result.tss) return undefined;
   return warning(
     'knots-too-few',
-    words`lambda is 0, but the ${defaultKnots} default knots are fewer than the distinct x, so the fit does not pass through the rows. Pass ${option('knots', 'all')}${rounding ? words` and ${option('rounding', false)}` : ''}`,
+    words`lambda is 0, but the ${defaultKnots} default knots are fewer than the distinct x, so the fit does not interpolate the rows. Pass ${option('knots', 'all')}${rounding ? words` and ${option('rounding', false)}` : ''}`,
   );
 };
 

@@ -29,7 +29,7 @@ function outcomesOf(series: Series, data: Settings['data']): Points | undefined 
     if (offset !== undefined)
       throw splineError(
         'ERR_SPLINE_OPTION',
-        words`${option('data')} must be left out for the residuals of a fit with an offset, since it has none; got rows without ${show(offset)}`,
+        `data must be left out for the residuals of a fit with an offset, since it has none; got rows without ${show(offset)}`,
       );
     const sample = sampleOf(series, data);
     return sample && { ...sample, x: fittedAt(fit, sample) };

@@ -90,7 +90,7 @@ describe('gam on awkward small tables', () => {
     const drawn = { seed: 92585, rows: 12, a: 'oneFar', b: 'even', signal: 'gentle' };
     const [table, options] = awkwardCall({ ...drawn, outcome: 1, model: 4, weights: 1 });
     // Rounding error decides what this table's search meets.
-    for (let k = 0; k < 30; k++) {
+    for (let k = 0; k < 130; k++) {
       const fit = gam({ ...table, y: table.y.map((y) => y * (1 + k * 1e-9)) }, options);
       assertBetween(Math.min(...fit.noise(table)), 1e-4, 10, 'the noise');
     }

@@ -134,13 +134,16 @@ bool takeTurns(Choice& choice, Choice scale) {
   constexpr size_t kFreeRounds = 6;
   constexpr size_t kMostRounds = 30;
   Data& data = *choice.data;
+  if (isExact(choice.fit)) return true;
   double change = HUGE_VAL;
-  for (size_t round = 0; round < kMostRounds && !isExact(choice.fit); ++round) {
+  for (size_t round = 0; round < kMostRounds; ++round) {
     fitScale(scale, data.all(),
              std::make_shared<SquaredInnovations>(choice.problem.target, choice.fit), kFineSlack);
     if (collapses(scale.fit, data.all())) return false;
     if (round > 1 && choice.scale) change = distance(scale.fit, *choice.scale);
     refitUnder(choice, scale.fit);
+    // Weights cannot make a fit perfect, but they can cost its sum of squares every digit.
+    if (isExact(choice.fit)) return false;
     // Knots are chosen twice: before the noise is known, and once it roughly is.
     if (round == 1) {
       scale.problem.model = withKnotsHeld(scale.fit.model());
@@ -150,7 +153,7 @@ bool takeTurns(Choice& choice, Choice scale) {
     if (change < (data.isLarge() ? 1e-2 : kFineSlack)) return true;
     if (round > 1 && !choice.ledger->hasBudget()) break;
   }
-  if (change > 1 && !isExact(choice.fit)) choice.fit.ending = Ending::kOutOfPasses;
+  if (change > 1) choice.fit.ending = Ending::kOutOfPasses;
   return true;
 }
 
