@@ -52,8 +52,8 @@ export function labelsOf(
 
 /** V(mu): a row's variance at weight 1, over the dispersion. Undefined for a quantile. */
 export function unitVariances(fit: GamFit, means: Float64Array): Float64Array | undefined {
-  const { distribution } = rulesOf(stateOf(fit));
   const state = stateOf(fit);
+  const { distribution } = rulesOf(state);
   return distribution && means.map((mean) => distribution.variance(mean, state));
 }
 

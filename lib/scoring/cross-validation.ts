@@ -90,13 +90,14 @@ class Splittable {
 
 function forecastOutcomes(state: GamState, ahead: Forecast, { y, weights }: Outcomes): Outcomes {
   const devianceOf = rowDeviance(state);
+  const { takesFlags } = rulesOf(state);
   return {
     y,
     weights,
     predictions: ahead.fit,
     deviances: y.map((value, i) => devianceOf(value, ahead.fit[i], weights?.[i] ?? 1)),
     covered: y.map((value, i) =>
-      rulesOf(state).takesFlags ? NaN : Number(ahead.lower[i] <= value && value <= ahead.upper[i]),
+      takesFlags ? NaN : Number(ahead.lower[i] <= value && value <= ahead.upper[i]),
     ),
   };
 }

@@ -9,7 +9,7 @@ using Tables = std::vector<std::unique_ptr<SplineTable>>;
 class CellSummer {
  public:
   CellSummer(const Target& target, const LinearPredictor& fit, const Tables& tables)
-      : target_(target), tables_(tables), reader_(target), fit_(fit) {
+      : tables_(tables), reader_(target), fit_(fit) {
     for (const auto& table : tables) sums.emplace_back(table->pieceCount() * kQuad);
   }
 
@@ -19,12 +19,7 @@ class CellSummer {
   }
 
   void add(const Chunk& chunk) {
-    LossRows rows = reader_.read(chunk);
-    rows.etas = fit_.valuesAt(chunk);
-    rows.weights = weights_.data;
-    rows.responses = responses_.data;
-    LossSums unused = noLossSums();
-    addLoss(target_.loss, rows, unused);
+    const LossRows rows = reader_.workingRows(chunk, fit_.valuesAt(chunk), weights_, responses_);
     for (size_t i = 0; i < chunk.count; ++i) {
       double* quad = quads_ + i * kQuad;
       quad[0] = quad[1] = weights_.data[i];
@@ -46,7 +41,6 @@ class CellSummer {
   RowValues responses_;
   alignas(64) double quads_[kGamRows * kQuad] = {};
   alignas(64) int32_t pieces_[kGamRows + simd::kTile] = {};
-  const Target& target_;
   const Tables& tables_;
   TargetRows reader_;
   Evaluator fit_;

@@ -65,6 +65,17 @@ LossRows TargetRows::read(const Chunk& chunk) {
   return rows;
 }
 
+LossRows TargetRows::workingRows(const Chunk& chunk, const double* etas, RowValues& weights,
+                                 RowValues& responses) {
+  LossRows rows = read(chunk);
+  rows.etas = etas;
+  rows.weights = weights.data;
+  rows.responses = responses.data;
+  LossSums unused = noLossSums();
+  addLoss(target_.loss, rows, unused);
+  return rows;
+}
+
 void addLossSums(LossSums& total, const LossSums& more) {
   for (const auto sum : {&LossSums::objective, &LossSums::deviance, &LossSums::pearson,
                          &LossSums::squares, &LossSums::explained, &LossSums::score,
@@ -90,12 +101,7 @@ void forResiduals(const Frame& frame, const Target& target, const LinearPredicto
   RowValues scales;
   std::fill_n(scales.data, kGamRows, 1.0);
   frame.forChunksInOrder(target.columnsWith({fit.design.get()}), [&](const Chunk& chunk) {
-    LossRows rows = reader.read(chunk);
-    rows.etas = evaluator.valuesAt(chunk);
-    rows.weights = weights.data;
-    rows.responses = responses.data;
-    LossSums unused = noLossSums();
-    addLoss(target.loss, rows, unused);
+    const LossRows rows = reader.workingRows(chunk, evaluator.valuesAt(chunk), weights, responses);
     for (size_t i = 0; i < chunk.count; ++i) {
       const double weight = weights.data[i];
       responses.data[i] = weight > 0 ? responses.data[i] / weight - rows.etas[i] : 0;

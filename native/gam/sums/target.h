@@ -60,6 +60,9 @@ class TargetRows {
 
   // Leaves the etas and the outputs null.
   LossRows read(const Chunk& chunk);
+  // The same, with their working weights and responses about these etas written out.
+  LossRows workingRows(const Chunk& chunk, const double* etas, RowValues& weights,
+                       RowValues& responses);
 
  private:
   RowValues y_;
